@@ -1,0 +1,1 @@
+"""Techno-economics of energy-storage and biomass plants, on Pyomo and IDAES."""
