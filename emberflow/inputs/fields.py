@@ -1,0 +1,56 @@
+"""Declarations of the inputs in a `Section`. A default of None makes an input optional.
+
+Bounds are the keywords `ge`, `gt`, `le` and `lt`, in the input's fixed unit.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from pydantic import Field
+
+from emberflow.inputs import kinds
+
+
+def quantity(default: float | None, unit: str, doc: str, *, difference: bool = False, **bounds: float) -> Any:
+    """A dimensioned input, held as a float in `unit`. With `difference`, "10 degC" means 10 K."""
+    return _field(default, doc, kinds.Dimensioned, unit=unit, difference=difference, **bounds)
+
+
+def number(default: float | None, doc: str, **bounds: float) -> Any:
+    """A dimensionless input."""
+    return _field(default, doc, kinds.Number, **bounds)
+
+
+def fraction(default: float | None, doc: str, **bounds: float) -> Any:
+    """A share, typed as 0.8 or "80 %". It lies from 0 to 1 unless other bounds are given."""
+    if "gt" not in bounds:
+        bounds.setdefault("ge", 0)
+    if "lt" not in bounds:
+        bounds.setdefault("le", 1)
+    return _field(default, doc, kinds.Fraction, **bounds)
+
+
+def count(default: int | None, doc: str, **bounds: float) -> Any:
+    """A whole number."""
+    return _field(default, doc, kinds.Count, **bounds)
+
+
+def choice(default: str | None, options: Sequence[str] | Callable[[], Sequence[str]], doc: str) -> Any:
+    """One of `options`, which may be a function that lists them."""
+    return _field(default, doc, kinds.Choice, options=options)
+
+
+def flag(default: bool, doc: str) -> Any:
+    """True or false."""
+    return _field(default, doc, kinds.Flag)
+
+
+def file_path(doc: str) -> Any:
+    """An optional file, named relative to the case file."""
+    return _field(None, doc, kinds.FilePath)
+
+
+def _field(default: object, doc: str, kind: type[kinds.Kind], **settings: Any) -> Any:
+    field: Any = Field(default=default, description=doc, validate_default=True)
+    field.metadata.append(kind(optional=default is None, **settings))
+    return field

@@ -1,0 +1,127 @@
+"""A table of validated inputs, which may hold further tables."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+from pydantic import BaseModel, ConfigDict, PrivateAttr, ValidationError
+
+from emberflow.errors import InputError
+from emberflow.inputs.kinds import Count, Kind, Number
+
+
+@dataclass(frozen=True)
+class InputValue:
+    """One input in its fixed unit. It is continuous if it is set and can take any value in its range."""
+
+    value: Any
+    unit: str
+    continuous: bool
+    low: float | None
+    high: float | None
+    doc: str
+
+
+class Section(BaseModel):
+    """Base of every table in a case file. Numbers passed to the constructor are in the fixed units."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", validate_by_name=True)
+    _stated: dict[str, Any] = PrivateAttr(default_factory=dict)
+
+    def __init__(self, /, **values: Any) -> None:
+        try:
+            super().__init__(**values)
+        except ValidationError as error:
+            problems = [
+                f"{'.'.join(map(str, problem['loc']))} = {problem['input']!r}: "
+                + problem["msg"].removeprefix("Value error, ")
+                for problem in error.errors()
+            ]
+            raise InputError("\n".join(problems)) from None
+        self._stated = {name: getattr(self, name) for name in self.model_fields_set}
+        self.__dict__.update(self._derive())
+        self.check()
+
+    def check(self) -> None:
+        """Override to raise `InputError` when inputs contradict each other."""
+
+    def warnings(self) -> list[str]:
+        """Override to point out inputs that are allowed but doubtful."""
+        return []
+
+    def all_warnings(self) -> list[str]:
+        """The warnings of this section and of those inside it."""
+        inner = [text for _, section in self.sections() for text in section.all_warnings()]
+        return [*self.warnings(), *inner]
+
+    def flatten(self) -> dict[str, InputValue]:
+        """Every input by its dotted key."""
+        flat = {}
+        for key, section, name, kind in self.walk():
+            value, doc = getattr(section, name), type(section).model_fields[name].description or ""
+            if isinstance(kind, Number):
+                continuous = value is not None and not isinstance(kind, Count)
+                flat[key] = InputValue(value, kind.unit, continuous, kind.low, kind.high, doc)
+            else:
+                flat[key] = InputValue(value, "", False, None, None, doc)
+        return flat
+
+    def sections(self) -> Iterator[tuple[str, "Section"]]:
+        """The sections directly inside this one, with their keys."""
+        for name, field in type(self).model_fields.items():
+            if isinstance(value := getattr(self, name), Section):
+                yield field.alias or name, value
+
+    def walk(self, prefix: str = "") -> Iterator[tuple[str, "Section", str, Kind]]:
+        """Each input's dotted key, section, attribute name and kind; a section's own inputs come first."""
+        for name, field in type(self).model_fields.items():
+            kind = next((item for item in field.metadata if isinstance(item, Kind)), None)
+            if kind is not None:
+                yield prefix + (field.alias or name), self, name, kind
+            elif not isinstance(getattr(self, name), Section):
+                raise TypeError(f"{type(self).__name__}.{name} must be a Section or use a field helper")
+        for key, section in self.sections():
+            yield from section.walk(f"{prefix}{key}.")
+
+    def revised(self, layers: Sequence[Mapping[str, Any]]) -> Self:
+        """A copy with layers of changes (dotted key to value in the fixed unit) applied in order.
+
+        Only the outcome is checked, so one layer may mend what another leaves inconsistent.
+        """
+        names = {field.alias or name: name for name, field in type(self).model_fields.items()}
+        stated = dict(self._stated)
+        for layer in layers:
+            if unknown := [key for key in layer if key.partition(".")[0] not in names]:
+                raise InputError(f"{type(self).__name__} has no input {unknown[0]}")
+            stated = self._merge(stated, {names[key]: layer[key] for key in layer if key in names})
+        problems = []
+        for key, section in self.sections():
+            prefix = f"{key}."
+            inner = [
+                {path.removeprefix(prefix): value for path, value in layer.items() if path.startswith(prefix)}
+                for layer in layers
+            ]
+            try:
+                stated[names[key]] = section.revised(inner) if any(inner) else section
+            except InputError as error:
+                problems.append(str(error))
+        if problems:
+            raise InputError("\n".join(problems))
+        return type(self)(**stated)
+
+    def independent_values(self) -> dict[str, Any]:
+        """The values that define this section, by attribute name; any others follow from them."""
+        return dict(self)
+
+    def _merge(self, earlier: dict[str, Any], later: dict[str, Any]) -> dict[str, Any]:
+        return earlier | later
+
+    def _derive(self) -> dict[str, Any]:
+        """Values that follow from the stated ones."""
+        return {}
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and other.__dict__ == self.__dict__
+
+    def __hash__(self) -> int:
+        return hash(tuple(self.__dict__.values()))
