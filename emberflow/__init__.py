@@ -1,1 +1,46 @@
 """Techno-economics of energy-storage and biomass plants, on Pyomo and IDAES."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from emberflow.errors import EmberflowError, InfeasibleError, InputError, InstallError
+
+if TYPE_CHECKING:
+    from emberflow.reporting.json_format import load_result
+    from emberflow.solver import use_embedded_ipopt
+    from emberflow.studies.case import load_case
+    from emberflow.studies.run import run
+
+    __version__: str
+
+__all__ = [
+    "EmberflowError",
+    "InfeasibleError",
+    "InputError",
+    "InstallError",
+    "__version__",
+    "load_case",
+    "load_result",
+    "run",
+    "use_embedded_ipopt",
+]
+
+# Imported on first use, because IDAES takes seconds to load.
+_HOMES = {
+    "load_case": "emberflow.studies.case",
+    "load_result": "emberflow.reporting.json_format",
+    "run": "emberflow.studies.run",
+    "use_embedded_ipopt": "emberflow.solver",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version(__name__)
+    if name in _HOMES:
+        return getattr(import_module(_HOMES[name]), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

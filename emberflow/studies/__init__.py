@@ -1,0 +1,1 @@
+"""Cases, their results, and the studies that turn one into the other."""

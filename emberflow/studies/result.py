@@ -1,0 +1,44 @@
+"""What a study returns: plain values with their units, and no model."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from emberflow import __version__
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A value in its fixed unit ("" if it has none). None means that the value does not exist."""
+
+    value: float | int | str | bool | None
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows under columns of (name, unit)."""
+
+    title: str
+    columns: list[tuple[str, str]]
+    rows: list[list[Any]]
+
+
+@dataclass(frozen=True)
+class Result:
+    """A solved case.
+
+    `balances` are relative residuals over the plant boundary, `headline` names the results to show first,
+    `notes` state the basis of the figures, and `version` is that of the Emberflow which made them.
+    """
+
+    case: str
+    inputs: dict[str, Quantity]
+    results: dict[str, Quantity]
+    balances: dict[str, float] = field(default_factory=dict)
+    streams: dict[str, dict[str, Quantity]] = field(default_factory=dict)
+    tables: dict[str, Table] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    solver: dict[str, Any] = field(default_factory=dict)
+    headline: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    version: str = __version__
