@@ -1,0 +1,112 @@
+"""The prices, finance and demand of any plant. Money is in GBP of 2017."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from pydantic import PrivateAttr
+
+from emberflow.data import read_data
+from emberflow.errors import InputError
+from emberflow.inputs import Section, choice, count, file_path, fraction, number, quantity
+
+if TYPE_CHECKING:
+    from emberflow.inputs.demand import DemandProfile
+
+_FINANCE = read_data("costs")["finance"]
+_EXCHANGE = read_data("costs")["exchange"]
+
+
+class Prices(Section):
+    """Prices in 2017 money, which then rise with inflation. The defaults are those of Diyoke (2018)."""
+
+    electricity: float = quantity(0.14, "GBP/kWh", "Tariff for power that the homes take", ge=-10, le=100)
+    export: float = quantity(0.042, "GBP/kWh", "Price of surplus power sold to the grid", ge=-10, le=100)
+    heat: float = quantity(0.10, "GBP/kWh", "Tariff for heat that the homes take", ge=0, le=100)
+    wind: float = quantity(0.042, "GBP/kWh", "Price of the power bought for charging", ge=-10, le=100)
+    diesel: float = quantity(1.15, "GBP/L", "Price of diesel", ge=0, le=100)
+    wood: float | None = quantity(
+        None,
+        "GBP/t",
+        "Price of a wet tonne of solid fuel, negative for a gate fee; if not given, wood's at this moisture",
+        ge=-1000,
+        le=10_000,
+    )
+
+    def warnings(self) -> list[str]:
+        doubts = [
+            f"prices.{name} is {price:g} GBP/kWh, which is {1000 * price:,.0f} GBP/MWh. Check its unit."
+            for name in ("electricity", "export", "heat", "wind")
+            if abs(price := getattr(self, name)) > 2
+        ]
+        if self.export > self.electricity:
+            doubts.append("prices.export is above prices.electricity, but the homes are still served first.")
+        return doubts
+
+
+class Finance(Section):
+    """How the investment is judged. The defaults are those of Diyoke (2018)."""
+
+    discount_rate: float = fraction(_FINANCE["discount_rate"], "Nominal discount rate, after tax")
+    inflation: float = fraction(_FINANCE["inflation"], "Yearly rise of every price", ge=-0.1, le=0.5)
+    tax_rate: float = fraction(_FINANCE["tax_rate"], "Tax on profit; a loss earns a credit", le=0.9)
+    lifetime: int = count(_FINANCE["lifetime"], "Years of operation", ge=1, le=100)
+    depreciation_period: int | None = count(
+        None, "Years of straight-line depreciation; if not given, the lifetime", ge=1, le=100
+    )
+    depreciation_deflator: str = choice(
+        "exact",
+        ("exact", "published"),
+        "Real value of depreciation: divided by (1 + inflation) a year, or times (1 - inflation)",
+    )
+    maintenance_fraction: float = fraction(
+        _FINANCE["maintenance_fraction"], "Yearly operation and maintenance over capital before any grant"
+    )
+    grant: float = fraction(0.0, "Share of the capital that a grant pays")
+    capacity_factor: float = fraction(
+        _FINANCE["capacity_factor"], "Share of the year's days on which the plant runs", ge=0.01
+    )
+    gbp_per_eur: float = number(_EXCHANGE["gbp_per_eur"], "Pounds for one euro", ge=0.1, le=10)
+    gbp_per_usd: float = number(_EXCHANGE["gbp_per_usd"], "Pounds for one US dollar", ge=0.1, le=10)
+
+    def check(self) -> None:
+        if self.depreciation_period is not None and self.depreciation_period > self.lifetime:
+            raise InputError(
+                f"finance.depreciation_period is {self.depreciation_period} years. "
+                f"It must not exceed finance.lifetime, which is {self.lifetime}."
+            )
+
+
+class Demand(Section):
+    """The customers' demand. For power and for heat: the file, else the flat value, else a synthetic year."""
+
+    file: Path | None = file_path("Table of hourly power demand, heat demand or both")
+    power: float | None = quantity(None, "kW", "Flat power demand", ge=0, le=1e8)
+    heat: float | None = quantity(None, "kW", "Flat heat demand, over all 24 hours", ge=0, le=1e8)
+    homes: float = number(1600, "Homes in the synthetic year", ge=0, le=1e8)
+    electricity_per_home: float = quantity(
+        4115, "kWh", "Electricity that one home uses in the synthetic year", gt=0, le=1e6
+    )
+    power_to_heat_ratio: float = number(0.28, "Electricity over heat in the synthetic year", ge=0.01, le=100)
+
+    _profile: Any = PrivateAttr(default=None)
+
+    @property
+    def profile(self) -> "DemandProfile | None":
+        """The contents of `file`."""
+        return self._profile
+
+    def check(self) -> None:
+        if self.file is None:
+            return
+        # Imported here because reading a table needs numpy, which a case with no file can do without.
+        from emberflow.inputs.demand import read_demand
+
+        try:
+            self._profile = read_demand(self.file)
+        except InputError as error:
+            raise InputError(f"demand.file: {error}") from None
+
+    def warnings(self) -> list[str]:
+        if self.profile is None:
+            return []
+        return list(self.profile.warnings)
