@@ -1,0 +1,97 @@
+"""Cost correlations as data, and their parameters as Pyomo variables."""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from pyomo.environ import Expression, Var, units
+
+from emberflow.costing.currency import index_ratio
+from emberflow.costing.smooth import parallel_units, positive
+from emberflow.data import read_data
+
+SMALLEST_SIZE = 1e-5  # of the reference size
+
+
+@dataclass(frozen=True)
+class Correlation:
+    """One unit costs `fixed + cost * (size / reference_size) ** exponent`; see data/costs.toml."""
+
+    source: str
+    currency: str
+    year: int
+    size: str
+    size_unit: str
+    cost: float
+    fixed: float = 0.0
+    reference_size: float = 1.0
+    exponent: float = 1.0
+    largest: float | None = None
+    range: tuple[float, float] | None = None
+    published_years: int = 0
+    installed: bool = False
+
+    @property
+    def pyomo_unit(self) -> Any:
+        """The unit of size."""
+        return {
+            "kW": units.kW,
+            "m^2": units.m**2,
+            "m^3": units.m**3,
+            "kg/h": units.kg / units.h,
+            "m^3/s": units.m**3 / units.s,
+        }[self.size_unit]
+
+    def escalation(self, method: str) -> float:
+        """The factor that brings the price to 2017."""
+        if method == "published":
+            return (1 + read_data("costs")["escalation"]["published_rate"]) ** self.published_years
+        return index_ratio(self.year)
+
+    def range_warning(self, item: str, size: float) -> str | None:
+        """What to tell the user if `size`, in `size_unit`, is outside the range."""
+        if self.range is None or self.range[0] <= size <= self.range[1]:
+            return None
+        treatment = "its cost is extrapolated"
+        if self.largest is not None and size > self.largest:
+            treatment = f"it is priced as {parallel_units(size, self.largest):,.1f} parallel units"
+        low, high, actual = (_plain(number) for number in (*self.range, size))
+        return (
+            f"{item}: the {self.size} of {actual} {self.size_unit} is outside the assumed range of its "
+            f"cost correlation ({low} to {high} {self.size_unit}), so {treatment}."
+        )
+
+
+@cache
+def correlations() -> dict[str, Correlation]:
+    """Every correlation, by name."""
+    return {name: Correlation(**entry) for name, entry in read_data("costs")["equipment"].items()}
+
+
+def build_parameters(block: Any, name: str) -> None:
+    """Put the parameters of one correlation on `block`, a child of the costing package, as fixed Vars."""
+    package, data = block.parent_block(), correlations()[name]
+    money = f"{data.currency} of {data.year}"
+    block.cost = Var(initialize=data.cost, doc=f"Cost at {data.reference_size:g} {data.size_unit}, {money}")
+    block.fixed_cost = Var(initialize=data.fixed, doc=f"Fixed cost of each unit, {money}")
+    block.exponent = Var(initialize=data.exponent, doc="Scale exponent")
+    block.fix_all_vars()
+    # Exchange rates are variables, which Pyomo's units cannot be, so source prices are plain numbers.
+    rate = {"GBP": 1.0, "USD": package.gbp_per_usd, "EUR": package.gbp_per_eur}[data.currency]
+    block.to_base_currency = Expression(
+        expr=rate * data.escalation(package.config.escalation) * package.base_currency,
+        doc=f"Value of one {money}",
+    )
+
+
+def correlated_cost(package: Any, name: str, size: Any) -> Any:
+    """Cost by the correlation `name`, for a dimensionless `size` in that correlation's unit."""
+    data, parameters = correlations()[name], package.equipment[name]
+    count = 1.0 if data.largest is None else parallel_units(size, data.largest)
+    relative_size = positive(size / data.reference_size, SMALLEST_SIZE) / count
+    each = parameters.fixed_cost + parameters.cost * relative_size**parameters.exponent
+    return count * each * parameters.to_base_currency
+
+
+def _plain(number: float) -> str:
+    return f"{number:,.0f}" if abs(number) >= 100 else f"{number:.3g}"

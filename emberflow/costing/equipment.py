@@ -1,0 +1,179 @@
+"""Costing methods for `UnitModelCostingBlock`. Each gives its block an installed `capital_cost`.
+
+A `price` argument (money per unit of size, with Pyomo units) replaces the item's correlation.
+Rates are read at the first time point.
+"""
+
+from math import pi
+from typing import Any
+
+from idaes.core.initialization import InitializerBase
+from idaes.core.util.exceptions import ConfigurationError
+from pyomo.environ import Constraint, Expression, NonNegativeReals, Var, units, value
+
+from emberflow.costing.correlations import correlated_cost, correlations
+from emberflow.costing.smooth import parallel_units, positive, smooth_max
+from emberflow.data import read_data
+
+SMALLEST_VOLUME = 1e-5  # m^3
+WALL_WIDTH = 1e-4  # m
+
+
+def cost_by_size(blk: Any, correlation: str, size: Any, price: Any = None) -> None:
+    """Cost any unit by a named correlation of data/costs.toml, given its `size` with Pyomo units."""
+    if correlation not in correlations():
+        raise ConfigurationError(f"Unknown correlation {correlation!r}. Use {', '.join(correlations())}.")
+    package, data = blk.costing_package, correlations()[correlation]
+    blk.size = Expression(expr=units.convert(size, data.pyomo_unit), doc=data.size.capitalize())
+    number = blk.size / data.pyomo_unit
+    if price is None:
+        blk.correlation = correlation
+        cost, basis = correlated_cost(package, correlation, number), data.source
+    else:
+        price = units.convert(price, package.base_currency / data.pyomo_unit)
+        cost, basis = price * positive(number, 1e-6) * data.pyomo_unit, "given price"
+    _set_capital_cost(blk, cost, data.size_unit, basis, installed=data.installed)
+
+
+def cost_compressor(blk: Any, price: Any = None) -> None:
+    """A compressor train, on its shaft power."""
+    cost_by_size(blk, "compressor", _first(blk.unit_model.shaft_power), price)
+
+
+def cost_expander(blk: Any, price: Any = None) -> None:
+    """An expander train, on its electric power."""
+    cost_by_size(blk, "expander", _first(blk.unit_model.electric_power), price)
+
+
+def cost_exchanger(blk: Any, published: bool = False, price: Any = None) -> None:
+    """An exchanger or cooler, on its area."""
+    cost_by_size(blk, "published_exchanger" if published else "exchanger", blk.unit_model.area, price)
+
+
+def cost_dryer(blk: Any, price: Any = None) -> None:
+    """A dryer, on its wet feed."""
+    cost_by_size(blk, "dryer", _first(blk.unit_model.wet_feed), price)
+
+
+def cost_cleaning(blk: Any, published: bool = False, price: Any = None) -> None:
+    """A cyclone and scrubber, on the normal flow of wet gas."""
+    name = "published_cleaning" if published else "cleaning"
+    cost_by_size(blk, name, _first(blk.unit_model.normal_volume_flow), price)
+
+
+def cost_gasifier(blk: Any, price: Any = None) -> None:
+    """A gasifier, on the lower heating value of its fuel."""
+    cost_by_size(blk, "gasifier", _first(blk.unit_model.fuel_power), price)
+
+
+def cost_engine(blk: Any, with_gasifier: bool = False, price: Any = None) -> None:
+    """An engine and generator, on its electric power. `with_gasifier` pays for the gasifier too."""
+    name = "gasifier_and_engine" if with_gasifier else "engine"
+    cost_by_size(blk, name, _first(blk.unit_model.electric_power), price)
+
+
+def cost_syngas_store(blk: Any, price: Any = None) -> None:
+    """A low-pressure gas holder, on its volume."""
+    cost_by_size(blk, "syngas_store", blk.unit_model.volume, price)
+
+
+def cost_tank(blk: Any, price: Any = None) -> None:
+    """A hot-water tank, on its volume. The price is an installed one."""
+    cost_by_size(blk, "tank", blk.unit_model.volume, price)
+
+
+def cost_air_store(blk: Any, basis: str = "stress", price: Any = None) -> None:
+    """An air store: "stress", "published-shell" or "cavern". A `price` is an installed one, per volume."""
+    store = blk.unit_model
+    if basis == "cavern" or price is not None:
+        cost_by_size(blk, "cavern", store.volume, price)
+        return
+    description = _build_vessel(blk, store.volume, store.max_pressure, basis)
+    _set_capital_cost(blk, blk.steel_mass * blk.costing_package.steel_price, "m^3", description)
+
+
+def cost_pcm_store(blk: Any, basis: str = "stress") -> None:
+    """Salt, insulation and a tank that is sized by "stress" or is the "published-shell"."""
+    package, store = blk.costing_package, blk.unit_model
+    description = _build_vessel(blk, store.volume, store.design_pressure, basis)
+    salt_volume = units.convert(store.medium_mass, units.kg) / units.kg / store.medium.density
+    cost = (
+        blk.steel_mass * package.steel_price
+        + correlated_cost(package, "insulation", blk.wall_area / units.m**2)
+        + store.medium.price * positive(salt_volume, SMALLEST_VOLUME) * package.base_currency
+    )
+    _set_capital_cost(blk, cost, "m^3", f"salt, insulation and {description}")
+
+
+def item_warnings(blk: Any, item: str) -> list[str]:
+    """Why the cost of this solved block, called `item`, is doubtful."""
+    if blk.component("hoop_stress") is not None:
+        stress, allowed = (value(x) / 1e6 for x in (blk.hoop_stress, blk.costing_package.allowable_stress))
+        if stress > allowed:
+            wall = 1000 * read_data("costs")["vessel"]["published_wall"]
+            return [
+                f"{item}: as priced it could not hold the pressure. Its {wall:g} mm shell would carry a hoop "
+                f"stress of {stress:,.0f} MPa, against an allowable {allowed:,.0f} MPa."
+            ]
+    if name := getattr(blk, "correlation", None):
+        warning = correlations()[name].range_warning(item, value(blk.size))
+        return [warning] if warning else []
+    return []
+
+
+def evaluate(var: Any, constraint: Any) -> None:
+    """Set `var` from its defining equation, var == expression."""
+    # Pyomo's calculate_variable_from_constraint has an absolute tolerance, too tight for sums near 1e9.
+    var.set_value(0.0)
+    var.set_value(value(constraint.upper) - value(constraint.body))
+
+
+class CapitalCostInitializer(InitializerBase):
+    """Computes `capital_cost` directly when a unit's Initializer reaches its costing block."""
+
+    def plugin_initialize(self, plugin: Any, **options: Any) -> None:
+        plugin.activate()
+        evaluate(plugin.capital_cost, plugin.capital_cost_constraint)
+
+
+def _build_vessel(blk: Any, volume: Any, pressure: Any, basis: str) -> str:
+    """Add `size`, `wall_area` and `steel_mass` for upright cylinders, and describe the basis."""
+    package, data = blk.costing_package, read_data("costs")["vessel"]
+    blk.size = Expression(expr=units.convert(volume, units.m**3), doc="Volume")
+    total = positive(blk.size / units.m**3, SMALLEST_VOLUME)
+    count, aspect = parallel_units(total, data["largest"]), data["height_to_diameter"]
+    radius = (total / count / (2 * pi * aspect)) ** (1 / 3) * units.m
+    blk.radius = Expression(expr=radius, doc="Radius of each vessel")
+    side, ends = count * 4 * pi * aspect * blk.radius**2, count * 2 * pi * blk.radius**2
+    gauge = units.convert(pressure, units.Pa) - package.ambient_pressure
+    if basis == "stress":
+        blk.wall_area = Expression(expr=side + ends)
+        # A cylinder's steel is 2 p V / stress whatever its shape; domed ends need less for what they hold.
+        needed = 2 * gauge / package.allowable_stress * total * units.m**2 / blk.wall_area
+        steel = blk.wall_area * smooth_max(needed, package.minimum_wall / units.m, WALL_WIDTH) * units.m
+        description = "steel sized by stress"
+    elif basis == "published-shell":
+        wall = data["published_wall"] * units.m
+        blk.wall_area = Expression(expr=side)
+        blk.hoop_stress = Expression(expr=gauge * blk.radius / wall)
+        steel = side * wall * (1 + wall / (2 * blk.radius))
+        description = f"a {1000 * data['published_wall']:g} mm shell, as Diyoke 2018"
+    else:
+        raise ConfigurationError(f'{blk.name}: a vessel is "stress" or "published-shell", not {basis!r}.')
+    blk.steel_mass = Expression(expr=steel * data["steel_density"] * units.kg / units.m**3)
+    return description
+
+
+def _set_capital_cost(blk: Any, cost: Any, size_unit: str, basis: str, installed: bool = False) -> None:
+    package = blk.costing_package
+    factor = package.capital_multiplier * (1 if installed else package.installation_factor)
+    blk.capital_cost = Var(
+        initialize=1e5, domain=NonNegativeReals, units=package.base_currency, doc="Installed cost"
+    )
+    blk.capital_cost_constraint = Constraint(expr=blk.capital_cost == factor * cost)
+    blk.size_unit, blk.basis = size_unit, basis
+    blk.default_initializer = CapitalCostInitializer
+
+
+def _first(rate: Any) -> Any:
+    return rate[rate.index_set().first()] if rate.is_indexed() else rate

@@ -1,0 +1,260 @@
+"""The costing package: parameters, totals, sales and the figures of merit."""
+
+import sys
+from dataclasses import fields, replace
+from typing import Any, ClassVar, TextIO
+
+from idaes.core import FlowsheetCostingBlockData, declare_process_block_class
+from idaes.core.scaling import set_scaling_factor
+from idaes.core.util.exceptions import ConfigurationError
+from pyomo.common.config import ConfigValue, In, PositiveInt
+from pyomo.environ import Block, Constraint, Expression, Var, units, value
+
+from emberflow import unit_models
+from emberflow.costing import equipment
+from emberflow.costing.correlations import build_parameters, correlations
+from emberflow.costing.currency import register_currency_units
+from emberflow.costing.demand import HourlyDemand, daily_heat_taken, daily_power_taken
+from emberflow.costing.finance import Project
+from emberflow.data import read_data
+
+DAYS = 365
+TOTALS = ("aggregate_", "annual_", "capital_cost")
+PlantCosting: Any  # created by the decorator below
+
+
+@declare_process_block_class("PlantCosting")
+class PlantCostingData(FlowsheetCostingBlockData):
+    """Costs and finance of a plant, in GBP of 2017.
+
+    Attach a `UnitModelCostingBlock` to each unit, declare purchases and sales, then call `cost_process()`
+    and `initialize()`. A flow given to `cost_flow` is a mean over a day on which the plant runs.
+    """
+
+    CONFIG = FlowsheetCostingBlockData.CONFIG()
+    CONFIG.declare(
+        "lifetime",
+        ConfigValue(read_data("costs")["finance"]["lifetime"], PositiveInt, "Years of operation"),
+    )
+    CONFIG.declare(
+        "depreciation_period",
+        ConfigValue(None, PositiveInt, "Years of straight-line depreciation; by default the lifetime"),
+    )
+    CONFIG.declare(
+        "depreciation_deflator",
+        ConfigValue("exact", In(["exact", "published"]), "1 / (1 + inflation) a year, or 1 - inflation"),
+    )
+    CONFIG.declare(
+        "escalation",
+        ConfigValue("index", In(["index", "published"]), "How older prices are brought to 2017"),
+    )
+
+    unit_mapping: ClassVar[dict[Any, Any]] = {
+        unit_models.AirStore: equipment.cost_air_store,
+        unit_models.CompressorTrain: equipment.cost_compressor,
+        unit_models.DualFuelEngine: equipment.cost_engine,
+        unit_models.ExpanderTrain: equipment.cost_expander,
+        unit_models.GasCleaning: equipment.cost_cleaning,
+        unit_models.GibbsGasifier: equipment.cost_gasifier,
+        unit_models.HeatExchanger: equipment.cost_exchanger,
+        unit_models.HotAirDryer: equipment.cost_dryer,
+        unit_models.HotWaterTank: equipment.cost_tank,
+        unit_models.LumpedPCMStore: equipment.cost_pcm_store,
+        unit_models.SpecifiedGasifier: equipment.cost_gasifier,
+        unit_models.SyngasStore: equipment.cost_syngas_store,
+        unit_models.TrimCooler: equipment.cost_exchanger,
+    }
+    cost_by_size = staticmethod(equipment.cost_by_size)
+
+    def build_global_params(self) -> None:
+        """Fixed Vars for every rate, factor and correlation."""
+        self.base_currency = money = register_currency_units()
+        data = read_data("costs")
+        finance, vessel, plain = data["finance"], data["vessel"], units.dimensionless
+        for name, default, unit, doc in (
+            ("installation_factor", data["installation"]["factor"], plain, "Installed over purchased cost"),
+            ("capital_multiplier", 1.0, plain, "Factor on every item of capital"),
+            ("gbp_per_usd", data["exchange"]["gbp_per_usd"], plain, "Pounds for one US dollar"),
+            ("gbp_per_eur", data["exchange"]["gbp_per_eur"], plain, "Pounds for one euro"),
+            ("steel_price", vessel["steel_price"], money / units.kg, "Price of vessel steel"),
+            ("allowable_stress", vessel["allowable_stress"] * 1e6, units.Pa, "Allowable stress of steel"),
+            ("minimum_wall", vessel["minimum_wall"], units.m, "Thinnest vessel wall"),
+            ("ambient_pressure", 101325.0, units.Pa, "Pressure outside the vessels"),
+            ("discount_rate", finance["discount_rate"], plain, "Nominal discount rate"),
+            ("inflation", finance["inflation"], plain, "Yearly rise of every price"),
+            ("tax_rate", finance["tax_rate"], plain, "Tax on profit"),
+            ("maintenance_fraction", finance["maintenance_fraction"], plain, "Yearly O&M over capital"),
+            ("grant", 0.0, plain, "Share of the capital that a grant pays"),
+            ("capacity_factor", finance["capacity_factor"], plain, "Share of the days that the plant runs"),
+        ):
+            self.add_component(name, Var(initialize=default, units=unit, doc=doc))
+            self.component(name).fix()
+        self.equipment = Block(list(correlations()))
+        for name, block in self.equipment.items():
+            build_parameters(block, name)
+        self.operating_days = Expression(expr=DAYS * self.capacity_factor / self.base_period)
+
+        # Vars that one equation each defines, in the order of their evaluation.
+        self._defined: list[tuple[Any, Any]] = []
+        self._purchases: dict[str, Any] = {}
+        self._sales: dict[str, Any] = {}
+
+    def buy(self, name: str, daily_amount: Any, price: Any) -> None:
+        """Pay `price`, which may be negative, for an amount on each day that the plant runs."""
+        self._book(self._purchases, name, daily_amount * self.operating_days * price)
+
+    def sell(self, name: str, daily_amount: Any, price: Any) -> None:
+        """Earn `price` for an amount of a by-product on each day that the plant runs."""
+        self._book(self._sales, name, daily_amount * self.operating_days * price)
+
+    def sell_electricity(
+        self,
+        power: Any,
+        duration: Any,
+        price: Any,
+        *,
+        demand: HourlyDemand | None = None,
+        start: Any = 0 * units.h,
+        export_price: Any = None,
+    ) -> None:
+        """Sell `power` for `duration` a day. This is the output behind `coe` and `break_even_price`.
+
+        With a `demand`, only what it takes from the time of day `start` earns `price`; the rest earns
+        `export_price`, if there is one.
+        """
+        self._check_open("electricity", self._sales)
+        yearly = units.kWh / self.base_period
+        made = units.convert(power * duration, units.kWh) * self.operating_days
+        made = taken = self._define("annual_electricity", made, yearly, "Electricity delivered")
+        if demand is not None:
+            self.power_demand = Block()
+            taken = daily_power_taken(self.power_demand, demand, power, start, duration) * self.operating_days
+            taken = self._define("annual_electricity_to_homes", taken, yearly, "Electricity the demand takes")
+            if export_price is not None:
+                self._book(self._sales, "export", (made - taken) * export_price)
+        self._book(self._sales, "electricity", taken * price)
+
+    def sell_heat(self, heat: Any, duration: Any, price: Any, *, demand: HourlyDemand | None = None) -> None:
+        """Sell `heat` for `duration` a day, through a tank, up to each day's `demand`."""
+        self._check_open("heat", self._sales)
+        sold = units.convert(heat * duration, units.kWh)
+        if demand is not None:
+            self.heat_demand = Block()
+            sold = daily_heat_taken(self.heat_demand, demand, sold)
+        yearly = units.kWh / self.base_period
+        sold = self._define("annual_heat_sold", sold * self.operating_days, yearly, "Heat sold")
+        self._book(self._sales, "heat", sold * price)
+
+    def build_process_costs(self) -> None:
+        """Yearly totals, and the present values that follow from them."""
+        money, year = self.base_currency, self.base_period
+        self.capital_cost = Expression(expr=self.aggregate_capital_cost, doc="Capital before any grant")
+        self.maintenance_cost = Expression(
+            expr=self.maintenance_fraction * self.capital_cost / year + self.aggregate_fixed_operating_cost
+        )
+        self.purchases = Expression(list(self._purchases), initialize=self._purchases)
+        self.sales = Expression(list(self._sales), initialize=self._sales)
+        # IDAES prices flows for a whole year of Pyomo's, which has 365.25 days.
+        running = units.convert(self.operating_days * units.day, units.dimensionless)
+        flows = self.aggregate_variable_operating_cost + sum(self.aggregate_flow_costs.values())
+        costs = self.maintenance_cost + running * flows + sum(self.purchases.values())
+        self._define("annual_operating_cost", costs, money / year, "O&M and purchases")
+        self._define("annual_revenue", sum(self.sales.values()), money / year, "All sales")
+
+        self._project = project = Project(
+            capital=self.capital_cost,
+            revenue=self.annual_revenue * year,
+            operating_cost=self.annual_operating_cost * year,
+            discount_rate=self.discount_rate,
+            inflation=self.inflation,
+            tax_rate=self.tax_rate,
+            grant=self.grant,
+            lifetime=self.config.lifetime,
+            depreciation_period=self.config.depreciation_period or self.config.lifetime,
+            depreciation_deflator=self.config.depreciation_deflator,
+        )
+        self.life_cycle_cost = Expression(expr=project.life_cycle_cost, doc="Present cost after tax")
+        self.npv = Expression(expr=project.npv, doc="Net present value")
+        if self.component("annual_electricity") is not None:
+            output = self.annual_electricity * year
+            others = sum(sale for name, sale in self.sales.items() if name not in ("electricity", "export"))
+            self.coe = Expression(expr=project.levelised_cost(output), doc="Cost of electricity")
+            self.break_even_price = Expression(
+                expr=project.break_even_price(output, others * year), doc="Power price for an NPV of zero"
+            )
+
+    def initialize(self) -> None:
+        """Compute every cost from the process's current values, and scale by them. No solver is called."""
+        for block in self._registered_unit_costing:
+            if block.default_initializer is equipment.CapitalCostInitializer:
+                equipment.evaluate(block.capital_cost, block.capital_cost_constraint)
+            else:
+                block.initialize()
+        totals = [f"aggregate_{kind}_cost" for kind in ("capital", "fixed_operating", "variable_operating")]
+        totals += [f"aggregate_flow_{flow}" for flow in self.used_flows]
+        pairs = [(self.component(name), self.component(f"{name}_constraint")) for name in totals]
+        pairs += [
+            (var, self.aggregate_flow_costs_constraint[k]) for k, var in self.aggregate_flow_costs.items()
+        ]
+        for var, constraint in pairs + self._defined:
+            equipment.evaluate(var, constraint)
+        self.initialize_build()
+
+    def initialize_build(self) -> None:
+        """Scale each computed Var by its value, or by the plant's size where the value is near zero."""
+        least = max(1e-3 * abs(value(self.aggregate_capital_cost)), 1.0)
+        blocks = [self, *self._registered_unit_costing]
+        for var in (var for block in blocks for var in block.component_data_objects(Var, descend_into=False)):
+            is_total = var.parent_component().local_name.startswith(TOTALS)
+            if not var.fixed and var.value is not None:
+                size = max(abs(var.value), least if is_total else 0.01)
+                set_scaling_factor(var, 1 / size, overwrite=True)
+
+    def project(self) -> Project:
+        """The investment at the current values, for its `cash_flow()`, `irr()` and `payback()`."""
+        amounts = {field.name: getattr(self._project, field.name) for field in fields(Project)}
+        return replace(
+            self._project, **{k: value(x) for k, x in amounts.items() if not isinstance(x, int | str)}
+        )
+
+    def warnings(self) -> list[str]:
+        """Items outside their correlations' ranges, and vessels that could not hold their pressure."""
+        blocks = self._registered_unit_costing
+        return [text for block in blocks for text in equipment.item_warnings(block, block.unit_model.name)]
+
+    def report(self, ostream: TextIO | None = None) -> None:
+        """Print capital by item and the figures of merit."""
+        rows = [(block.unit_model.name, block.capital_cost, "GBP") for block in self._registered_unit_costing]
+        for name, unit in (
+            ("capital_cost", "GBP"),
+            ("annual_revenue", "GBP/year"),
+            ("annual_operating_cost", "GBP/year"),
+            ("life_cycle_cost", "GBP"),
+            ("npv", "GBP"),
+            ("coe", "GBP/kWh"),
+            ("break_even_price", "GBP/kWh"),
+        ):
+            if self.component(name) is not None:
+                rows.append((name, self.component(name), unit))
+        for name, amount, unit in rows:
+            digits = 4 if unit == "GBP/kWh" else 0
+            print(f"{name:<32}{value(amount):>16,.{digits}f} {unit}", file=ostream or sys.stdout)
+
+    def _define(self, name: str, expression: Any, unit: Any, doc: str) -> Any:
+        """A Var equal to `expression`, so that the long sums appear in one equation only."""
+        var = Var(initialize=1.0, units=unit, doc=doc)
+        self.add_component(name, var)
+        constraint = Constraint(expr=var == expression)
+        self.add_component(f"{name}_constraint", constraint)
+        self._defined.append((var, constraint))
+        return var
+
+    def _book(self, ledger: dict[str, Any], name: str, amount: Any) -> None:
+        self._check_open(name, ledger)
+        ledger[name] = units.convert(amount, self.base_currency / self.base_period)
+
+    def _check_open(self, name: str, ledger: dict[str, Any]) -> None:
+        if self.component("npv") is not None:
+            raise ConfigurationError(f"{self.name}: declare {name!r} before calling cost_process().")
+        if name in ledger:
+            raise ConfigurationError(f"{self.name}: {name!r} is already declared.")

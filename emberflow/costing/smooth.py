@@ -1,0 +1,27 @@
+"""Smooth stand-ins for abs and max. They take dimensionless floats, arrays or Pyomo expressions."""
+
+from typing import Any
+
+
+def smooth_abs(x: Any, width: float) -> Any:
+    """|x|, too high by width / 2 at zero.
+
+    The error dies away as 1 / x^3, against 1 / x for sqrt(x^2 + width^2), so hundreds of these can be summed.
+    """
+    square = x**2
+    return (square + width**2 / 2) / (square + width**2) ** 0.5
+
+
+def smooth_max(a: Any, b: Any, width: float) -> Any:
+    """The larger of a and b, too high by width / 4 where they meet."""
+    return (a + b + smooth_abs(a - b, width)) / 2
+
+
+def positive(x: Any, floor: float) -> Any:
+    """x, kept above `floor` so that a fractional power survives an iterate at or below zero."""
+    return (x**2 + floor**2) ** 0.5
+
+
+def parallel_units(size: Any, largest: float) -> Any:
+    """How many equal units share `size`: 1 well below `largest`, size / largest well above it."""
+    return (1 + (size / largest) ** 8) ** (1 / 8)

@@ -1,0 +1,160 @@
+"""The economics that every plant shares: finance inputs, demand, results and tables."""
+
+from typing import Any
+
+from emberflow.flowsheets.outputs import Output, TableData
+from idaes.core import UnitModelCostingBlock
+from pyomo.environ import units, value
+
+from emberflow.costing import HourlyDemand, PlantCosting, wood_price
+from emberflow.costing.equipment import item_warnings
+from emberflow.costing.finance import CashFlowYear
+from emberflow.data import read_data
+
+HOURS_A_YEAR = 8760 * units.h
+FINANCE_RATES = (
+    "discount_rate",
+    "inflation",
+    "tax_rate",
+    "maintenance_fraction",
+    "grant",
+    "capacity_factor",
+    "gbp_per_eur",
+    "gbp_per_usd",
+)
+RESULT_UNITS = {
+    "capital_cost": "GBP",
+    "npv": "GBP",
+    "life_cycle_cost": "GBP",
+    "coe": "GBP/kWh",
+    "break_even_price": "GBP/kWh",
+    "annual_revenue": "GBP/year",
+    "annual_operating_cost": "GBP/year",
+    "annual_electricity": "kWh/year",
+    "annual_electricity_to_homes": "kWh/year",
+    "annual_heat_sold": "kWh/year",
+}
+
+
+class PlantEconomics:
+    """Builds `fs.costing` and ties it to `inputs.finance`.
+
+    A plant's subclass adds its items, purchases and sales, and then calls `costing.cost_process()`.
+    """
+
+    def __init__(self, fs: Any, inputs: Any, spec: Any, escalation: str = "index") -> None:
+        self.inputs, self.spec = inputs, spec
+        fs.costing = PlantCosting(
+            lifetime=inputs.finance.lifetime,
+            depreciation_period=inputs.finance.depreciation_period,
+            depreciation_deflator=inputs.finance.depreciation_deflator,
+            escalation=escalation,
+        )
+        self.costing = fs.costing
+        self._items: dict[str, Any] = {}
+        self._ties: list[tuple[Any, Any]] = []
+        self._notes = [
+            "Money is in GBP of 2017; the cash flow is in each year's own money. "
+            "A tax loss is credited in the year it arises."
+        ]
+        self._warnings: list[str] = []
+        for name in FINANCE_RATES:
+            self.tie(self.costing.component(name), f"finance.{name}")
+
+    def tie(self, var: Any, key: str) -> None:
+        """Make a parameter of the costing package follow the input `key`."""
+        self.spec.set(var, key)
+        self._ties.append((var, units.convert(self.spec[key], units.get_units(var))))
+
+    def add_item(self, label: str, unit: Any, **arguments: Any) -> None:
+        """Cost `unit` by its default method, as the row `label` of the capital table."""
+        unit.costing = UnitModelCostingBlock(
+            flowsheet_costing_block=self.costing, costing_method_arguments=arguments
+        )
+        self._items[label] = unit.costing
+
+    def demand(self, carrier: str) -> HourlyDemand:
+        """The demand for "power" or "heat": from the file, else the flat value, else the synthetic year."""
+        given, spec, subject = self.inputs.demand, self.spec, f"{carrier.capitalize()} demand"
+        hourly = getattr(given.profile, carrier, None)
+        if hourly is not None:
+            self._notes.append(f"{subject} is from {given.profile.label}.")
+            return HourlyDemand(hourly, 1.0 * units.kW)
+        if getattr(given, carrier) is not None:
+            self._notes.append(f"{subject} is flat, at demand.{carrier}.")
+            return HourlyDemand.flat(spec[f"demand.{carrier}"])
+        self._notes.append(f"{subject} is a synthetic profile scaled to demand.homes, not measured data.")
+        mean = spec["demand.homes"] * spec["demand.electricity_per_home"] / HOURS_A_YEAR
+        if carrier == "heat":
+            mean = mean / spec["demand.power_to_heat_ratio"]
+        return HourlyDemand.synthetic(carrier, mean)
+
+    def fuel_price(self) -> Any:
+        """The price of wet solid fuel: `prices.wood`, else that of wood at the fuel's moisture."""
+        if self.inputs.prices.wood is not None:
+            return self.spec["prices.wood"]
+        fuel, data = self.inputs.fuel, read_data("costs")["wood"]
+        if fuel.name not in data["fuels"]:
+            self._warnings.append(
+                f"The fuel ({fuel.name or 'your own analysis'}) is priced as wood. Set prices.wood."
+            )
+        elif fuel.moisture > data["max_moisture"]:
+            self._warnings.append(
+                f"fuel.moisture is above the {100 * data['max_moisture']:g} % that the wood price "
+                "correlation is assumed to cover, so its dry matter is priced as oven-dry wood. "
+                "Set prices.wood."
+            )
+        return wood_price(self.spec["fuel.moisture"], self.costing.gbp_per_eur)
+
+    def estimate(self) -> None:
+        """Starting values and scaling factors from the current inputs and process values."""
+        for var, source in self._ties:
+            var.set_value(value(source))
+        self.costing.initialize()
+
+    def outputs(self) -> dict[str, Output]:
+        """The results that are smooth in the inputs."""
+        costing = self.costing
+        outputs = {
+            name: Output(costing.component(name), unit)
+            for name, unit in RESULT_UNITS.items()
+            if costing.component(name) is not None
+        }
+        outputs["annual_maintenance_cost"] = Output(costing.maintenance_cost, "GBP/year")
+        for ledger, kind in ((costing.purchases, "cost"), (costing.sales, "revenue")):
+            outputs |= {f"annual_{name}_{kind}": Output(sum_, "GBP/year") for name, sum_ in ledger.items()}
+        return outputs
+
+    def derived(self) -> dict[str, tuple[float | None, str]]:
+        """The results that are found after the solve; None where one does not exist."""
+        project = self.costing.project()
+        return {"irr": (project.irr(), ""), "payback": (project.payback(), "year")}
+
+    def tables(self) -> dict[str, TableData]:
+        """Capital by item, largest first, and the cash flow."""
+        total = sum(value(block.capital_cost) for block in self._items.values())
+        capital = [
+            [label, value(block.capital_cost), value(block.capital_cost) / total]
+            for label, block in self._items.items()
+        ]
+        capital.sort(key=lambda row: -row[1])
+        money = [(name, "GBP") for name in CashFlowYear._fields[1:]]
+        years = [list(year) for year in self.costing.project().cash_flow()]
+        return {
+            "capital": TableData(
+                "Installed capital", [("item", ""), ("cost", "GBP"), ("share", "")], capital
+            ),
+            "cash_flow": TableData("Cash flow, in each year's money", [("year", ""), *money], years),
+        }
+
+    def warnings(self) -> list[str]:
+        """Why any cost is doubtful."""
+        items = [text for label, block in self._items.items() for text in item_warnings(block, label)]
+        return [*items, *self._warnings]
+
+    def notes(self) -> list[str]:
+        """The basis of the figures."""
+        guesses = [
+            f"{label}: the price is {b.basis}." for label, b in self._items.items() if "guess" in b.basis
+        ]
+        return [*self._notes, *guesses]

@@ -1,0 +1,89 @@
+"""What the hybrid plant costs to build and run, and what it sells."""
+
+from typing import Any
+
+from pyomo.environ import units
+
+from emberflow.data import read_data
+from emberflow.flowsheets.economics import PlantEconomics
+
+COST_PARAMETERS = (
+    "installation_factor",
+    "capital_multiplier",
+    "steel_price",
+    "allowable_stress",
+    "minimum_wall",
+)
+
+
+class HybridEconomics(PlantEconomics):
+    """Builds `fs.costing` and each unit's costing block, tied to the inputs."""
+
+    def __init__(self, fs: Any, inputs: Any, spec: Any) -> None:
+        super().__init__(fs, inputs, spec, escalation=inputs.costs.escalation)
+        for name in COST_PARAMETERS:
+            self.tie(self.costing.component(name), f"costs.{name}")
+        self.tie(self.costing.ambient_pressure, "ambient.pressure")
+        self._add_air_side(fs)
+        self._add_fuel_side(fs)
+        self._add_exchangers(fs)
+        self._add_trade(fs)
+        self.costing.cost_process()
+
+    def _add_air_side(self, fs: Any) -> None:
+        costs = self.inputs.costs
+        self.add_item("Compressors", fs.compressor, price=self._price("compressor"))
+        self.add_item("Expanders", fs.expander, price=self._price("expander"))
+        self.add_item("Air store", fs.air_store, basis=costs.air_store, price=self._price("air_store"))
+        for number, store in fs.tes.items():
+            self.add_item(f"TES{number}", store, basis=costs.tes)
+
+    def _add_fuel_side(self, fs: Any) -> None:
+        costs = self.inputs.costs
+        self.add_item("Dryer", fs.dryer)
+        if costs.gasifier_and_engine == "published":
+            self.add_item("Gasifier and engine", fs.engine, with_gasifier=True)
+        else:
+            self.add_item("Gasifier", fs.gasifier, price=self._price("gasifier"))
+            self.add_item("Engine", fs.engine, price=self._price("engine"))
+        self.add_item("Gas cleaning", fs.cleaning, published=costs.cleaning == "published")
+        if costs.include_syngas_store:
+            self.add_item("Syngas store", fs.syngas_store, price=self._price("syngas_store"))
+        else:
+            self._notes.append("The syngas store is not paid for.")
+        self.add_item("Hot-water tank", fs.tank, price=self._price("tank"))
+
+    def _add_exchangers(self, fs: Any) -> None:
+        costs = self.inputs.costs
+        exchangers = {"HX1": fs.hx1, "HX2": fs.hx2, "HX3": fs.hx3}
+        exchangers |= {f"Reheater {number}": unit for number, unit in fs.reheater.items()}
+        exchangers["District exchanger"] = fs.district_exchanger
+        if costs.include_trim_coolers:
+            exchangers |= {f"Trim cooler {number}": unit for number, unit in fs.cooler.items()}
+        else:
+            self._notes.append("The trim coolers are not paid for.")
+        for label, unit in exchangers.items():
+            self.add_item(label, unit, published=costs.exchangers == "published")
+
+    def _add_trade(self, fs: Any) -> None:
+        costing, spec = self.costing, self.spec
+        charge, discharge = spec["operation.charge_time"], spec["operation.discharge_time"]
+        diesel_density = read_data("costs")["diesel"]["density"] * units.kg / units.L
+        costing.buy("wind", fs.charge_power * charge, spec["prices.wind"])
+        costing.buy("wood", fs.dryer.wet_feed[0] * charge, self.fuel_price())
+        costing.buy("diesel", fs.engine.diesel_flow[0] * discharge / diesel_density, spec["prices.diesel"])
+        costing.sell_electricity(
+            fs.net_power,
+            discharge,
+            spec["prices.electricity"],
+            demand=self.demand("power"),
+            start=spec["operation.discharge_start"],
+            export_price=spec["prices.export"],
+        )
+        costing.sell_heat(fs.heat_output, discharge, spec["prices.heat"], demand=self.demand("heat"))
+
+    def _price(self, item: str) -> Any:
+        """The user's own price for `item`, if there is one."""
+        return (
+            None if getattr(self.inputs.costs, f"{item}_price") is None else self.spec[f"costs.{item}_price"]
+        )
