@@ -2,6 +2,7 @@
 
 import io
 import math
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -238,3 +239,11 @@ def test_a_real_unit_finds_its_method_and_initialises_with_its_costing():
     tank.discharge_time.fix()
     tank.default_initializer().initialize(tank)
     assert tank.costing.capital_cost.value == pytest.approx(925 * tank.volume.value)
+
+
+def test_the_manuals_example_runs():
+    manual = Path(__file__).parents[2] / "docs" / "economics.md"
+    code = manual.read_text(encoding="utf-8").split("```python")[1].split("```")[0]
+    exec(code, names := {})
+    assert_units_consistent(names["m"])
+    assert value(names["costing"].capital_cost) == pytest.approx(500 * 700 * 0.72 * 567.5 / 525.4 * 1.5)
