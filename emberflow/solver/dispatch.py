@@ -1,0 +1,85 @@
+"""Choose an IPOPT and solve a block with it."""
+
+import os
+import time
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from emberflow.errors import InputError, InstallError
+from emberflow.solver.discovery import REMEDY, Executable, check_starts, installed_ipopts
+from emberflow.solver.embedded import EmbeddedBackend
+from emberflow.solver.executable import ExecutableBackend, solve_as_written
+from emberflow.solver.loading import load_point
+from emberflow.solver.outcome import SolveOutcome
+from emberflow.solver.problem import Problem
+from emberflow.solver.strategy import Backend, solve_problem
+from emberflow.solver.translation import ExternalFunctionError
+
+
+def solve(
+    block: Any,
+    solver: str | os.PathLike[str] = "auto",
+    *,
+    options: Mapping[str, Any] | None = None,
+    tee: bool = False,
+) -> SolveOutcome:
+    """Solve the active part of `block`, and load the values only if the solve converged.
+
+    `solver` is "auto", "embedded", "ipopt" or the path of an executable. `options` are IPOPT's.
+    """
+    began = time.perf_counter()
+    executable, faults = _choose(solver)
+    try:
+        problem = Problem(block)
+    except ExternalFunctionError:
+        if executable is None:
+            raise
+        outcome = solve_as_written(block, executable, options or {}, tee)
+    else:
+        try:
+            backend = (
+                ExecutableBackend(problem, executable, options or {}, tee)
+                if executable
+                else EmbeddedBackend(problem, options, tee)
+            )
+            outcome = _solve_and_load(block, problem, backend)
+        except InstallError as fault:
+            if solver != "auto" or executable is None:
+                raise
+            faults.append(str(fault))
+            outcome = _solve_and_load(block, problem, EmbeddedBackend(problem, options, tee))
+    outcome.notes[:0] = faults
+    outcome.seconds = time.perf_counter() - began
+    return outcome
+
+
+def _solve_and_load(block: Any, problem: Problem, backend: Backend) -> SolveOutcome:
+    outcome, point = solve_problem(problem, backend, problem.setting, problem.start)
+    if outcome.converged:
+        load_point(block, problem, point)
+    return outcome
+
+
+def _choose(solver: str | os.PathLike[str]) -> tuple[Executable | None, list[str]]:
+    """The executable to use, or None for the embedded IPOPT, and the faults of those passed over."""
+    if solver == "embedded":
+        return None, []
+    if solver in ("auto", "ipopt"):
+        faults: list[str] = []
+        for path in installed_ipopts():
+            try:
+                return check_starts(path), faults
+            except InstallError as fault:
+                faults.append(str(fault))
+        if solver == "ipopt":
+            raise InstallError(
+                "\n".join(faults) or f"No ipopt was found in IDAES's folder or on the PATH. {REMEDY}"
+            )
+        return None, faults
+    path = Path(os.path.expanduser(solver))  # noqa: PTH111 - Path.expanduser raises for an unknown user
+    if isinstance(solver, str) and solver in (path.name, "") and not path.is_file():
+        raise InputError(
+            f"Unknown solver {solver!r}. Use auto, embedded, ipopt or the path of an executable."
+        )
+    return check_starts(path), []

@@ -1,0 +1,171 @@
+"""Run the IPOPT inside the casadi wheel on a scaled problem."""
+
+import os
+import re
+from collections.abc import Mapping
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any
+
+import casadi
+import numpy as np
+
+from emberflow.errors import InputError, InstallError
+from emberflow.solver.problem import Point, Problem, Scales, Setting
+from emberflow.solver.strategy import Attempt, Mode, ipopt_options
+
+_TERMINATIONS = {
+    "Solve_Succeeded": "optimal",
+    "Solved_To_Acceptable_Level": "optimal",
+    "Feasible_Point_Found": "optimal",
+    "Infeasible_Problem_Detected": "infeasible",
+    "Diverging_Iterates": "unbounded",
+    "Maximum_Iterations_Exceeded": "maxIterations",
+    "Maximum_CpuTime_Exceeded": "maxTimeLimit",
+    "Maximum_WallTime_Exceeded": "maxTimeLimit",
+    "Search_Direction_Becomes_Too_Small": "minStepLength",
+    "Restoration_Failed": "noSolution",
+    "Not_Enough_Degrees_Of_Freedom": "invalidProblem",
+    "Invalid_Problem_Definition": "invalidProblem",
+}
+_WARM_START_OPTIONS = {
+    "warm_start_init_point": "yes",
+    "warm_start_bound_push": 1e-8,
+    "warm_start_bound_frac": 1e-8,
+    "warm_start_slack_bound_push": 1e-8,
+    "warm_start_slack_bound_frac": 1e-8,
+    "warm_start_mult_bound_push": 1e-8,
+}
+
+
+@cache
+def load_ipopt() -> None:
+    """Load casadi's IPOPT with one BLAS thread: on our small fronts more threads only spin."""
+    # OpenBLAS reads the variable once, as it loads.
+    ours = "OPENBLAS_NUM_THREADS" not in os.environ
+    if ours:
+        os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    try:
+        loaded = casadi.has_nlpsol("ipopt")
+    finally:
+        if ours:
+            del os.environ["OPENBLAS_NUM_THREADS"]
+    if not loaded:
+        raise InstallError("casadi cannot load its IPOPT. Reinstall it: pip install --force-reinstall casadi")
+
+
+@cache
+def ipopt_version() -> tuple[int, ...]:
+    """IPOPT's version, or () for a casadi build that does not ship its headers."""
+    for header in Path(casadi.__file__).parent.glob("include/coin*/IpoptConfig.h"):
+        if found := re.search(r'IPOPT_VERSION "(\d+)\.(\d+)\.(\d+)', header.read_text(encoding="utf-8")):
+            return tuple(map(int, found.groups()))
+    return ()
+
+
+class EmbeddedBackend:
+    """The scale factors are parameters of the compiled problem, so rescaling needs no recompiling."""
+
+    def __init__(self, problem: Problem, options: Mapping[str, Any] | None = None, tee: bool = False) -> None:
+        load_ipopt()
+        version = ".".join(map(str, ipopt_version())) or "3"
+        self.name = f"embedded IPOPT {version} (casadi {casadi.__version__})"
+        self.options: Mapping[str, Any] = dict(options or {})
+        self._problem = problem
+        self._tee = tee
+        self._solvers: dict[Mode, Any] = {}
+
+    def run(self, mode: Mode, start: Point, setting: Setting, scales: Scales) -> Attempt:
+        problem, live = self._problem, self._problem.live
+        if mode not in self._solvers:
+            self._solvers[mode] = self._build(mode)
+        solver = self._solvers[mode]
+        row_scales = scales.rows[live]
+        arguments = {
+            "x0": start.variables * scales.variables,
+            "p": np.concatenate([setting.parameters, 1 / scales.variables, row_scales, [scales.objective]]),
+            "lbx": setting.lower * scales.variables,
+            "ubx": setting.upper * scales.variables,
+            "lbg": problem.row_lower[live] * row_scales,
+            "ubg": problem.row_upper[live] * row_scales,
+            "lam_x0": -start.bound_multipliers * scales.objective / scales.variables,
+            "lam_g0": -start.row_multipliers[live] * scales.objective / row_scales,
+        }
+        # casadi converts lists several times faster than arrays.
+        result = solver.call({name: casadi.DM(values.tolist()) for name, values in arguments.items()})
+        statistics = solver.stats()
+        status = statistics["return_status"]
+        if status == "NonIpopt_Exception_Thrown":  # how casadi reports Ctrl-C, which it swallows
+            raise KeyboardInterrupt
+        if status == "Invalid_Option":
+            raise InputError(
+                f"The embedded IPOPT cannot use the options {self.options}. Its linear solver is mumps."
+            )
+
+        x, lam_g, lam_x = (np.array(result[name].nonzeros()) for name in ("x", "lam_g", "lam_x"))
+        row_multipliers = np.zeros(len(problem.constraints))
+        row_multipliers[live] = -lam_g * row_scales / scales.objective
+        point = Point(x / scales.variables, row_multipliers, -lam_x * scales.variables / scales.objective)
+        termination = _TERMINATIONS.get(status, "internalSolverError")
+        # casadi leaves the count unset if IPOPT stops before its first iterate.
+        iterations = statistics["iter_count"] if "iterations" in statistics else 0
+        return Attempt(point, termination, iterations, f"IPOPT: {status.replace('_', ' ').lower()}.")
+
+    @cached_property
+    def _scaled(self) -> tuple[dict[str, Any], dict[str, Any]]:
+        """The scaled problem for `nlpsol`, and its first derivatives made from the unscaled ones."""
+        problem, live = self._problem, self._problem.live.tolist()
+        x = casadi.SX.sym("x", len(problem.variables))
+        sizes = casadi.SX.sym("size", len(problem.variables))
+        row_scales = casadi.SX.sym("row_scale", len(live))
+        objective_scale = casadi.SX.sym("objective_scale")
+        p = casadi.vertcat(problem.p, sizes, row_scales, objective_scale)
+        f, g, gradient, jacobian = casadi.substitute(
+            [problem.f, problem.g[live, 0], problem.gradient, problem.jacobian[live, :]],
+            [problem.x],
+            [x * sizes],
+        )
+        f, g = objective_scale * f, row_scales * g
+        jacobian = casadi.diag(row_scales) @ jacobian @ casadi.diag(sizes)
+        return {"x": x, "p": p, "f": f, "g": g}, {
+            "grad_f": casadi.Function("nlp_grad_f", [x, p], [f, objective_scale * gradient * sizes]),
+            "jac_g": casadi.Function("nlp_jac_g", [x, p], [g, jacobian]),
+        }
+
+    def _hessian(self, mode: Mode) -> dict[str, Any]:
+        if mode == "newton":
+            # The Newton step of a square system does not depend on the Hessian, which is costly to build.
+            nlp, _ = self._scaled
+            arguments = [nlp["x"], nlp["p"], casadi.SX.sym("lam_f"), casadi.SX.sym("lam_g", nlp["g"].numel())]
+            n = nlp["x"].numel()
+            return {"hess_lag": casadi.Function("nlp_hess_l", arguments, [casadi.SX(n, n)])}
+        for built_mode, solver in self._solvers.items():
+            if built_mode != "newton" and solver.has_function("nlp_hess_l"):
+                return {"hess_lag": solver.get_function("nlp_hess_l")}
+        return {}
+
+    def _build(self, mode: Mode) -> Any:
+        nlp, derivatives = self._scaled
+        options = {
+            "option_file_name": "",  # a stray ipopt.opt in the working folder must not change results
+            **(_WARM_START_OPTIONS if mode == "warm" else {}),
+            **ipopt_options(mode, self.options),
+            **({} if self._tee else {"print_level": 0, "sb": "yes"}),
+        }
+        settings = {
+            "ipopt": options,
+            "print_time": False,
+            "show_eval_warnings": False,
+            "inputs_check": False,
+            "no_nlp_grad": True,
+            "calc_lam_p": False,
+            **derivatives,
+            **self._hessian(mode),
+        }
+        try:
+            return casadi.nlpsol("ipopt", "ipopt", nlp, settings)
+        except RuntimeError as error:
+            if not self.options:
+                raise
+            reason = re.sub(r"^.*\.[ch]pp:\d+: ", "", str(error).splitlines()[-1])
+            raise InputError(f"The embedded IPOPT cannot use the options {self.options}: {reason}") from error

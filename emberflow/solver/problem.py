@@ -1,0 +1,192 @@
+"""A translated model as a parametric nonlinear program, with its scaling."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import casadi
+import numpy as np
+from pyomo.core.base.suffix import SuffixFinder
+from pyomo.environ import value
+
+from emberflow.errors import InputError
+from emberflow.solver.translation import translate
+
+# Limits on automatic scaling up, so that a vanishing derivative does not magnify round-off.
+_SMALLEST_ROW_NORM = 1e-8
+_SMALLEST_OBJECTIVE_NORM = 1e-4
+
+
+@dataclass(frozen=True)
+class Scales:
+    """Factors that multiply the variables, the rows and the objective."""
+
+    variables: np.ndarray
+    rows: np.ndarray
+    objective: float
+
+
+@dataclass(frozen=True)
+class Point:
+    """Unscaled variables, and the minimised objective's derivatives by each row's and variable's limit."""
+
+    variables: np.ndarray
+    row_multipliers: np.ndarray
+    bound_multipliers: np.ndarray
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What may change between solves."""
+
+    parameters: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+
+
+class Problem:
+    """Minimise `f(x, p)` subject to `row_lower <= g(x, p) <= row_upper` and bounds on `x`.
+
+    Rows that hold no variable are kept from the solver, which would count them as equations: `live` lists
+    the others.
+    """
+
+    def __init__(self, block: Any, parameters: Sequence[Any] = (), outputs: Sequence[Any] = ()) -> None:
+        model = translate(block, parameters, outputs)
+        self.parameters = list(parameters)
+        self.constraints = model.constraints
+        self.objective = model.objective
+        self.sense = 1 if model.objective is None else int(model.objective.sense)
+        self.row_lower, self.row_upper = model.row_lower, model.row_upper
+
+        symbols = model.function.sx_in(0)
+        f, g, _ = model.function(symbols)
+        used = casadi.which_depends(casadi.vertcat(f, g), symbols, 1, False) if model.columns else []
+        self.variables = [
+            var for var, is_used in zip(model.columns, used, strict=True) if is_used and not var.fixed
+        ]
+        self.x = casadi.SX.sym("x", len(self.variables))
+        self.p = casadi.SX.sym("p", len(self.parameters))
+        # A free Var that only the outputs mention keeps its present value.
+        place = {id(var): i for i, var in enumerate([*self.variables, *self.parameters])}
+        idle = [var for var in model.columns if id(var) not in place]
+        place |= {id(var): i for i, var in enumerate(idle, len(place))}
+        known = casadi.vertcat(self.x, self.p, casadi.DM(_floats([var.value for var in idle], np.nan)))
+        self.f, self.g, results = model.function(known[[place[id(var)] for var in model.columns], 0])
+
+        self.jacobian = casadi.jacobian(self.g, self.x)
+        self.gradient = casadi.densify(casadi.gradient(self.f, self.x))
+        self._entry_rows, self._entry_columns = (
+            np.array(index, dtype=int) for index in self.jacobian.sparsity().get_triplet()
+        )
+        self.live = np.unique(self._entry_rows)
+        self.n_equations = int(np.sum(self.row_lower[self.live] == self.row_upper[self.live]))
+        self._values = NumericFunction([self.x, self.p], [self.f, self.g, results])
+        self._slopes = NumericFunction([self.x, self.p], [self.f, self.g, self.gradient, self.jacobian])
+
+        self.setting = Setting(
+            _floats([var.value for var in self.parameters], np.nan),
+            _floats([var.lb for var in self.variables], -np.inf),
+            _floats([var.ub for var in self.variables], np.inf),
+        )
+        self.start = self.point(_floats([var.value for var in self.variables], 0.0))
+        self._read_scaling_factors()
+
+    def point(self, variables: np.ndarray) -> Point:
+        """A point with no multipliers."""
+        return Point(variables, np.zeros(len(self.constraints)), np.zeros(len(self.variables)))
+
+    def is_square(self, setting: Setting) -> bool:
+        return self.n_equations >= np.sum(setting.lower < setting.upper)
+
+    def evaluate(self, variables: np.ndarray, setting: Setting) -> tuple[float, np.ndarray]:
+        """The objective, with the model's own sign, and the outputs."""
+        f, _, outputs = self._values(variables, setting.parameters)
+        return self.sense * float(f[0]), outputs
+
+    def sensitivities(self, point: Point, setting: Setting) -> np.ndarray:
+        """The derivative of the optimal objective by each parameter, from the envelope theorem."""
+        if self.objective is None:
+            return np.zeros(len(self.parameters))
+        (slope,) = self._lagrangian_slope(point.variables, setting.parameters, point.row_multipliers)
+        return self.sense * slope
+
+    def assess(self, variables: np.ndarray, setting: Setting) -> tuple[Scales, np.ndarray]:
+        """The scales that suit this point, and each row's scaled violation (infinite if undefined)."""
+        f, g, gradient, entries = self._slopes(variables, setting.parameters)
+        with np.errstate(invalid="ignore"):
+            violation = np.maximum(np.maximum(self.row_lower - g, g - self.row_upper), 0.0)
+        variable_scales = _given_or(self._variable_factors, 1 / np.maximum(np.abs(variables), 1.0))
+        # A row is not scaled up beyond a violation of one: far from its root, its slope says little.
+        norms = np.minimum(_finite(violation), 1.0)
+        np.maximum.at(norms, self._entry_rows, _finite(entries) / variable_scales[self._entry_columns])
+        row_scales = _given_or(self._row_factors, _reciprocal(norms, _SMALLEST_ROW_NORM))
+        objective_norm = np.max(_finite(gradient) / variable_scales, initial=min(_finite(f)[0], 1.0))
+        objective_scale = _given_or(
+            self._objective_factor, _reciprocal(objective_norm, _SMALLEST_OBJECTIVE_NORM)
+        )
+        residuals = np.where(np.isfinite(g), violation * row_scales, np.inf)
+        return Scales(variable_scales, row_scales, float(objective_scale[0])), residuals
+
+    @cached_property
+    def _lagrangian_slope(self) -> "NumericFunction":
+        multipliers = casadi.SX.sym("multipliers", len(self.constraints))
+        slope = casadi.gradient(self.f - casadi.dot(multipliers, self.g), self.p)
+        return NumericFunction([self.x, self.p, multipliers], [casadi.densify(slope)])
+
+    def _read_scaling_factors(self) -> None:
+        finder = SuffixFinder("scaling_factor")
+
+        def factor(component: Any) -> float:
+            given = None if component is None else finder.find(component)
+            if given is None:
+                return np.nan
+            if not 0 < abs(value(given)) < np.inf:
+                raise InputError(
+                    f"The scaling factor of {component.name} is {given}; it must be finite and not zero."
+                )
+            return abs(value(given))
+
+        self._variable_factors = np.array([factor(var) for var in self.variables], dtype=float)
+        self._row_factors = np.array([factor(row) for row in self.constraints], dtype=float)
+        self._objective_factor = np.array([factor(self.objective)], dtype=float)
+        # A row without variables has no slope to scale by, so the size of its sides serves.
+        for row in np.setdiff1d(np.flatnonzero(np.isnan(self._row_factors)), self.live):
+            sides = [value(side, exception=False) for side in self.constraints[row].expr.args]
+            self._row_factors[row] = 1 / np.max(_finite(_floats(sides, 0.0)), initial=1.0)
+
+
+class NumericFunction:
+    """A casadi function on numpy arrays that returns each result's nonzeros, without casadi's slow copies."""
+
+    def __init__(self, arguments: list[Any], results: list[Any]) -> None:
+        self._function = casadi.Function("numeric", arguments, results)
+        self._sizes = [result.nnz() for result in results]
+
+    def __call__(self, *arguments: np.ndarray) -> list[np.ndarray]:
+        buffer, evaluate = self._function.buffer()
+        contiguous = [np.ascontiguousarray(argument, dtype=float) for argument in arguments]
+        results = [np.empty(size) for size in self._sizes]
+        for i, argument in enumerate(contiguous):
+            buffer.set_arg(i, argument.data)
+        for i, result in enumerate(results):
+            buffer.set_res(i, result.data)
+        evaluate()
+        return results
+
+
+def _floats(values: list[Any], missing: float) -> np.ndarray:
+    return np.array([missing if item is None else item for item in values], dtype=float)
+
+
+def _finite(values: np.ndarray) -> np.ndarray:
+    return np.where(np.isfinite(values), np.abs(values), 0.0)
+
+
+def _reciprocal(norms: np.ndarray, smallest: float) -> np.ndarray:
+    return np.where(norms > 0, 1 / np.maximum(norms, smallest), 1.0)
+
+
+def _given_or(given: np.ndarray, automatic: np.ndarray) -> np.ndarray:
+    return np.where(np.isnan(given), automatic, given)
