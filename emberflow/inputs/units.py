@@ -21,8 +21,8 @@ _SYMBOLS = str.maketrans({"£": "GBP", "€": "EUR", "$": "USD", "º": "°", "˚
 _FACTOR = re.compile(r"[\s*·⋅.]*(%|[^\W\d]+|1(?![\d^]))(?:\^?(-?\d(?:\.\d+)?)(?!\d))?")
 _GAUGE = re.compile(r"(m?bar|psi|[km]?pa|at[mü])[\s_-]*(g|\(g\)|gauge|\(gauge\))", re.IGNORECASE)
 _ABSOLUTE = re.compile(r"(m?bar|psi|[km]?pa)[\s_-]*(?:a|\(a\)|abs|\(abs\))", re.IGNORECASE)
-_POWER_WITH_KIND = re.compile(r"([kMG]?Wh?)_?(?:e|el|th)")
-_CAPITALISED = "kW MW GW kWh MWh GWh kJ MJ GJ Pa kPa MPa bar psi atm kg GBP EUR USD degC degF Btu MMBtu"
+_POWER_WITH_KIND = re.compile(r"([kMG]?Wh?)_?(?:e|el|th)", re.IGNORECASE)
+_CAPITALISED = "kW MW GW Wh kWh MWh GWh kJ MJ GJ Pa kPa MPa bar psi atm kg GBP EUR USD degC degF Btu MMBtu"
 _USUAL_SPELLING = {name.lower(): name for name in _CAPITALISED.split()} | {
     "c": "degC",
     "f": "degF",
@@ -125,7 +125,7 @@ def _spelling(name: str) -> str:
     if options := _AMBIGUOUS.get(name.lower().removesuffix("s")):
         raise InputError(f"{name} has more than one meaning: write {options}")
     if power := _POWER_WITH_KIND.fullmatch(name):
-        return power.group(1)
+        name = power.group(1)
     # In mixed case the prefix is deliberate: mW is not MW.
     if re.match("m[A-Z]", name):
         return name

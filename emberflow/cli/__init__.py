@@ -1,0 +1,48 @@
+"""The command line: arguments in, exit status out.
+
+Each command imports what it needs when it runs, so that `--help` is quick.
+"""
+
+from typing import Annotated
+
+import typer
+
+from emberflow.cli import cases, new, run
+from emberflow.cli.streams import prepare_streams, write
+
+app = typer.Typer(
+    name="emberflow",
+    help="Techno-economics of energy-storage and biomass plants.",
+    epilog="Exit status: 0 solved, 2 bad input, 3 no feasible solution found, 1 anything else.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command()(cases.cases)
+app.command()(new.new)
+app.command()(run.run)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from emberflow import __version__
+
+        write(f"emberflow {__version__}\n")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True)
+    ] = False,
+) -> None:
+    """Options that come before the command."""
+
+
+def main() -> None:
+    """Run the command line and exit."""
+    prepare_streams()
+    app(prog_name="emberflow")

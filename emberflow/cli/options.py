@@ -1,0 +1,40 @@
+"""The arguments that commands share."""
+
+from typing import Annotated
+
+import typer
+
+from emberflow.errors import InputError
+
+CaseArgument = Annotated[
+    str, typer.Argument(metavar="CASE", help="A built-in case's name, or a TOML case file.")
+]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change an input, as in engine.power=450kW. Repeatable."),
+]
+SolverOption = Annotated[
+    str,
+    typer.Option("--solver", metavar="SOLVER", help="auto, embedded, ipopt, or an IPOPT executable's path."),
+]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON in place of the summary.")]
+OutOption = Annotated[
+    str | None, typer.Option("--out", metavar="DIR", help="Also write result.json and CSV tables here.")
+]
+
+
+def read_overrides(settings: list[str] | None) -> dict[str, str]:
+    """The `--set` options by key. The last one for a key wins."""
+    overrides = {}
+    for setting in settings or []:
+        key, equals, value = (part.strip() for part in _unquoted(setting).partition("="))
+        if not (key and equals and value):
+            raise InputError(f'--set {setting}: write KEY=VALUE, as in --set "engine.power=450 kW".')
+        overrides[key] = _unquoted(value)
+    return overrides
+
+
+def _unquoted(text: str) -> str:
+    """Some shells pass the quotes on."""
+    is_quoted = len(text) > 1 and text[0] + text[-1] in ('""', "''", "\u201c\u201d", "\u2018\u2019")
+    return text[1:-1] if is_quoted else text

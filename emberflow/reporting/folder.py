@@ -1,0 +1,99 @@
+"""A result as a folder of files. Its result.json tells which of the files there are Emberflow's."""
+
+import codecs
+import os
+import re
+import tempfile
+from pathlib import Path
+
+from emberflow.errors import EmberflowError, InputError
+from emberflow.reporting.csv_format import result_tables, table_csv
+from emberflow.reporting.json_format import load_result, result_json
+from emberflow.studies.result import Result
+
+_RESULT_FILE = "result.json"
+_ALWAYS_WRITTEN = (_RESULT_FILE, "results.csv", "inputs.csv", "streams.csv")
+_SCRATCH_PREFIX = ".emberflow-"
+
+
+def check_folder(folder: Path) -> None:
+    """Refuse a folder that could not take a result. Leaves nothing behind."""
+    try:
+        nearest = next(place for place in (folder, *folder.absolute().parents) if os.path.lexists(place))
+        if not nearest.is_dir():
+            raise InputError(f"--out {folder}: {nearest} is not a folder. Name a new or an existing folder.")
+        with tempfile.TemporaryDirectory(prefix=_SCRATCH_PREFIX, dir=nearest) as scratch:
+            if nearest != folder:
+                Path(scratch, folder.name or ".").mkdir(exist_ok=True)  # the name itself may be unusable
+        _refuse_foreign(folder, _ALWAYS_WRITTEN)
+    except OSError as error:
+        raise InputError(f"--out {folder}: cannot write there ({error.strerror}).") from None
+
+
+def write_folder(result: Result, folder: Path) -> None:
+    """Write result.json and the CSV tables in place of any earlier result, touching no other file."""
+    contents = {**_csv_files(result), _RESULT_FILE: result_json(result).encode()}
+    try:
+        _refuse_foreign(folder, tuple(contents))
+        folder.mkdir(parents=True, exist_ok=True)
+        _replace(folder, _own_files(folder), contents)
+    except OSError as error:
+        raise EmberflowError(
+            f"--out {folder}: cannot write the results ({error.strerror}). "
+            "If one of its files is open in another program, close it."
+        ) from None
+
+
+def _replace(folder: Path, earlier: list[str], contents: dict[str, bytes]) -> None:
+    """All or nothing: new files are complete before any moves, and a failed move is undone."""
+    with tempfile.TemporaryDirectory(prefix=_SCRATCH_PREFIX, dir=folder) as name:
+        scratch = Path(name)
+        for file, content in contents.items():
+            (scratch / file).write_bytes(content)
+        moves = [(folder / file, scratch / f"{file}.earlier") for file in earlier]
+        moves += [(scratch / file, folder / file) for file in contents]
+        done = []
+        try:
+            for source, target in moves:
+                source.replace(target)
+                done.append((source, target))
+        except BaseException:
+            for source, target in reversed(done):
+                target.replace(source)
+            raise
+
+
+def _csv_files(result: Result) -> dict[str, bytes]:
+    # The byte-order mark tells Excel that the text is UTF-8.
+    return {
+        re.sub(r"[^\w-]", "_", name) + ".csv": table_csv(table).encode("utf-8-sig", "replace")
+        for name, table in result_tables(result).items()
+    }
+
+
+def _own_files(folder: Path) -> list[str]:
+    """An earlier result, and those of its tables that are still there under their own headings."""
+    try:
+        tables = _csv_files(load_result(folder / _RESULT_FILE))
+    except InputError:
+        return []
+    own = [_RESULT_FILE]
+    for name, content in tables.items():
+        if (folder / name).is_file():
+            with (folder / name).open("rb") as file:
+                if _heading(file.readline(len(content))) == _heading(content):
+                    own.append(name)
+    return own
+
+
+def _heading(content: bytes) -> list[bytes]:
+    return content.removeprefix(codecs.BOM_UTF8).splitlines()[:1]
+
+
+def _refuse_foreign(folder: Path, names: tuple[str, ...]) -> None:
+    own = _own_files(folder)
+    if foreign := [name for name in names if name not in own and os.path.lexists(folder / name)]:
+        raise InputError(
+            f"--out {folder}: this would overwrite {', '.join(foreign)}, which is not part of an earlier result. "
+            "Choose another folder, or move what is in the way."
+        )

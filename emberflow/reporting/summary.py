@@ -1,0 +1,166 @@
+"""A result as plain text for the terminal."""
+
+import math
+import re
+import textwrap
+from collections.abc import Iterable, Sequence
+
+from emberflow.reporting.csv_format import stream_table
+from emberflow.reporting.json_format import plain
+from emberflow.studies.result import Quantity, Result, Table
+
+_WIDTH = 100
+_FIGURES = 4
+_GAP = "  "
+_MIN_TEXT_WIDTH = 24
+_LEFT_TO_FILES = ("cash_flow", "limits")
+_PERCENT_NAMES = re.compile(r"efficiency|conversion|fraction|share|moisture|^irr$|^dry_[A-Z]|^y_")
+
+
+def summary(result: Result) -> str:
+    """Headline results, the other results, streams, tables, balances, notes, warnings and the solver."""
+    headline = {name: result.results[name] for name in result.headline if name in result.results}
+    others = {name: entry for name, entry in result.results.items() if name not in headline}
+    blocks = [
+        [f"Case {_printable(result.case)}"],
+        _quantities("Headline results", headline),
+        _quantities("Other results" if headline else "Results", others),
+        *map(_table, _stream_tables(result)),
+        *(_table(table) for name, table in result.tables.items() if name not in _LEFT_TO_FILES),
+        _sentences("Balances (relative residuals)", [_balances(result)] if result.balances else []),
+        _sentences("Notes", result.notes, "- "),
+        _sentences("Warnings", result.warnings, "! "),
+        _sentences("Solver", _solver(result)),
+    ]
+    return "\n\n".join("\n".join(block) for block in blocks if block) + "\n"
+
+
+def _quantities(title: str, entries: dict[str, Quantity]) -> list[str]:
+    rows = []
+    for name, entry in entries.items():
+        (value,), unit = _as_shown(name, entry.unit, [entry.value])
+        text = "none" if value is None else _text(value)
+        rows.append((name, text, "" if value is None else unit))
+    if not rows:
+        return []
+    name_width = max(len(name) for name, _, _ in rows)
+    value_width = max((len(text) for _, text, _ in rows if len(text) <= _MIN_TEXT_WIDTH), default=0)
+    lines = [f"  {name:<{name_width}}  {text:>{value_width}} {unit}".rstrip() for name, text, unit in rows]
+    return [title, *lines]
+
+
+def _stream_tables(result: Result) -> list[Table]:
+    """States and compositions apart, since together they are too wide."""
+    tables = []
+    for title, is_composition in (("Streams", False), ("Gas compositions (by mole)", True)):
+        parts = {
+            label: {name: entry for name, entry in stream.items() if name.startswith("y_") == is_composition}
+            for label, stream in result.streams.items()
+        }
+        table = stream_table({label: part for label, part in parts.items() if part})
+        tables.append(Table(title, table.columns, table.rows))
+    return tables
+
+
+def _table(table: Table) -> list[str]:
+    """Columns that do not fit continue below, beside a repeat of the first."""
+    if not table.rows:
+        return []
+    first, *rest = (
+        _column(name, unit, [row[index] for row in table.rows])
+        for index, (name, unit) in enumerate(table.columns)
+    )
+    groups = [[first]]
+    for column in rest:
+        used = sum(len(_GAP) + len(cells[0]) for cells in groups[-1])
+        needed = min(len(column[0]), _MIN_TEXT_WIDTH)  # long text can wrap
+        if len(groups[-1]) > 1 and used + len(_GAP) + needed > _WIDTH:
+            groups.append([first])
+        groups[-1].append(column)
+    lines = [_printable(table.title)]
+    for group in groups:
+        if group is not groups[0]:
+            lines.append("")
+        for cells in zip(*group, strict=True):
+            lines += _row(cells)
+    return lines
+
+
+def _row(cells: Sequence[str]) -> list[str]:
+    start = "".join(_GAP + cell for cell in cells[:-1]) + _GAP
+    line = (start + cells[-1]).rstrip()
+    if len(line) <= _WIDTH or len(start) > _WIDTH - _MIN_TEXT_WIDTH:
+        return [line] if line else []
+    return textwrap.wrap(cells[-1], _WIDTH, initial_indent=start, subsequent_indent=" " * len(start))
+
+
+def _column(name: str, unit: str, values: list[object]) -> list[str]:
+    """Heading, unit and cells, padded to one width."""
+    values, unit = _as_shown(name, unit, values)
+    sizes = sorted(abs(value) for value in values if isinstance(value, float) and value)
+    # With a unit, the column holds one kind of thing, and its decimal points line up.
+    typical = max(sizes[len(sizes) // 2], sizes[-1] / 100) if sizes else 1.0
+    shared = 2 if unit == "%" else _decimals(typical)
+    cells = [_text(value, shared if unit else None) for value in values]
+    cells = [_printable(name), unit, *cells]
+    width = max(map(len, cells))
+    is_text = all(value is None or isinstance(value, str) for value in values)
+    return [cell.ljust(width) if is_text else cell.rjust(width) for cell in cells]
+
+
+def _as_shown(name: str, unit: str, values: Iterable[object]) -> tuple[list[object], str]:
+    """Fractions become percentages."""
+    shown = [plain(value) for value in values]
+    if not unit and _PERCENT_NAMES.search(name) and any(isinstance(value, float) for value in shown):
+        return [100.0 * value if isinstance(value, float | int) else value for value in shown], "%"
+    return shown, unit
+
+
+def _decimals(value: float) -> int:
+    if not value:
+        return 0
+    return min(max(_FIGURES - 1 - math.floor(math.log10(abs(value))), 0), 6)
+
+
+def _text(value: object, decimals: int | None = None) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        if abs(value) >= 1e13 or (decimals is None and 0 < abs(value) < 1e-4):
+            return f"{value:.2e}"
+        return f"{value:z,.{_decimals(value) if decimals is None else decimals}f}"
+    return _printable(str(value))
+
+
+def _printable(text: str) -> str:
+    """Users' text cannot move the cursor or colour the terminal."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def _sentences(title: str, texts: Sequence[str], bullet: str = "") -> list[str]:
+    wrapper = textwrap.TextWrapper(
+        _WIDTH,
+        initial_indent=_GAP + bullet,
+        subsequent_indent=_GAP + " " * len(bullet),
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+    lines = [line for text in texts for line in wrapper.wrap(_printable(text))]
+    return [title, *lines] if lines else []
+
+
+def _balances(result: Result) -> str:
+    return ", ".join(f"{name} {residual:.1e}" for name, residual in result.balances.items())
+
+
+def _solver(result: Result) -> list[str]:
+    facts = []
+    remarks: list[str] = []
+    for name, value in plain(result.solver).items():
+        if isinstance(value, list):
+            remarks += map(str, value)
+        elif value is not None:
+            facts.append(f"{name}: {value:.3g}" if isinstance(value, float) else f"{name}: {value}")
+    return [", ".join(facts), *remarks]
