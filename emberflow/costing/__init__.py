@@ -1,6 +1,6 @@
 """Capital, running costs, revenue and finance, as an IDAES costing package."""
 
-from emberflow.costing.currency import register_currency_units
+from emberflow.costing.currency import register_currencies
 from emberflow.costing.demand import HourlyDemand
 from emberflow.costing.finance import Project
 from emberflow.costing.fuels import wood_price
@@ -11,6 +11,6 @@ __all__ = [
     "PlantCosting",
     "PlantCostingData",
     "Project",
-    "register_currency_units",
+    "register_currencies",
     "wood_price",
 ]

@@ -10,7 +10,7 @@ from emberflow.data import read_data
 BASE_YEAR = 2017
 
 
-def register_currency_units() -> Any:
+def register_currencies() -> Any:
     """Add IDAES's dollars and `GBP_2017` to Pyomo's units if they are missing, and return `GBP_2017`."""
     register_idaes_currency_units()
     if "GBP_2017" not in units.pint_registry:
@@ -21,5 +21,5 @@ def register_currency_units() -> Any:
 
 def index_ratio(year: int) -> float:
     """Prices in 2017 over prices in `year`, by the Chemical Engineering Plant Cost Index that IDAES holds."""
-    register_currency_units()
+    register_currencies()
     return units.convert_value(1.0, getattr(units, f"USD_{year}"), getattr(units, f"USD_{BASE_YEAR}"))

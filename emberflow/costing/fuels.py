@@ -4,7 +4,7 @@ from typing import Any
 
 from pyomo.environ import units
 
-from emberflow.costing.currency import register_currency_units
+from emberflow.costing.currency import register_currencies
 from emberflow.costing.smooth import smooth_max
 from emberflow.data import read_data
 
@@ -19,4 +19,4 @@ def wood_price(moisture: Any, gbp_per_eur: Any) -> Any:
     dry, linear, quadratic = read_data("costs")["wood"]["price"]
     percent = 100 * moisture
     euros = smooth_max(dry + linear * percent + quadratic * percent**2, dry * (1 - moisture), PRICE_WIDTH)
-    return euros * gbp_per_eur * register_currency_units() / units.tonne
+    return euros * gbp_per_eur * register_currencies() / units.tonne

@@ -13,12 +13,13 @@ from pyomo.environ import Block, Constraint, Expression, Var, units, value
 from emberflow import unit_models
 from emberflow.costing import equipment
 from emberflow.costing.correlations import build_parameters, correlations
-from emberflow.costing.currency import register_currency_units
+from emberflow.costing.currency import register_currencies
 from emberflow.costing.demand import HourlyDemand, daily_heat_taken, daily_power_taken
 from emberflow.costing.finance import Project
 from emberflow.data import read_data
 
 DAYS = 365
+ELECTRICITY_SALES = ("electricity", "export")
 TOTALS = ("aggregate_", "annual_", "capital_cost")
 PlantCosting: Any  # created by the decorator below
 
@@ -68,7 +69,7 @@ class PlantCostingData(FlowsheetCostingBlockData):
 
     def build_global_params(self) -> None:
         """Fixed Vars for every rate, factor and correlation."""
-        self.base_currency = money = register_currency_units()
+        self.base_currency = money = register_currencies()
         data = read_data("costs")
         finance, vessel, plain = data["finance"], data["vessel"], units.dimensionless
         for name, default, unit, doc in (
@@ -177,10 +178,10 @@ class PlantCostingData(FlowsheetCostingBlockData):
         self.npv = Expression(expr=project.npv, doc="Net present value")
         if self.component("annual_electricity") is not None:
             output = self.annual_electricity * year
-            others = sum(sale for name, sale in self.sales.items() if name not in ("electricity", "export"))
+            others = sum(sale * year for name, sale in self.sales.items() if name not in ELECTRICITY_SALES)
             self.coe = Expression(expr=project.levelised_cost(output), doc="Cost of electricity")
             self.break_even_price = Expression(
-                expr=project.break_even_price(output, others * year), doc="Power price for an NPV of zero"
+                expr=project.break_even_price(output, others), doc="Power price for an NPV of zero"
             )
 
     def initialize(self) -> None:

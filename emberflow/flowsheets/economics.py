@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from emberflow.flowsheets.outputs import Output, TableData
 from idaes.core import UnitModelCostingBlock
 from pyomo.environ import units, value
 
@@ -10,6 +9,7 @@ from emberflow.costing import HourlyDemand, PlantCosting, wood_price
 from emberflow.costing.equipment import item_warnings
 from emberflow.costing.finance import CashFlowYear
 from emberflow.data import read_data
+from emberflow.flowsheets.outputs import Output, TableData
 
 HOURS_A_YEAR = 8760 * units.h
 FINANCE_RATES = (
@@ -52,19 +52,13 @@ class PlantEconomics:
         )
         self.costing = fs.costing
         self._items: dict[str, Any] = {}
-        self._ties: list[tuple[Any, Any]] = []
         self._notes = [
             "Money is in GBP of 2017; the cash flow is in each year's own money. "
             "A tax loss is credited in the year it arises."
         ]
         self._warnings: list[str] = []
         for name in FINANCE_RATES:
-            self.tie(self.costing.component(name), f"finance.{name}")
-
-    def tie(self, var: Any, key: str) -> None:
-        """Make a parameter of the costing package follow the input `key`."""
-        self.spec.set(var, key)
-        self._ties.append((var, units.convert(self.spec[key], units.get_units(var))))
+            spec.set(self.costing.component(name), f"finance.{name}")
 
     def add_item(self, label: str, unit: Any, **arguments: Any) -> None:
         """Cost `unit` by its default method, as the row `label` of the capital table."""
@@ -107,9 +101,7 @@ class PlantEconomics:
         return wood_price(self.spec["fuel.moisture"], self.costing.gbp_per_eur)
 
     def estimate(self) -> None:
-        """Starting values and scaling factors from the current inputs and process values."""
-        for var, source in self._ties:
-            var.set_value(value(source))
+        """Starting values and scaling factors from the current process values."""
         self.costing.initialize()
 
     def outputs(self) -> dict[str, Output]:

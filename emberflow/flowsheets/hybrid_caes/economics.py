@@ -22,8 +22,8 @@ class HybridEconomics(PlantEconomics):
     def __init__(self, fs: Any, inputs: Any, spec: Any) -> None:
         super().__init__(fs, inputs, spec, escalation=inputs.costs.escalation)
         for name in COST_PARAMETERS:
-            self.tie(self.costing.component(name), f"costs.{name}")
-        self.tie(self.costing.ambient_pressure, "ambient.pressure")
+            spec.set(self.costing.component(name), f"costs.{name}")
+        spec.set(self.costing.ambient_pressure, "ambient.pressure")
         self._add_air_side(fs)
         self._add_fuel_side(fs)
         self._add_exchangers(fs)
