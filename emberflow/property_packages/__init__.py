@@ -1,0 +1,16 @@
+"""IDAES property packages on one enthalpy datum, the elements at 298.15 K."""
+
+# IDAES's decorator creates these classes when their module runs, out of a type checker's sight.
+# mypy: disable-error-code="attr-defined"
+from emberflow.property_packages.fuel import DieselProperties, SolidFuelProperties
+from emberflow.property_packages.gas import GasProperties
+from emberflow.property_packages.solids import CharProperties
+from emberflow.property_packages.water import LiquidWaterProperties
+
+__all__ = [
+    "CharProperties",
+    "DieselProperties",
+    "GasProperties",
+    "LiquidWaterProperties",
+    "SolidFuelProperties",
+]

@@ -1,0 +1,176 @@
+"""What every Emberflow unit shares: its Initializer, Scaler, ports and report."""
+
+from collections.abc import Iterator
+from typing import Any, ClassVar
+
+from idaes.core import ControlVolume0DBlock, UnitModelBlockData, useDefault
+from idaes.core.util.config import is_physical_parameter_block
+from idaes.core.util.exceptions import ConfigurationError
+from idaes.core.util.model_statistics import degrees_of_freedom
+from idaes.core.util.tables import create_stream_table_dataframe
+from pyomo.common.config import ConfigBlock, ConfigValue, In
+from pyomo.environ import Constraint, Var, units
+from pyomo.network import Port
+
+from emberflow.unit_models.initializer import UnitInitializer
+from emberflow.unit_models.limits import Limit
+from emberflow.unit_models.scaler import UnitScaler
+from emberflow.unit_models.starting_values import THERMAL_STATE_VARIABLES
+
+
+def state_of(port: Any, time: float = 0) -> Any:
+    """The state block behind a port."""
+    return next(port.iter_vars()).parent_block().parent_component()[time]
+
+
+def enthalpy_flow(state: Any) -> Any:
+    """Total enthalpy flow in W of a state of any IDAES package."""
+    # Converting the unit alone saves a walk over the whole expression.
+    power = state.params.get_metadata().derived_units.POWER
+    return sum(state.get_enthalpy_flow_terms(phase) for phase in state.phase_list) * (
+        in_watts(1 * power) / power
+    )
+
+
+def same_stream(source: Any, target: Any) -> Any:
+    """A constraint that gives the states `target` the flows and pressure of `source`, but not the temperature."""
+    members = [
+        (t, name, index)
+        for t, state in target.items()
+        for name, variable in state.define_state_vars().items()
+        for index in variable
+        if name not in THERMAL_STATE_VARIABLES
+    ]
+
+    def equal(_: Any, k: int) -> Any:
+        t, name, index = members[k]
+        return getattr(target[t], name)[index] == getattr(source[t], name)[index]
+
+    return Constraint(range(len(members)), rule=equal)
+
+
+def in_watts(power: Any) -> Any:
+    return units.convert(power, to_units=units.W)
+
+
+def in_kelvin(temperature: Any) -> Any:
+    """A temperature as a bare number, for smooth functions and limits."""
+    return units.convert(temperature, to_units=units.K) / units.K
+
+
+def steady_config(*packages: str) -> Any:
+    """Options of a steady-state unit that takes the named property packages."""
+    config = UnitModelBlockData.CONFIG()
+    for option in ("dynamic", "has_holdup"):
+        del config[option]
+        config.declare(
+            option, ConfigValue(default=False, domain=In([False]), description="Steady state only")
+        )
+    for package in packages:
+        default = useDefault if package == "property_package" else None
+        config.declare(package, ConfigValue(default=default, domain=is_physical_parameter_block))
+        config.declare(f"{package}_args", ConfigBlock(implicit=True, description="Arguments for its states"))
+    return config
+
+
+class EmberflowUnit:
+    """Mixed into a unit model ahead of its IDAES base class.
+
+    A unit with a `heat_loss` gives that heat to its surroundings; with `electricity_in` and its ports,
+    that closes its energy balance.
+    """
+
+    default_initializer = UnitInitializer
+    default_scaler = UnitScaler
+    REPORTED: ClassVar[tuple[str, ...]] = ()
+    """The variables and expressions that `report()` shows."""
+    SIZING: ClassVar[tuple[str, ...]] = ()
+    """Variables that a user may fix in place of an inlet flow."""
+    has_starting_values = False
+
+    def estimate(self: Any) -> None:
+        """Work out starting values from the inlets and whatever is fixed, without a solver."""
+        for time in self.flowsheet().time:
+            self._estimate(time)
+        self.has_starting_values = True
+
+    def _estimate(self, t: float) -> None:
+        raise NotImplementedError
+
+    def limits(self, t: float = 0) -> list[Limit]:
+        """The conditions to check after a solve, or to impose on an optimisation."""
+        return []
+
+    def electricity_in(self, t: float = 0) -> Any:
+        """Electric power taken; negative if delivered."""
+        return 0 * units.W
+
+    def heat_source_temperature(self, t: float = 0) -> Any:
+        """The temperature at which a negative `heat_loss` has to be supplied; None means ambient."""
+        return None
+
+    def ports(self: Any) -> Iterator[Any]:
+        return iter(self.component_objects(Port, descend_into=False))
+
+    def fix_initialization_states(self: Any) -> None:
+        for port in self.ports():
+            if "inlet" in port.local_name:
+                port.fix()
+        for name in self.SIZING:
+            if degrees_of_freedom(self) < 0:
+                self.component(name).unfix()
+
+    def _get_stream_table_contents(self, time_point: float = 0) -> Any:
+        ports = {port.local_name: port for port in self.ports()}
+        return create_stream_table_dataframe(ports, time_point=time_point)
+
+    def _get_performance_contents(self: Any, time_point: float = 0) -> dict[str, dict[str, Any]]:
+        contents: dict[str, dict[str, Any]] = {"vars": {}, "exprs": {}}
+        for name in self.REPORTED:
+            component = getattr(self, name)
+            member = component[time_point] if component.is_indexed() else component
+            kind = "vars" if member.is_variable_type() else "exprs"
+            contents[kind][name.replace("_", " ").capitalize()] = member
+        return contents
+
+
+class SteadyUnitData(EmberflowUnit, UnitModelBlockData):
+    """A steady-state unit that is not an extension of a stock one."""
+
+    def _package(self, option: str) -> Any:
+        if option == "property_package":
+            self._get_property_package()
+        if self.config[option] is None:
+            raise ConfigurationError(f"{self.name} needs the option {option}.")
+        return self.config[option]
+
+    def _time_var(self, initial: float, doc: str, unit: Any = None, bounds: Any = None) -> Any:
+        return Var(self.flowsheet().time, initialize=initial, units=unit, bounds=bounds, doc=doc)
+
+    def _add_stream(self, port: str, option: str = "property_package") -> Any:
+        """Add a port and its state block, `<port>_state`."""
+        states = self._package(option).build_state_block(
+            self.flowsheet().time, defined_state="inlet" in port, **self.config[f"{option}_args"]
+        )
+        self.add_component(f"{port}_state", states)
+        self.add_port(port, states)
+        return states
+
+    def _add_side(
+        self, name: str, option: str = "property_package", has_pressure_change: bool = False
+    ) -> Any:
+        """Add a control volume that exchanges heat, with the ports `<name>_inlet` and `<name>_outlet`."""
+        side = ControlVolume0DBlock(
+            dynamic=False,
+            has_holdup=False,
+            property_package=self._package(option),
+            property_package_args=self.config[f"{option}_args"],
+        )
+        self.add_component(name, side)
+        side.add_state_blocks(has_phase_equilibrium=False)
+        side.add_material_balances()
+        side.add_energy_balances(has_heat_transfer=True)
+        side.add_momentum_balances(has_pressure_change=has_pressure_change)
+        self.add_inlet_port(f"{name}_inlet", side)
+        self.add_outlet_port(f"{name}_outlet", side)
+        return side

@@ -1,0 +1,142 @@
+"""Stores of air, syngas and hot water, as steady units that balance over one cycle."""
+
+from typing import Any
+
+from idaes.core import declare_process_block_class
+from pyomo.environ import Constraint, Expression, Var, units, value
+
+from emberflow.property_packages.base import fixed_var
+from emberflow.unit_models.base import SteadyUnitData, enthalpy_flow, in_kelvin, steady_config
+from emberflow.unit_models.limits import Limit
+from emberflow.unit_models.starting_values import assign, copy_state, settle_temperature, solve_for
+
+_HOUR = 3600.0  # s
+
+
+class CyclicUnitData(SteadyUnitData):
+    """A unit that is filled for `charge_time` and emptied for `discharge_time`.
+
+    Its `heat_loss` is the loss of a whole cycle divided by the charge time.
+    """
+
+    def build(self) -> None:
+        super().build()
+        self.charge_time = Var(initialize=8 * _HOUR, units=units.s, doc="Time for which it is filled")
+        self.discharge_time = Var(initialize=6 * _HOUR, units=units.s, doc="Time for which it is emptied")
+
+    def port_time(self, port: Any) -> Any:
+        """How long the port flows in each cycle."""
+        charging = port.local_name == "inlet" or port.local_name.startswith("charge_")
+        return self.charge_time if charging else self.discharge_time
+
+
+class FluidStoreData(CyclicUnitData):
+    """What enters while charging leaves while discharging, at the same pressure."""
+
+    CONFIG = steady_config("property_package")
+
+    def build(self) -> None:
+        super().build()
+        time = self.flowsheet().time
+        inlet, outlet = self._add_stream("inlet"), self._add_stream("outlet")
+        self.volume = Var(initialize=1, units=units.m**3, doc="Volume of the store")
+
+        def flow(state: Any, name: str) -> Any:
+            return sum(state.get_material_flow_terms(phase, name) for phase in state.phase_list)
+
+        @self.Constraint(time, inlet.component_list)
+        def inventory(b: Any, t: float, name: str) -> Any:
+            return flow(outlet[t], name) == flow(inlet[t], name) * b.charge_time / b.discharge_time
+
+        @self.Expression(time, doc="Heat lost in a cycle, over the charge time")
+        def heat_loss(b: Any, t: float) -> Any:
+            return enthalpy_flow(inlet[t]) - enthalpy_flow(outlet[t]) * b.discharge_time / b.charge_time
+
+        self.same_pressure = Constraint(time, rule=lambda _, t: outlet[t].pressure == inlet[t].pressure)
+        self.outlet_temperature = Constraint(
+            time, rule=lambda b, t: in_kelvin(outlet[t].temperature) == b._stored_temperature(t)
+        )
+        self.sizing = Constraint(time, rule=lambda b, t: b.volume == b._volume_per_fill(t) * b._fill(t))
+
+    def _stored_temperature(self, t: float) -> Any:
+        """In K, without units."""
+        return in_kelvin(self.inlet_state[t].temperature)
+
+    def _fill(self, t: float) -> Any:
+        """The volume that one cycle's fluid takes up at the outlet state."""
+        outlet = self.outlet_state[t]
+        return units.convert(outlet.flow_vol, to_units=units.m**3 / units.s) * self.discharge_time
+
+    def _volume_per_fill(self, t: float) -> Any:
+        raise NotImplementedError
+
+    def _estimate(self, t: float) -> None:
+        outlet = self.outlet_state[t]
+        copy_state(self.inlet_state[t], outlet)
+        for variable in outlet.component_data_objects(Var):
+            if variable.local_name.startswith("flow_"):
+                assign(variable, variable.value * value(self.charge_time / self.discharge_time))
+        settle_temperature(outlet, self.outlet_temperature[t])
+        solve_for(self.volume, self.sizing[t])
+
+
+@declare_process_block_class("AirStore")
+class AirStoreData(FluidStoreData):
+    """An isothermal store of fixed volume, worked between `min_pressure` and its inlet pressure.
+
+    The outlet is at the inlet pressure too, so a throttle down to `min_pressure` carries the pressure loss
+    of the whole cycle. Fix the two times, `min_pressure` and `temperature`.
+    """
+
+    REPORTED = ("volume", "min_pressure", "max_pressure", "temperature", "heat_loss")
+
+    def build(self) -> None:
+        self.min_pressure = Var(initialize=40e5, units=units.Pa, doc="Pressure of the empty store")
+        self.temperature = Var(initialize=298.15, units=units.K, doc="Temperature of the stored air")
+        super().build()
+        self.max_pressure = Expression(expr=self._full_pressure(self.flowsheet().time.first()))
+
+    def _full_pressure(self, t: float) -> Any:
+        return units.convert(self.inlet_state[t].pressure, to_units=units.Pa)
+
+    def _stored_temperature(self, t: float) -> Any:
+        return self.temperature / units.K
+
+    def _volume_per_fill(self, t: float) -> Any:
+        return self._full_pressure(t) / (self._full_pressure(t) - self.min_pressure)
+
+    def limits(self, t: float = 0) -> list[Limit]:
+        swing = (self.max_pressure - self.min_pressure) / (1e5 * units.Pa)
+        return [Limit("pressure_swing", swing, ">=", 0.01, "bar", "the store can deliver no air", True)]
+
+
+@declare_process_block_class("SyngasStore")
+class SyngasStoreData(FluidStoreData):
+    """A gas holder at its inlet pressure and temperature, which holds one cycle's gas. Fix the two times."""
+
+    REPORTED = ("volume", "margin")
+
+    def build(self) -> None:
+        self.margin = fixed_var(1, None, "Volume over that of one cycle's gas")
+        super().build()
+
+    def _volume_per_fill(self, t: float) -> Any:
+        return self.margin
+
+
+@declare_process_block_class("HotWaterTank")
+class HotWaterTankData(FluidStoreData):
+    """A tank that holds one cycle's water. Fix the two times."""
+
+    REPORTED = ("volume", "margin", "temperature_drop", "heat_loss")
+
+    def build(self) -> None:
+        self.margin = fixed_var(1.2, None, "Volume over that of one cycle's water; Diyoke (2018)")
+        self.temperature_drop = fixed_var(0, units.K, "Cooling of the water while it is held")
+        super().build()
+
+    def _stored_temperature(self, t: float) -> Any:
+        return super()._stored_temperature(t) - self.temperature_drop / units.K
+
+    def _volume_per_fill(self, t: float) -> Any:
+        return self.margin

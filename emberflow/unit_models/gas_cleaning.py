@@ -1,0 +1,72 @@
+"""Cyclone and wet scrubber: cools raw gas and drains the water that condenses."""
+
+from typing import Any
+
+from idaes.core import declare_process_block_class
+from idaes.core.util.math import smooth_max, smooth_min
+from pyomo.environ import Constraint, Expression, units
+
+from emberflow.property_packages.saturation import saturation_pressure
+from emberflow.property_packages.species import MOLAR_MASS, NORMAL_MOLAR_VOLUME
+from emberflow.unit_models.base import SteadyUnitData, steady_config
+from emberflow.unit_models.limits import Limit
+from emberflow.unit_models.starting_values import copy_state, solve_for
+
+_ROUNDING = 1e-6  # in mole fraction
+_FREEZING = 273.15  # K
+
+
+@declare_process_block_class("GasCleaning")
+class GasCleaningData(SteadyUnitData):
+    """Fix the outlet temperature. The gas leaves saturated, or unchanged if it is drier than that."""
+
+    CONFIG = steady_config("property_package", "water_property_package")
+    REPORTED = ("heat_loss", "inlet_volume_flow", "condensate_flow")
+
+    def build(self) -> None:
+        super().build()
+        time = self.flowsheet().time
+        raw, clean = self._add_stream("inlet"), self._add_stream("outlet")
+        drain = self._add_stream("condensate_outlet", "water_property_package")
+        self.condensate_flow = Expression(time, rule=lambda _, t: drain[t].flow_mass)
+        self.inlet_volume_flow = Expression(time, rule=lambda _, t: raw[t].flow_vol)
+        self.normal_volume_flow = Expression(
+            time, rule=lambda _, t: raw[t].flow_mol * NORMAL_MOLAR_VOLUME * units.m**3 / units.mol
+        )
+        self.heat_loss = Expression(
+            time, rule=lambda _, t: raw[t].enthalpy_flow - clean[t].enthalpy_flow - drain[t].enthalpy_flow
+        )
+        water_molar_mass = MOLAR_MASS["H2O"] * units.kg / units.mol
+
+        @self.Constraint(time)
+        def condensation(_: Any, t: float) -> Any:
+            vapour = saturation_pressure(clean[t].temperature / units.K) * units.Pa / clean[t].pressure
+            saturated = smooth_min(vapour, 0.999, _ROUNDING)
+            surplus = smooth_max(raw[t].mole_frac_comp["H2O"] - saturated, 0, _ROUNDING)
+            return drain[t].flow_mass == raw[t].flow_mol * surplus / (1 - saturated) * water_molar_mass
+
+        @self.Constraint(time, raw.component_list)
+        def material_balance(_: Any, t: float, name: str) -> Any:
+            drained = drain[t].flow_mass / water_molar_mass if name == "H2O" else 0
+            return clean[t].flow_mol_comp[name] == raw[t].flow_mol_comp[name] - drained
+
+        self.same_pressure = Constraint(time, rule=lambda _, t: clean[t].pressure == raw[t].pressure)
+        self.drain_pressure = Constraint(time, rule=lambda _, t: drain[t].pressure == raw[t].pressure)
+        self.drain_temperature = Constraint(
+            time, rule=lambda _, t: drain[t].temperature == clean[t].temperature
+        )
+
+    def _estimate(self, t: float) -> None:
+        clean, drain = self.outlet_state[t], self.condensate_outlet_state[t]
+        copy_state(self.inlet_state[t], clean)
+        solve_for(drain.pressure, self.drain_pressure[t])
+        solve_for(drain.temperature, self.drain_temperature[t])
+        solve_for(drain.flow_mass, self.condensation[t])
+        solve_for(clean.flow_mol_comp["H2O"], self.material_balance[t, "H2O"])
+
+    def limits(self, t: float = 0) -> list[Limit]:
+        raw, clean = (states[t].temperature / units.K for states in (self.inlet_state, self.outlet_state))
+        return [
+            Limit("cooling", raw - clean, ">=", 0, "K", "a scrubber cannot heat the gas", True),
+            Limit("outlet_temperature", clean, ">=", _FREEZING, "K", "the scrubber would freeze", True),
+        ]

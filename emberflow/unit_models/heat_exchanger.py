@@ -1,0 +1,153 @@
+"""Counter-current heat exchanger, specified by effectiveness or by area."""
+
+import math
+from typing import Any
+
+from idaes.core import declare_process_block_class
+from pyomo.common.config import Bool, ConfigValue
+from pyomo.environ import Constraint, Var, exp, sqrt, units, value
+
+from emberflow.property_packages.gas import GasStateData
+from emberflow.unit_models.base import (
+    SteadyUnitData,
+    enthalpy_flow,
+    in_kelvin,
+    in_watts,
+    same_stream,
+    steady_config,
+)
+from emberflow.unit_models.limits import Limit
+from emberflow.unit_models.starting_values import (
+    assign,
+    copy_state,
+    settle_outlet,
+    settle_temperature,
+    solve_for,
+)
+
+COEFFICIENT_UNIT = units.W / units.m**2 / units.K
+_IMBALANCE_ROUNDING = 1e-5  # costs balanced streams this share of their duty
+_NO_DUTY = 1e-6 * units.W  # keeps equal inlet temperatures from giving 0/0
+_LEAST_APPROACH = 5.0  # K; a guess at the closest approach worth building
+
+
+def dew_point_limits(state: Any) -> list[Limit]:
+    """A cooled gas must stay above its dew point in a unit that has no condensate drain."""
+    if not isinstance(state, GasStateData) or "H2O" not in state.params.component_list:
+        return []
+    margin = (state.temperature - state.temperature_dew) / units.K
+    return [
+        Limit("dew_point_margin", margin, ">=", 0, "K", "water would condense, which this unit leaves out")
+    ]
+
+
+@declare_process_block_class("HeatExchanger")
+class HeatExchangerData(SteadyUnitData):
+    """Fix `heat_transfer_coefficient` and one of `effectiveness`, `area`, `heat_duty` or an outlet temperature.
+
+    Effectiveness is the duty over the most that either stream could exchange, in enthalpy. The unit finds
+    for itself which stream limits it, and has no log-mean difference, so balanced streams are no special case.
+    """
+
+    CONFIG = steady_config("hot_property_package", "cold_property_package")
+    CONFIG.declare(
+        "has_pressure_change",
+        ConfigValue(default=False, domain=Bool, description="Add hot_side.deltaP and cold_side.deltaP"),
+    )
+    REPORTED = ("heat_duty", "effectiveness", "area", "heat_transfer_coefficient", "transfer_units")
+
+    def build(self) -> None:
+        super().build()
+        time = self.flowsheet().time
+        hot = self._add_side("hot_side", "hot_property_package", self.config.has_pressure_change)
+        cold = self._add_side("cold_side", "cold_property_package", self.config.has_pressure_change)
+        self._add_limiting_state("hot", hot, cold, sign=1)
+        self._add_limiting_state("cold", cold, hot, sign=-1)
+        self.heat_duty = self._time_var(0, "Heat passed from the hot side to the cold", units.W)
+        self.effectiveness = self._time_var(0.7, "Duty over the largest possible duty")
+        self.transfer_units = self._time_var(1, "UA over the smaller capacity rate", bounds=(0, None))
+        self.heat_transfer_coefficient = self._time_var(100, "Overall coefficient", COEFFICIENT_UNIT)
+        self.area = Var(initialize=1, units=units.m**2, doc="Heat-transfer area")
+
+        @self.Expression(time, doc="|C_hot - C_cold| / (C_hot + C_cold), on mean capacity rates")
+        def imbalance(b: Any, t: float) -> Any:
+            total = b.hot_limit_duty[t] + b.cold_limit_duty[t]
+            signed = (b.hot_limit_duty[t] - b.cold_limit_duty[t]) * total / (total**2 + _NO_DUTY**2)
+            return sqrt((signed**2 + _IMBALANCE_ROUNDING**2) / (1 + _IMBALANCE_ROUNDING**2))
+
+        @self.Expression(time, doc="The smaller of the two limiting duties")
+        def largest_duty(b: Any, t: float) -> Any:
+            return (b.hot_limit_duty[t] + b.cold_limit_duty[t]) / 2 * (1 - b.imbalance[t])
+
+        @self.Expression(time, doc="Smaller over larger capacity rate")
+        def capacity_ratio(b: Any, t: float) -> Any:
+            return (1 - b.imbalance[t]) / (1 + b.imbalance[t])
+
+        @self.Constraint(time)
+        def duty_from_effectiveness(b: Any, t: float) -> Any:
+            return b.heat_duty[t] == b.effectiveness[t] * b.largest_duty[t]
+
+        @self.Constraint(time)
+        def counterflow(b: Any, t: float) -> Any:
+            gap = 1 - b.capacity_ratio[t]
+            reach = (1 - exp(-b.transfer_units[t] * gap)) / gap
+            return b.effectiveness[t] == reach / (1 + b.capacity_ratio[t] * reach)
+
+        @self.Constraint(time)
+        def sizing(b: Any, t: float) -> Any:
+            span = in_kelvin(hot.properties_in[t].temperature) - in_kelvin(cold.properties_in[t].temperature)
+            conductance = b.heat_transfer_coefficient[t] * b.area
+            return conductance * span * units.K == b.transfer_units[t] * b.largest_duty[t]
+
+        self.hot_heat = Constraint(time, rule=lambda b, t: in_watts(hot.heat[t]) == -b.heat_duty[t])
+        self.cold_heat = Constraint(time, rule=lambda b, t: in_watts(cold.heat[t]) == b.heat_duty[t])
+
+    def _add_limiting_state(self, name: str, side: Any, other: Any, sign: int) -> None:
+        """The stream of `side` brought to the inlet temperature of `other`, and the duty that takes."""
+        time = self.flowsheet().time
+        package = side.config.property_package
+        states = package.build_state_block(time, defined_state=True, **side.config.property_package_args)
+        self.add_component(f"{name}_limit", states)
+        duty = self._time_var(1, f"Duty if the {name} stream reached the other's inlet temperature", units.W)
+        self.add_component(f"{name}_limit_duty", duty)
+
+        def span(_: Any, t: float) -> Any:
+            return duty[t] == sign * (enthalpy_flow(side.properties_in[t]) - enthalpy_flow(states[t]))
+
+        def temperature(_: Any, t: float) -> Any:
+            return in_kelvin(states[t].temperature) == in_kelvin(other.properties_in[t].temperature)
+
+        self.add_component(f"{name}_limit_span", Constraint(time, rule=span))
+        self.add_component(f"{name}_limit_temperature", Constraint(time, rule=temperature))
+        self.add_component(f"{name}_limit_stream", same_stream(side.properties_in, states))
+
+    def _estimate(self, t: float) -> None:
+        for name in ("hot", "cold"):
+            limit = self.component(f"{name}_limit")[t]
+            copy_state(self.component(f"{name}_side").properties_in[t], limit)
+            settle_temperature(limit, self.component(f"{name}_limit_temperature")[t])
+            solve_for(self.component(f"{name}_limit_duty")[t], self.component(f"{name}_limit_span")[t])
+        if self.area.fixed:
+            solve_for(self.transfer_units[t], self.sizing[t])
+            solve_for(self.effectiveness[t], self.counterflow[t])
+        else:
+            ratio, share = value(self.capacity_ratio[t]), min(value(self.effectiveness[t]), 1 - 1e-9)
+            assign(self.transfer_units[t], math.log((1 - share * ratio) / (1 - share)) / (1 - ratio))
+            solve_for(self.area, self.sizing[t])
+        solve_for(self.heat_duty[t], self.duty_from_effectiveness[t])
+        for side, heat in ((self.hot_side, self.hot_heat), (self.cold_side, self.cold_heat)):
+            solve_for(side.heat[t], heat[t])
+            settle_outlet(side, t)
+
+    def limits(self, t: float = 0) -> list[Limit]:
+        hot_in, hot_out, cold_in, cold_out = (
+            in_kelvin(states[t].temperature)
+            for side in (self.hot_side, self.cold_side)
+            for states in (side.properties_in, side.properties_out)
+        )
+        close = "the streams come closer than is practical"
+        return [
+            Limit("hot_end_approach", hot_in - cold_out, ">=", _LEAST_APPROACH, "K", close),
+            Limit("cold_end_approach", hot_out - cold_in, ">=", _LEAST_APPROACH, "K", close),
+            *dew_point_limits(self.hot_side.properties_out[t]),
+        ]

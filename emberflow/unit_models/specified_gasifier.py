@@ -1,0 +1,84 @@
+"""Gasifier given by its gas composition and cold gas efficiency, for vendor data."""
+
+from dataclasses import replace
+from typing import Any
+
+from idaes.core import declare_process_block_class
+from pyomo.environ import Constraint, Var
+
+from emberflow.property_packages.base import J_PER_MOL
+from emberflow.property_packages.species import LOWER_HEATING_VALUE
+from emberflow.unit_models.gasifier import GasifierData
+from emberflow.unit_models.limits import Limit
+from emberflow.unit_models.starting_values import assign, solve_for
+
+COMBUSTIBLES = ("H2", "CO", "CH4")
+_CO2_TOLERANCE = 0.01  # mole fraction; a guess at the accuracy of a gas analysis
+
+
+@declare_process_block_class("SpecifiedGasifier")
+class SpecifiedGasifierData(GasifierData):
+    """Fix `stated_fraction`, `cold_gas_efficiency` and `temperature`; `dilution` = 1 can size the oxidant.
+
+    A full analysis is one figure more than the balances leave free. So H2, CO and CH4 are imposed; water,
+    CO2, char and heat loss close hydrogen, oxygen, carbon and energy; and the stated CO2 is a check.
+    """
+
+    SIZING = ("dilution",)
+
+    def build(self) -> None:
+        super().build()
+        time = self.flowsheet().time
+        gas = self.gas_outlet_state
+        self.stated_fraction = Var(time, (*COMBUSTIBLES, "CO2"), initialize=0.1, doc="Dry mole fractions")
+        self.dilution = self._time_var(1, "Dry gas made over the dry gas that the stated composition implies")
+
+        @self.Expression(time, doc="Dry gas flow at the stated composition and efficiency")
+        def stated_flow(b: Any, t: float) -> Any:
+            heating_value = sum(
+                b.stated_fraction[t, name] * LOWER_HEATING_VALUE[name] for name in COMBUSTIBLES
+            )
+            sulfur = gas[t].flow_mol_comp["H2S"] * LOWER_HEATING_VALUE["H2S"]
+            return (b.cold_gas_efficiency[t] * b.fuel_power[t] / J_PER_MOL - sulfur) / heating_value
+
+        # The efficiency is already in the flows of the combustibles.
+        self.del_component(self.gas_yield)
+        self.gas_yield = Constraint(
+            time, rule=lambda b, t: b.dry_gas_flow[t] == b.dilution[t] * b.stated_flow[t]
+        )
+
+        @self.Constraint(time, (*COMBUSTIBLES, "O2", "SO2"))
+        def composition(b: Any, t: float, name: str) -> Any:
+            share = b.stated_fraction[t, name] if name in COMBUSTIBLES else 0
+            return gas[t].flow_mol_comp[name] == share * b.stated_flow[t]
+
+    def _estimate_reaction(self, t: float) -> None:
+        flows = self.gas_outlet_state[t].flow_mol_comp
+        for name in COMBUSTIBLES:
+            assign(flows[name], self.stated_fraction[t, name] * self.stated_flow[t])
+        solve_for(flows["H2O"], self.element_balance[t, "H"])
+        solve_for(flows["CO2"], self.element_balance[t, "O"])
+        solve_for(self.char_outlet_state[t].flow_mass_comp["carbon"], self.element_balance[t, "C"])
+        solve_for(self.dilution[t], self.gas_yield[t])
+
+    def limits(self, t: float = 0) -> list[Limit]:
+        gas = self.gas_outlet_state[t]
+        unfit = "the stated gas and efficiency do not fit this fuel"
+        stated = self.stated_fraction[t, "CO2"]
+        co2 = self.dry_fraction[t, "CO2"]
+        entropy = self.char_outlet_state[t].entropy_flow + gas.entropy_flow
+        entropy -= sum(feed.entropy_flow for feed in self._feeds(t))
+        lost = (gas.params.temperature_dead * entropy + self.heat_loss[t]) / self.fuel_power[t]
+        return [
+            *(replace(limit, hard=True) for limit in super().limits(t)),
+            Limit(
+                "carbon_conversion", self.carbon_conversion[t], "<=", 1, "", f"{unfit}: carbon is short", True
+            ),
+            Limit(
+                "water_fraction", gas.mole_frac_comp["H2O"], ">=", 0, "", f"{unfit}: hydrogen is short", True
+            ),
+            Limit("CO2_fraction", co2, ">=", 0, "", f"{unfit}: oxygen is short", True),
+            Limit("share_of_exergy_destroyed", lost, ">=", 0, "", f"{unfit}: it breaks the second law", True),
+            Limit("balanced_CO2", co2, ">=", stated - _CO2_TOLERANCE, "", f"{unfit}: less CO2 than stated"),
+            Limit("surplus_CO2", co2, "<=", stated + _CO2_TOLERANCE, "", f"{unfit}: more CO2 than stated"),
+        ]

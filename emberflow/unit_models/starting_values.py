@@ -1,0 +1,67 @@
+"""Tools with which units work out starting values from their own equations, with no solver."""
+
+from typing import Any
+
+from pyomo.environ import Var, value
+
+THERMAL_STATE_VARIABLES = ("temperature", "enth_mol", "enth_mass")
+_MAX_STEPS = 30
+
+
+def assign(variable: Any, number: Any) -> None:
+    """Give a free variable a starting value within its bounds; leave a fixed one alone."""
+    if variable.fixed:
+        return
+    low, high = variable.bounds
+    start = value(number)
+    if low is not None:
+        start = max(start, low)
+    if high is not None:
+        start = min(start, high)
+    variable.set_value(start)
+
+
+def solve_for(variable: Any, equation: Any) -> None:
+    """Move a free variable towards the root of an equality constraint, by the secant method."""
+    if variable.fixed or not variable.is_variable_type():
+        return
+    body, target = equation.body, value(equation.upper)
+    previous = variable.value or 0.0
+    variable.set_value(previous, skip_validation=True)
+    previous_error = value(body) - target
+    step = 0.01 * abs(previous) or 1.0
+    assign(variable, previous + step)
+    if variable.value == previous:
+        assign(variable, previous - step)
+    for _ in range(_MAX_STEPS):
+        current, error = variable.value, value(body) - target
+        if error == previous_error:
+            return
+        assign(variable, current - error * (current - previous) / (error - previous_error))
+        if abs(variable.value - current) <= 1e-9 * abs(current):
+            return
+        previous, previous_error = current, error
+
+
+def copy_state(source: Any, target: Any) -> None:
+    """Start every free variable of the state `target` from its namesake in `source`."""
+    for variable in target.component_objects(Var, descend_into=False):
+        twin = source.component(variable.local_name)
+        if twin is not None:
+            for index, member in variable.items():
+                assign(member, twin[index])
+
+
+def settle_temperature(state: Any, equation: Any) -> None:
+    """Solve `equation` for the state's temperature, or its enthalpy if that is the state variable."""
+    for name, variable in state.define_state_vars().items():
+        if name in THERMAL_STATE_VARIABLES:
+            solve_for(variable, equation)
+
+
+def settle_outlet(control_volume: Any, t: float) -> None:
+    """Start a control volume's outlet from its inlet, pressure change and heat or work."""
+    outlet = control_volume.properties_out[t]
+    copy_state(control_volume.properties_in[t], outlet)
+    solve_for(outlet.pressure, control_volume.pressure_balance[t])
+    settle_temperature(outlet, control_volume.enthalpy_balances[t])

@@ -1,0 +1,205 @@
+"""Compressor and expander trains, built from IDAES's Compressor and Turbine."""
+
+from typing import Any, ClassVar
+
+from idaes.core import declare_process_block_class
+from idaes.core.util.constants import Constants
+from idaes.models.unit_models import Compressor, Turbine
+from pyomo.common.config import ConfigValue, In, PositiveInt
+from pyomo.environ import RangeSet, log, units, value
+
+from emberflow.property_packages.base import fixed_var
+from emberflow.unit_models.base import (
+    SteadyUnitData,
+    enthalpy_flow,
+    in_kelvin,
+    in_watts,
+    same_stream,
+    steady_config,
+)
+from emberflow.unit_models.limits import Limit
+from emberflow.unit_models.starting_values import (
+    assign,
+    copy_state,
+    settle_outlet,
+    settle_temperature,
+    solve_for,
+)
+
+_ICING_TEMPERATURE = 278.0  # K; a guess, 5 K above freezing
+_COLDEST_GAS = 200.0  # K; the lower end of the heat-capacity data
+
+
+class TrainData(SteadyUnitData):
+    """Stages on one shaft that share a pressure ratio and an efficiency."""
+
+    CONFIG = steady_config("property_package")
+    CONFIG.declare("stages", ConfigValue(default=1, domain=PositiveInt, description="Number of stages"))
+    CONFIG.declare(
+        "efficiency_basis",
+        ConfigValue(
+            default="isentropic", domain=In(["isentropic", "polytropic"]), description="Of `efficiency`"
+        ),
+    )
+    CONFIG.declare(
+        "interstage",
+        ConfigValue(
+            default="ports",
+            domain=In(["ports", "temperature"]),
+            description="Between stages: the ports outlet_1, inlet_2, ... or a built-in cooler or heater",
+        ),
+    )
+    REPORTED = ("pressure_ratio", "efficiency", "drive_efficiency", "shaft_power", "electric_power")
+    COMPRESSES: ClassVar[bool]
+
+    def build(self) -> None:
+        super().build()
+        time = self.flowsheet().time
+        sign = 1 if self.COMPRESSES else -1
+        self.stages = RangeSet(self.config.stages)
+        self.stage = (Compressor if self.COMPRESSES else Turbine)(
+            self.stages,
+            dynamic=False,
+            property_package=self._package("property_package"),
+            property_package_args=self.config.property_package_args,
+        )
+        self.pressure_ratio = self._time_var(
+            3, "Product of the stage ratios, high over low", bounds=(1, None)
+        )
+        self.efficiency = self._time_var(0.85, "Efficiency of each stage")
+        self.drive_efficiency = fixed_var(1, None, "Efficiency of the motor or generator", time)
+        self.stage_weight = fixed_var(1, None, "Relative share of ln(pressure_ratio)", self.stages)
+        self.shaft_power = self._time_var(0, "Power on the shaft", units.W)
+        self.electric_power = self._time_var(0, "Power at the terminals", units.W)
+
+        @self.Constraint(time, self.stages)
+        def stage_ratio(b: Any, t: float, i: int) -> Any:
+            share = b.stage_weight[i] / sum(b.stage_weight.values())
+            return b.stage[i].ratioP[t] == b.pressure_ratio[t] ** (sign * share)
+
+        @self.Constraint(time, self.stages)
+        def stage_efficiency(b: Any, t: float, i: int) -> Any:
+            stage = b.stage[i]
+            if b.config.efficiency_basis == "isentropic":
+                return stage.efficiency_isentropic[t] == b.efficiency[t]
+            # The polytropic path of an ideal gas, which is exact for any heat capacity.
+            inlet, outlet = stage.control_volume.properties_in[t], stage.control_volume.properties_out[t]
+            entropy_unit = inlet.params.get_metadata().derived_units.ENTROPY_MOLE
+            gas_constant = units.convert(Constants.gas_constant, to_units=entropy_unit)
+            lost = b.efficiency[t] ** -sign - 1
+            return outlet.entr_mol - inlet.entr_mol == gas_constant * lost * log(stage.ratioP[t])
+
+        @self.Constraint(time)
+        def shaft_balance(b: Any, t: float) -> Any:
+            return b.shaft_power[t] == sign * sum(in_watts(s.work_mechanical[t]) for s in b.stage.values())
+
+        @self.Constraint(time)
+        def drive_balance(b: Any, t: float) -> Any:
+            return b.shaft_power[t] == b.electric_power[t] * b.drive_efficiency[t] ** sign
+
+        self.add_inlet_port("inlet", self.stage[1].control_volume)
+        self.add_outlet_port("outlet", self.stage[self.stages.last()].control_volume)
+        self.later_stages = RangeSet(2, self.config.stages)
+        if self.config.interstage == "ports":
+            for i in self.later_stages:
+                self.add_outlet_port(f"outlet_{i - 1}", self.stage[i - 1].control_volume)
+                self.add_inlet_port(f"inlet_{i}", self.stage[i].control_volume)
+        else:
+            self._add_interstage_exchange()
+
+        @self.Expression(time, doc="Drive losses, and heat taken out between stages")
+        def heat_loss(b: Any, t: float) -> Any:
+            drive = sign * (b.electric_power[t] - b.shaft_power[t])
+            if b.config.interstage == "ports":
+                return drive
+            return drive - sum(b.interstage_duty[t, i] for i in b.later_stages)
+
+    def _add_interstage_exchange(self) -> None:
+        time = self.flowsheet().time
+        self.interstage_temperature = self._time_var(298.15, "Inlet temperature of later stages", units.K)
+
+        def ends(t: float, i: int) -> tuple[Any, Any]:
+            return self.stage[i - 1].control_volume.properties_out[t], self.stage[
+                i
+            ].control_volume.properties_in[t]
+
+        for i in self.later_stages:
+            before, after = self.stage[i - 1].control_volume, self.stage[i].control_volume
+            self.add_component(f"continuity_{i}", same_stream(before.properties_out, after.properties_in))
+
+        @self.Constraint(time, self.later_stages)
+        def interstage_target(b: Any, t: float, i: int) -> Any:
+            return in_kelvin(ends(t, i)[1].temperature) == in_kelvin(b.interstage_temperature[t])
+
+        @self.Expression(time, self.later_stages, doc="Heat added ahead of the stage")
+        def interstage_duty(_: Any, t: float, i: int) -> Any:
+            before, after = ends(t, i)
+            return enthalpy_flow(after) - enthalpy_flow(before)
+
+    def stage_inlet(self, i: int) -> Any:
+        """The port into stage `i`, counted from 1."""
+        return self.inlet if i == 1 else self.component(f"inlet_{i}")
+
+    def stage_outlet(self, i: int) -> Any:
+        """The port out of stage `i`, counted from 1."""
+        return self.outlet if i == self.stages.last() else self.component(f"outlet_{i}")
+
+    def electricity_in(self, t: float = 0) -> Any:
+        return self.electric_power[t] if self.COMPRESSES else -self.electric_power[t]
+
+    def _estimate(self, t: float) -> None:
+        for i in self.stages:
+            if i > 1 and self.config.interstage == "temperature":
+                inlet = self.stage[i].control_volume.properties_in[t]
+                copy_state(self.stage[i - 1].control_volume.properties_out[t], inlet)
+                settle_temperature(inlet, self.interstage_target[t, i])
+            self.estimate_stage(i, t)
+
+    def estimate_stage(self, i: int, t: float = 0) -> None:
+        """Starting values for one stage, for a flowsheet that has other units between the stages."""
+        stage = self.stage[i]
+        volume, ideal = stage.control_volume, stage.properties_isentropic[t]
+        solve_for(stage.ratioP[t], self.stage_ratio[t, i])
+        assign(stage.deltaP[t], volume.properties_in[t].pressure * (stage.ratioP[t] - 1))
+        copy_state(volume.properties_in[t], ideal)
+        assign(ideal.pressure, volume.properties_in[t].pressure * stage.ratioP[t])
+        settle_temperature(ideal, stage.isentropic[t])
+        solve_for(stage.work_isentropic[t], stage.isentropic_energy_balance[t])
+        assign(stage.efficiency_isentropic[t], self.efficiency[t])
+        solve_for(stage.work_mechanical[t], stage.actual_work[t])
+        settle_outlet(volume, t)
+        if self.config.efficiency_basis == "polytropic" and value(self.pressure_ratio[t]) > 1:
+            settle_temperature(volume.properties_out[t], self.stage_efficiency[t, i])
+            solve_for(stage.work_mechanical[t], volume.enthalpy_balances[t])
+            solve_for(stage.efficiency_isentropic[t], stage.actual_work[t])
+        if i == self.stages.last():
+            solve_for(self.shaft_power[t], self.shaft_balance[t])
+            solve_for(self.electric_power[t], self.drive_balance[t])
+            self.has_starting_values = True
+
+
+@declare_process_block_class("CompressorTrain")
+class CompressorTrainData(TrainData):
+    """Compressor stages driven by one motor. Fix `pressure_ratio` and `efficiency`."""
+
+    COMPRESSES = True
+
+
+@declare_process_block_class("ExpanderTrain")
+class ExpanderTrainData(TrainData):
+    """Expander stages driving one generator. Fix `pressure_ratio` (inlet over outlet) and `efficiency`."""
+
+    COMPRESSES = False
+
+    def limits(self, t: float = 0) -> list[Limit]:
+        limits = []
+        for i, stage in self.stage.items():
+            outlet = in_kelvin(stage.control_volume.properties_out[t].temperature)
+            name = f"stage_{i}_outlet"
+            limits += [
+                Limit(f"{name}_temperature", outlet, ">=", _ICING_TEMPERATURE, "K", f"stage {i} may ice up"),
+                Limit(
+                    name, outlet, ">=", _COLDEST_GAS, "K", "the gas leaves colder than its data reach", True
+                ),
+            ]
+        return limits
