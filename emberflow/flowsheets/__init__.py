@@ -1,0 +1,1 @@
+"""Plants: their inputs, flowsheets and results. Importing a plant's inputs loads neither Pyomo nor IDAES."""

@@ -1,0 +1,48 @@
+"""Inputs of the Gibbs gasifier, alone or in a plant."""
+
+from emberflow.inputs import Section, fraction, number, quantity
+from emberflow.inputs.sections import Ambient, Fuel
+
+
+class Equilibrium(Section):
+    """Gibbs gasifier."""
+
+    equivalence_ratio: float = number(0.3, "Oxygen supplied over that which burns the fuel", ge=0.01, le=0.95)
+    heat_loss: float = fraction(0.0, "Heat loss, as a share of the dry fuel's LHV", le=0.5)
+    temperature: float | None = quantity(
+        None, "K", "Gas temperature; if given, the heat loss is a result", ge=500, le=2500
+    )
+    temperature_approach: float = quantity(
+        0, "K", "Gas temperature less that of its equilibrium", ge=-300, le=300, difference=True
+    )
+    unconverted_carbon: float = fraction(
+        0.0, "Share of the fuel's carbon that leaves as char regardless", le=0.5
+    )
+
+
+class Gasifier(Equilibrium):
+    """Gibbs gasifier, with its oxidant and steam."""
+
+    pressure: float = quantity(1.01325, "bar", "Pressure", ge=0.5, le=100)
+    oxidant_temperature: float | None = quantity(
+        None, "K", "Of the oxidant; ambient if not given", ge=220, le=1800
+    )
+    oxygen_fraction: float | None = fraction(
+        None, "Mole fraction of O2 in the dry oxidant; air if not given", ge=0.21
+    )
+    steam_ratio: float = number(0.0, "Mass of steam over that of dry fuel", ge=0, le=5)
+    steam_temperature: float = quantity(573.15, "K", "Of the steam", ge=373.15, le=1500)
+
+
+class FuelFeed(Fuel):
+    """Solid fuel: a name from the library, or an ultimate analysis in its place."""
+
+    feed_rate: float = quantity(0.1, "kg/s", "Dry fuel to the gasifier", ge=1e-5, le=1e3)
+
+
+class GasifierPlantInputs(Section):
+    """The Gibbs gasifier alone."""
+
+    ambient: Ambient = Ambient(relative_humidity=0.0)
+    fuel: FuelFeed = FuelFeed(moisture=0.1, temperature=298.15)
+    gasifier: Gasifier = Gasifier()

@@ -1,0 +1,120 @@
+"""Mass, element, energy and exergy accounts, summed from the streams of a solved plant."""
+
+from collections import defaultdict
+from collections.abc import Container, Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+from pyomo.environ import units, value
+
+from emberflow.property_packages.species import ATOMIC_MASS
+from emberflow.unit_models.base import state_of
+
+_J_PER_KWH = 3.6e6
+
+
+@dataclass(frozen=True)
+class Member:
+    """A unit of a plant. It runs for `duration` in each cycle; `remedy` says what to change at its limits."""
+
+    unit: Any
+    label: str
+    duration: Any
+    remedy: str = ""
+
+    def seconds(self, port: Any = None) -> float:
+        duration = self.duration
+        if port is not None and hasattr(self.unit, "port_time"):
+            duration = self.unit.port_time(port)
+        return float(value(units.convert(duration, to_units=units.s)))
+
+
+@dataclass
+class Account:
+    """What crosses a boundary in one cycle. Each list holds signed terms, positive inwards."""
+
+    mass: list[float] = field(default_factory=list)
+    elements: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
+    energy: list[float] = field(default_factory=list)
+    exergy: list[float] = field(default_factory=list)
+    heat: float = 0.0
+
+    def add_port(self, member: Member, port: Any) -> None:
+        state = state_of(port)
+        seconds = member.seconds(port) * (1 if "inlet" in port.local_name else -1)
+        self.mass.append(value(state.flow_mass) * seconds)
+        self.energy.append(value(state.enthalpy_flow) * seconds)
+        self.exergy.append(value(state.exergy_flow) * seconds)
+        for element, flow in state.element_flow.items():
+            self.elements[element].append(value(flow) * ATOMIC_MASS[element] * seconds)
+
+    def add_work_and_heat(self, member: Member, dead_state: float) -> None:
+        unit, seconds = member.unit, member.seconds()
+        work = value(unit.electricity_in()) * seconds
+        heat = -value(unit.heat_loss[0]) * seconds if hasattr(unit, "heat_loss") else 0.0
+        self.energy += [work, heat]
+        self.exergy.append(work)
+        self.heat += abs(heat)
+        if heat > 0 and (source := unit.heat_source_temperature()) is not None:
+            self.exergy.append(heat * (1 - dead_state / value(source)))
+
+    def residuals(self) -> dict[str, float]:
+        """What fails to balance, relative to what enters."""
+        mass = sum(term for term in self.mass if term > 0)
+        # Against exergy, because the formation enthalpy of a water flow would hide any error.
+        energy = sum(abs(term) for term in self.exergy) / 2 + self.heat
+        # A trace element is measured against a millionth of the whole, not against its own round-off.
+        elements = [abs(sum(t)) / max(sum(map(abs, t)) / 2, 1e-6 * mass) for t in self.elements.values()]
+        return {
+            "mass": abs(sum(self.mass)) / mass,
+            "elements": max(elements),
+            "energy": abs(sum(self.energy)) / energy,
+        }
+
+    @property
+    def exergy_kwh(self) -> float:
+        """Exergy in less exergy out."""
+        return sum(self.exergy) / _J_PER_KWH
+
+
+def unit_account(member: Member, dead_state: float) -> Account:
+    account = Account()
+    for port in member.unit.ports():
+        account.add_port(member, port)
+    account.add_work_and_heat(member, dead_state)
+    return account
+
+
+def boundary_account(members: Iterable[Member], inner_ports: Container[Any], dead_state: float) -> Account:
+    """The account of the whole plant: every port not in `inner_ports`, and all work and heat."""
+    account = Account()
+    for member in members:
+        for port in member.unit.ports():
+            if port not in inner_ports:
+                account.add_port(member, port)
+        account.add_work_and_heat(member, dead_state)
+    return account
+
+
+def describe_stream(port: Any) -> dict[str, tuple[float, str]]:
+    """A stream's state as values with their units."""
+    state = state_of(port)
+    variables = state.define_state_vars()
+    quantities = {
+        "mass_flow": (value(state.flow_mass), "kg/s"),
+        "temperature": (value(state.temperature), "K"),
+    }
+    if "pressure" in variables:
+        quantities["pressure"] = (value(state.pressure) / 1e5, "bar")
+    quantities["enthalpy_flow"] = (value(state.enthalpy_flow) / 1e3, "kW")
+    quantities["exergy_flow"] = (value(state.exergy_flow) / 1e3, "kW")
+    total = sum(flow.value for flow in state.flows())
+    # Rounded, so that an absent species reads as zero and not as the solver's round-off.
+    shares = {
+        flow.index(): max(round(flow.value / total, 12), 0.0) if total else 0.0 for flow in state.flows()
+    }
+    if "flow_mol_comp" in variables:
+        quantities |= {f"y_{name}": (share, "") for name, share in shares.items()}
+    elif "moisture" in shares:
+        quantities["moisture"] = (shares["moisture"], "")
+    return quantities

@@ -1,0 +1,194 @@
+"""The protocol through which every study sees a plant."""
+
+from dataclasses import replace
+from typing import Any, ClassVar
+
+from idaes.core import FlowsheetBlock
+from idaes.core.scaling.util import get_scaling_factor, set_scaling_factor
+from pyomo.common.collections import ComponentMap, ComponentSet
+from pyomo.environ import ConcreteModel, TransformationFactory, units, value
+from pyomo.network import Arc
+
+from emberflow.flowsheets.ledger import Member, boundary_account, describe_stream, unit_account
+from emberflow.flowsheets.outputs import Output, TableData
+from emberflow.flowsheets.specification import Specification
+from emberflow.unit_models import Limit
+from emberflow.unit_models.base import state_of
+from emberflow.unit_models.scaler import nominal_values
+from emberflow.unit_models.starting_values import copy_state
+
+_ROUND_OFF = 1e-14
+
+
+class Plant:
+    """A square flowsheet on `fs`, driven by the input variables in `spec`.
+
+    A subclass writes `build`, `estimate_process` and `outputs`, and may add to the other methods.
+    """
+
+    HEADLINE: ClassVar[tuple[str, ...]] = ()
+    """The results to show first."""
+    CYCLIC: ClassVar[bool] = False
+    """Whether its units run for set hours of a day, and not all the time."""
+
+    def __init__(self, inputs: Any, flowsheet: Any = None) -> None:
+        if flowsheet is None:
+            self.model = ConcreteModel()
+            flowsheet = self.model.fs = FlowsheetBlock(dynamic=False, time_units=units.s)
+        self.model, self.fs, self.inputs = flowsheet.model(), flowsheet, inputs
+        self.spec = Specification(flowsheet, inputs)
+        self.members: list[Member] = []
+        self.sources = ComponentSet()  # units that stand for the surroundings, outside the accounts
+        self.economics: Any = None
+        self.streams: dict[str, Any] = {}
+        self._upstream = ComponentMap()
+        self.build()
+        TransformationFactory("network.expand_arcs").apply_to(flowsheet)
+
+    def build(self) -> None:
+        """Add the property packages, units, streams and specifications."""
+        raise NotImplementedError
+
+    def estimate_process(self) -> None:
+        """Give every unit starting values, in flow order, from the values in `spec`."""
+        raise NotImplementedError
+
+    def outputs(self) -> dict[str, Output]:
+        """The results that are smooth expressions of the model."""
+        return self.economics.outputs() if self.economics else {}
+
+    # Building
+
+    def add_package(self, name: str, package: Any) -> Any:
+        """Add a property package whose dead state is the ambient."""
+        self.fs.add_component(name, package)
+        self.spec.set(package.temperature_dead, "ambient.temperature")
+        self.spec.set(package.pressure_dead, "ambient.pressure")
+        return package
+
+    def enrol(self, unit: Any, label: str, duration: Any = 1 * units.h, remedy: str = "") -> Any:
+        """Enter a unit in the plant's accounts and limits. Units with one label share a row."""
+        self.members.append(Member(unit, label, duration, remedy))
+        return unit
+
+    def connect(self, name: str, source: Any, destination: Any) -> None:
+        """Join two ports by the stream `name`."""
+        self.fs.add_component(f"stream_{name}", Arc(source=source, destination=destination))
+        self._upstream[destination] = source
+        self.streams[name] = destination if source.parent_block() in self.sources else source
+
+    # Initialising
+
+    def feed(self, *ports: Any) -> None:
+        """Start each connected port from the stream that enters it."""
+        for port in ports:
+            if port in self._upstream:
+                copy_state(state_of(self._upstream[port]), state_of(port))
+
+    def advance(self, *steps: Any) -> None:
+        """Estimate each unit in turn from the units upstream."""
+        for unit in steps:
+            self.feed(*unit.ports())
+            unit.estimate()
+
+    def estimate(self) -> None:
+        """Starting values and scaling factors for the whole plant, from its inputs alone."""
+        with self.spec.held():
+            self.estimate_process()
+        self.scale()
+
+    def scale(self) -> None:
+        """Scale the variables to their present size. The solver scales the equations to match."""
+        for unit in (*self.sources, *(member.unit for member in self.members)):
+            for variable, size in nominal_values(unit).items():
+                set_scaling_factor(variable, 1 / size, overwrite=True)
+        if self.economics:
+            self.economics.estimate()
+        self.spec.scale()
+
+    # Results
+
+    def clear_round_off(self) -> None:
+        """Make the flow of an absent species exactly zero again after a solve."""
+        for port in self.streams.values():
+            for flow in state_of(port).flows():
+                if abs(flow.value) * (get_scaling_factor(flow) or 1) < _ROUND_OFF:
+                    flow.set_value(0.0)
+
+    def limits(self) -> list[Limit]:
+        """Every limit of the plant, named `<unit>.<limit>`, with what to change if it is broken."""
+        return [
+            replace(
+                limit,
+                name=f"{member.unit.local_name.replace('[', '.').removesuffix(']')}.{limit.name}",
+                consequence=f"{member.label}: {limit.consequence}",
+                remedy=member.remedy,
+            )
+            for member in self.members
+            for limit in member.unit.limits()
+        ]
+
+    def derived(self) -> dict[str, tuple[float | None, str]]:
+        """The results that are found after the solve; None where one does not exist."""
+        return self.economics.derived() if self.economics else {}
+
+    def balances(self) -> dict[str, float]:
+        """Relative residuals over the plant boundary."""
+        pairs = [pair for pair in self._upstream.items() if pair[1].parent_block() not in self.sources]
+        inner = ComponentSet(port for pair in pairs for port in pair)
+        return boundary_account(self.members, inner, self._dead_state()).residuals()
+
+    def unit_balances(self) -> dict[str, dict[str, float]]:
+        """Relative residuals over each unit."""
+        return {m.unit.name: unit_account(m, self._dead_state()).residuals() for m in self.members}
+
+    def exergy_destroyed(self) -> dict[str, float]:
+        """By unit, heat lost to the surroundings included: kWh a day, or kW in a plant that is not cyclic."""
+        destroyed: dict[str, float] = {}
+        for member in self.members:
+            amount = unit_account(member, self._dead_state()).exergy_kwh
+            destroyed[member.label] = destroyed.get(member.label, 0.0) + amount
+        return destroyed
+
+    def exergy_discarded(self) -> dict[str, float]:
+        """Exergy that leaves unused in streams, in the unit of `exergy_destroyed`."""
+        return {}
+
+    def stream_states(self) -> dict[str, dict[str, tuple[float, str]]]:
+        owners = ComponentMap((member.unit, member) for member in self.members)
+        states = {name: describe_stream(port) for name, port in self.streams.items()}
+        for name, port in self.streams.items() if self.CYCLIC else ():
+            states[name]["hours"] = (owners[port.parent_block()].seconds(port) / 3600, "h")
+        return states
+
+    def tables(self) -> dict[str, TableData]:
+        losses = self.exergy_destroyed() | self.exergy_discarded()
+        total = sum(losses.values())
+        rows = [
+            [label, loss, loss / total] for label, loss in sorted(losses.items(), key=lambda row: -row[1])
+        ]
+        title, unit = (" in a day", "kWh") if self.CYCLIC else ("", "kW")
+        limits = [
+            [limit.name, value(limit.quantity), limit.sense, value(limit.bound), limit.unit]
+            for limit in self.limits()
+        ]
+        return {
+            "exergy": TableData(
+                f"Exergy destroyed or lost{title}", [("unit", ""), ("exergy", unit), ("share", "")], rows
+            ),
+            **(self.economics.tables() if self.economics else {}),
+            "limits": TableData(
+                "Limits", [(c, "") for c in ("limit", "value", "sense", "bound", "unit")], limits
+            ),
+        }
+
+    def warnings(self) -> list[str]:
+        broken = [limit.describe() for limit in self.limits() if limit.is_broken()]
+        return broken + (self.economics.warnings() if self.economics else [])
+
+    def notes(self) -> list[str]:
+        """The basis of the figures."""
+        return self.economics.notes() if self.economics else []
+
+    def _dead_state(self) -> float:
+        return float(self.spec["ambient.temperature"].value)

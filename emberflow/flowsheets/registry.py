@@ -1,0 +1,35 @@
+"""The plants that a case can name."""
+
+from dataclasses import dataclass
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING, Any
+
+from emberflow.flowsheets.gasifier.inputs import GasifierPlantInputs
+from emberflow.flowsheets.hybrid_caes.inputs import HybridInputs
+from emberflow.inputs import Section
+
+if TYPE_CHECKING:
+    from emberflow.flowsheets.plant import Plant
+
+
+@dataclass(frozen=True)
+class PlantType:
+    """A plant's inputs, and its `Plant` class as "module:name" so that IDAES loads only to build it."""
+
+    name: str
+    inputs: type[Section]
+    model: str
+
+    def build(self, inputs: Section, flowsheet: Any = None) -> "Plant":
+        """Build the plant on an empty FlowsheetBlock, or on a model of its own."""
+        plant: Plant = resolve_name(self.model)(inputs, flowsheet)
+        return plant
+
+
+PLANTS = {
+    plant.name: plant
+    for plant in (
+        PlantType("hybrid-caes", HybridInputs, "emberflow.flowsheets.hybrid_caes.plant:HybridPlant"),
+        PlantType("gasifier", GasifierPlantInputs, "emberflow.flowsheets.gasifier.plant:GasifierPlant"),
+    )
+}

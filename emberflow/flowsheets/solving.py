@@ -1,0 +1,86 @@
+"""Solving a plant from cold, and saying why when it has no solution."""
+
+from collections.abc import Mapping
+
+from emberflow.errors import InfeasibleError
+from emberflow.flowsheets.plant import Plant
+from emberflow.solver import SolveOutcome, solve
+
+BALANCE_TOLERANCE = 1e-6
+_MOST_CAUSES = 3
+_CONTINUATION_SOLVES = 10
+
+
+def solve_plant(
+    plant: Plant, solver: str = "auto", reference: Mapping[str, float] | None = None
+) -> SolveOutcome:
+    """Initialise and solve `plant`, or raise InfeasibleError.
+
+    If the direct solve fails and no limit explains it, the inputs are walked over from `reference`, the
+    values of a design that is known to solve.
+    """
+    plant.estimate()
+    outcome = solve(plant.fs, solver)
+    if not outcome.converged:
+        # The model still holds the estimate, which is close enough to show a broken limit.
+        _refuse_impossible(plant)
+        outcome = continue_from(plant, reference or {}, solver) or outcome
+    if not outcome.converged:
+        equations = ", ".join(name for name, _ in outcome.worst_constraints[:_MOST_CAUSES])
+        raise InfeasibleError(
+            f"No solution was found: {outcome.solver} ended with '{outcome.termination}'. The equations furthest "
+            f"from holding are {equations or 'not known'}. Move the inputs of those units towards a built-in case."
+        )
+    accept_solution(plant, outcome)
+    return outcome
+
+
+def accept_solution(plant: Plant, outcome: SolveOutcome) -> None:
+    """Raise InfeasibleError unless the converged plant is physically possible and its balances close."""
+    plant.clear_round_off()
+    _refuse_impossible(plant)
+    if (worst := max(plant.balances().values())) > BALANCE_TOLERANCE:
+        raise InfeasibleError(
+            f"{outcome.solver} reported a solution whose balances are out by {worst:.1e}. Try --solver embedded."
+        )
+
+
+def continue_from(plant: Plant, reference: Mapping[str, float], solver: str) -> SolveOutcome | None:
+    """Solve at `reference`, then step to the plant's own inputs. None if that does not get there."""
+    target = plant.spec.values()
+    start = {key: reference.get(key, number) for key, number in target.items()}
+    if start == target:
+        return None
+    try:
+        plant.spec.update(start)
+        plant.estimate()
+        if not solve(plant.fs, solver).converged:
+            return None
+        reached, step = 0.0, 0.5
+        for _ in range(_CONTINUATION_SOLVES):
+            share = min(reached + step, 1.0)
+            plant.spec.update({key: _between(start[key], target[key], share) for key in target})
+            outcome = solve(plant.fs, solver)
+            if not outcome.converged:
+                step /= 2
+            elif share == 1.0:
+                return outcome
+            else:
+                reached = share
+                plant.scale()
+        return None
+    finally:
+        plant.spec.update(target)
+
+
+def _between(start: float, end: float, share: float) -> float:
+    if share == 1.0:
+        return end
+    # In ratio where possible, since sizes can differ a thousandfold.
+    return float(start * (end / start) ** share if start * end > 0 else start + share * (end - start))
+
+
+def _refuse_impossible(plant: Plant) -> None:
+    causes = [limit.describe() for limit in plant.limits() if limit.hard and limit.is_broken()]
+    if causes:
+        raise InfeasibleError("\n".join(["This design cannot work.", *causes[:_MOST_CAUSES]]))

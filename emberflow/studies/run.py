@@ -1,0 +1,77 @@
+"""Solve one design point."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from emberflow.studies.case import Case, load_case
+from emberflow.studies.result import Quantity, Result, Table
+
+if TYPE_CHECKING:
+    from emberflow.flowsheets.plant import Plant
+    from emberflow.solver import SolveOutcome
+
+
+def run(
+    case: Case | str | os.PathLike[str],
+    overrides: Mapping[str, object] | None = None,
+    *,
+    solver: str = "auto",
+) -> Result:
+    """Solve a built-in case, a case file or a loaded case, with `overrides` on top.
+
+    Raises InputError, InfeasibleError or InstallError; a Result is always a converged solution.
+    """
+    case = load_case(case, overrides)
+    # Only now, so that bad input is refused before IDAES loads.
+    from emberflow.flowsheets.solving import solve_plant
+
+    plant = case.plant.build(case.inputs)
+    return collect_result(case, plant, solve_plant(plant, solver, reference_values(case)))
+
+
+def reference_values(case: Case) -> dict[str, float]:
+    """The continuous inputs of the built-in case that `case` comes from."""
+    inputs = load_case(case.builtin).inputs if case.builtin else case.plant.inputs()
+    return {key: given.value for key, given in inputs.flatten().items() if given.continuous}
+
+
+def collect_result(case: Case, plant: Plant, outcome: SolveOutcome) -> Result:
+    """Read a solved plant into plain values."""
+    from pyomo.environ import value
+
+    inputs = case.inputs.flatten()
+    results = {name: Quantity(float(value(out.in_unit())), out.unit) for name, out in plant.outputs().items()}
+    idle = [key for key in sorted(case.given) if inputs[key].continuous and key not in plant.spec.variables]
+    return Result(
+        case=case.name,
+        inputs={
+            key: Quantity(
+                str(given.value) if isinstance(given.value, os.PathLike) else given.value, given.unit
+            )
+            for key, given in inputs.items()
+        },
+        results=results | {name: Quantity(*found) for name, found in plant.derived().items()},
+        balances=plant.balances(),
+        streams={
+            name: {key: Quantity(*quantity) for key, quantity in state.items()}
+            for name, state in plant.stream_states().items()
+        },
+        tables={name: Table(*table) for name, table in plant.tables().items()},
+        warnings=[
+            *case.inputs.all_warnings(),
+            *(f"{key} has no effect with the other inputs as they are." for key in idle),
+            *plant.warnings(),
+            *outcome.notes,
+        ],
+        solver={
+            "name": outcome.solver,
+            "termination": outcome.termination,
+            "iterations": outcome.iterations,
+            "seconds": outcome.seconds,
+        },
+        headline=list(plant.HEADLINE),
+        notes=plant.notes(),
+    )
