@@ -1,4 +1,4 @@
-"""Declarations of the inputs in a `Section`. A default of None makes an input optional.
+"""Declarations of the inputs in a `Section`. A default or annotation of None makes one optional.
 
 Bounds are the keywords `ge`, `gt`, `le` and `lt`, in the input's fixed unit.
 """

@@ -3,10 +3,10 @@
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Real
 from pathlib import Path
-from typing import Any
+from typing import Any, Self, get_args
 
 from pydantic_core import core_schema
 
@@ -44,6 +44,10 @@ class Kind:
         """What may be typed, as a phrase."""
         return self._allowed() + (', or "none"' if self.optional else "")
 
+    def for_type(self, annotation: object) -> Self:
+        """An input annotated `... | None` is optional even if it has a default."""
+        return replace(self, optional=True) if type(None) in get_args(annotation) else self
+
     def _read(self, typed: object, origin: Origin) -> Any:
         raise NotImplementedError
 
@@ -54,7 +58,7 @@ class Kind:
         return self.read(value, Origin())
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
-        return core_schema.no_info_plain_validator_function(self._from_python)
+        return core_schema.no_info_plain_validator_function(self.for_type(source)._from_python)
 
 
 @dataclass(frozen=True, kw_only=True)

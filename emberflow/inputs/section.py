@@ -77,7 +77,7 @@ class Section(BaseModel):
         for name, field in type(self).model_fields.items():
             kind = next((item for item in field.metadata if isinstance(item, Kind)), None)
             if kind is not None:
-                yield prefix + (field.alias or name), self, name, kind
+                yield prefix + (field.alias or name), self, name, kind.for_type(field.annotation)
             elif not isinstance(getattr(self, name), Section):
                 raise TypeError(f"{type(self).__name__}.{name} must be a Section or use a field helper")
         for key, section in self.sections():

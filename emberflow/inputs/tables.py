@@ -109,9 +109,10 @@ def _has_number(row: Row) -> bool:
 
 
 def _is_unit_row(row: Row) -> bool:
-    cells = [str(cell) for cell in row.cells if cell != ""]
+    cells = [str(cell) for cell in row.cells if cell not in ("", "-")]
     is_unit = re.compile(r"\[.*\]|\(.*\)|[kMG]?Wh?", re.IGNORECASE).fullmatch
-    return any(map(is_unit, cells)) and not _has_number(row) and all(len(cell) <= 12 for cell in cells)
+    has_units = any(map(is_unit, cells)) and all(len(cell) <= 12 for cell in cells)
+    return not cells or (has_units and not _has_number(row))
 
 
 def _is_units_below(rows: list[Row], place: int) -> bool:
@@ -142,7 +143,7 @@ def _table(grid: Grid, place: int) -> UserTable:
     rows = grid.rows[place + 1 :]
     if _is_units_below(grid.rows, place):
         for index, unit in enumerate(rows.pop(0).cells[: len(headings)]):
-            if unit != "":
+            if unit not in ("", "-"):
                 headings[index] += f" [{str(unit).strip('[]()')}]"
     if not rows:
         raise InputError(f"{grid.label}: there are no rows below the header (row {grid.rows[place].number}).")

@@ -94,6 +94,6 @@ def _refuse_foreign(folder: Path, names: tuple[str, ...]) -> None:
     own = _own_files(folder)
     if foreign := [name for name in names if name not in own and os.path.lexists(folder / name)]:
         raise InputError(
-            f"--out {folder}: this would overwrite {', '.join(foreign)}, which is not part of an earlier result. "
+            f"--out {folder}: this would overwrite {', '.join(foreign)}, which no earlier run wrote. "
             "Choose another folder, or move what is in the way."
         )

@@ -1,0 +1,1 @@
+from small_plant import case_file  # noqa: F401
