@@ -4,6 +4,7 @@ import math
 import re
 import textwrap
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from emberflow.reporting.csv_format import stream_table
 from emberflow.reporting.json_format import plain
@@ -14,7 +15,9 @@ _FIGURES = 4
 _GAP = "  "
 _MIN_TEXT_WIDTH = 24
 _LEFT_TO_FILES = ("cash_flow", "limits")
-_PERCENT_NAMES = re.compile(r"efficiency|conversion|fraction|share|moisture|^irr$|^dry_[A-Z]|^y_")
+_PERCENT_NAMES = re.compile(
+    r"efficiency|conversion|fraction|share|moisture|humidity$|heat_loss|^irr$|^(dry|wet|y)_[A-Z]"
+)
 
 
 def summary(result: Result) -> str:
@@ -51,15 +54,16 @@ def _quantities(title: str, entries: dict[str, Quantity]) -> list[str]:
 
 def _stream_tables(result: Result) -> list[Table]:
     """States and compositions apart, since together they are too wide."""
-    tables = []
-    for title, is_composition in (("Streams", False), ("Gas compositions (by mole)", True)):
-        parts = {
-            label: {name: entry for name, entry in stream.items() if name.startswith("y_") == is_composition}
-            for label, stream in result.streams.items()
-        }
-        table = stream_table({label: part for label, part in parts.items() if part})
-        tables.append(Table(title, table.columns, table.rows))
-    return tables
+    states, compositions = {}, {}
+    last: dict[str, str] = {}
+    for label, stream in result.streams.items():
+        gas = {name: entry for name, entry in stream.items() if name.startswith("y_")}
+        states[label] = {name: entry for name, entry in stream.items() if name not in gas}
+        rounded = {name: _text(entry.value, 4) for name, entry in gas.items()}
+        if gas and rounded != last:
+            compositions[label], last = gas, rounded
+    title = "Gas compositions by mole (a gas that is not listed has that of the gas stream before it)"
+    return [stream_table(states), replace(stream_table(compositions), title=title)]
 
 
 def _table(table: Table) -> list[str]:
@@ -82,7 +86,8 @@ def _table(table: Table) -> list[str]:
         if group is not groups[0]:
             lines.append("")
         for cells in zip(*group, strict=True):
-            lines += _row(cells)
+            if group is groups[0] or any(map(str.strip, cells[1:])):
+                lines += _row(cells)
     return lines
 
 

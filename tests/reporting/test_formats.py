@@ -44,6 +44,12 @@ def test_wide_tables_lose_nothing():
     assert text.count("word") == 40
 
 
+def test_a_composition_is_shown_where_it_changes():
+    streams = {name: {"y_N2": Quantity(y)} for name, y in (("air", 0.78), ("hot", 0.78), ("flue", 0.7))}
+    text = " ".join(summary(replace(RESULT, streams=streams)).split())
+    assert "air 78.00 flue 70.00" in text
+
+
 def test_json_is_strict():
     odd = {"nan": Quantity(math.nan), "count": Quantity(np.int64(3)), "path": Quantity(Path("a.csv"))}
     document = json.loads(result_json(replace(RESULT, results=odd)))
