@@ -122,7 +122,7 @@ class CompiledModel:
             if np.shape(parameters) != values.shape:
                 raise InputError(f"Expected {values.size} parameter values, but got {np.size(parameters)}.")
             values[:] = parameters
-        for index in np.flatnonzero(~np.isfinite(values)):
+        for index in np.flatnonzero(~np.isfinite(values)).tolist():
             raise InputError(
                 f"Parameter {self._problem.parameters[index].name} is {values[index]}; it must be finite."
             )

@@ -112,40 +112,11 @@ class EmbeddedBackend:
         return Attempt(point, termination, iterations, f"IPOPT: {status.replace('_', ' ').lower()}.")
 
     @cached_property
-    def _scaled(self) -> tuple[dict[str, Any], dict[str, Any]]:
-        """The scaled problem for `nlpsol`, and its first derivatives made from the unscaled ones."""
-        problem, live = self._problem, self._problem.live.tolist()
-        x = casadi.SX.sym("x", len(problem.variables))
-        sizes = casadi.SX.sym("size", len(problem.variables))
-        row_scales = casadi.SX.sym("row_scale", len(live))
-        objective_scale = casadi.SX.sym("objective_scale")
-        p = casadi.vertcat(problem.p, sizes, row_scales, objective_scale)
-        f, g, gradient, jacobian = casadi.substitute(
-            [problem.f, problem.g[live, 0], problem.gradient, problem.jacobian[live, :]],
-            [problem.x],
-            [x * sizes],
-        )
-        f, g = objective_scale * f, row_scales * g
-        jacobian = casadi.diag(row_scales) @ jacobian @ casadi.diag(sizes)
-        return {"x": x, "p": p, "f": f, "g": g}, {
-            "grad_f": casadi.Function("nlp_grad_f", [x, p], [f, objective_scale * gradient * sizes]),
-            "jac_g": casadi.Function("nlp_jac_g", [x, p], [g, jacobian]),
-        }
-
-    def _hessian(self, mode: Mode) -> dict[str, Any]:
-        if mode == "newton":
-            # The Newton step of a square system does not depend on the Hessian, which is costly to build.
-            nlp, _ = self._scaled
-            arguments = [nlp["x"], nlp["p"], casadi.SX.sym("lam_f"), casadi.SX.sym("lam_g", nlp["g"].numel())]
-            n = nlp["x"].numel()
-            return {"hess_lag": casadi.Function("nlp_hess_l", arguments, [casadi.SX(n, n)])}
-        for built_mode, solver in self._solvers.items():
-            if built_mode != "newton" and solver.has_function("nlp_hess_l"):
-                return {"hess_lag": solver.get_function("nlp_hess_l")}
-        return {}
+    def _scaled(self) -> "_ScaledProblem":
+        return _ScaledProblem(self._problem)
 
     def _build(self, mode: Mode) -> Any:
-        nlp, derivatives = self._scaled
+        scaled = self._scaled
         options = {
             "option_file_name": "",  # a stray ipopt.opt in the working folder must not change results
             **(_WARM_START_OPTIONS if mode == "warm" else {}),
@@ -159,13 +130,62 @@ class EmbeddedBackend:
             "inputs_check": False,
             "no_nlp_grad": True,
             "calc_lam_p": False,
-            **derivatives,
-            **self._hessian(mode),
+            "grad_f": scaled.gradient,
+            "jac_g": scaled.jacobian,
+            # The Newton step of a square system does not depend on the Hessian, which is costly to build.
+            "hess_lag": scaled.zero_hessian() if mode == "newton" else scaled.hessian,
         }
         try:
-            return casadi.nlpsol("ipopt", "ipopt", nlp, settings)
+            return casadi.nlpsol("ipopt", "ipopt", scaled.nlp, settings)
         except RuntimeError as error:
-            if not self.options:
+            if "option" not in str(error).lower():
                 raise
             reason = re.sub(r"^.*\.[ch]pp:\d+: ", "", str(error).splitlines()[-1])
             raise InputError(f"The embedded IPOPT cannot use the options {self.options}: {reason}") from error
+
+
+class _ScaledProblem:
+    """The functions IPOPT calls. They wrap the unscaled ones, which is quicker than rebuilding their graphs."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        live = problem.live.tolist()
+        n, n_parameters = len(problem.variables), len(problem.parameters)
+        x = casadi.MX.sym("x", n)
+        p = casadi.MX.sym("p", n_parameters + n + len(live) + 1)
+        offsets = np.cumsum([0, n_parameters, n, len(live), 1]).tolist()
+        parameters, self._sizes, self._row_scales, self._objective_scale = casadi.vertsplit(p, offsets)
+        self._unscaled = [x * self._sizes, parameters]
+        self._arguments = [x, p]
+
+        f = self._objective_scale * self._call(problem.f)
+        g = self._row_scales * self._call(problem.g[live, 0])
+        f, g = casadi.densify(f), casadi.densify(g)
+        self.nlp = {"x": x, "p": p, "f": f, "g": g}
+        gradient = self._objective_scale * self._call(problem.gradient) * self._sizes
+        self.gradient = casadi.Function("nlp_grad_f", [x, p], [f, casadi.densify(gradient)])
+        _, rows, _, jacobian = problem.slopes.function(*self._unscaled)
+        jacobian = casadi.diag(self._row_scales) @ jacobian[live, :] @ casadi.diag(self._sizes)
+        self.jacobian = casadi.Function("nlp_jac_g", [x, p], [self._row_scales * rows[live, 0], jacobian])
+        self._weights = [casadi.MX.sym("lam_f"), casadi.MX.sym("lam_g", len(live))]
+
+    def zero_hessian(self) -> Any:
+        n = len(self._problem.variables)
+        return casadi.Function("nlp_hess_l", self._arguments + self._weights, [casadi.MX(n, n)])
+
+    @cached_property
+    def hessian(self) -> Any:
+        problem = self._problem
+        terms = casadi.vertcat(problem.f, problem.g[problem.live.tolist(), 0])
+        weights = casadi.SX.sym("weights", terms.numel())
+        upper = casadi.triu(casadi.hessian(casadi.dot(weights, terms), problem.x)[0])
+        unscaled = casadi.Function("hessian", [problem.x, problem.p, weights], [upper])
+        scaled_weights = casadi.vertcat(*self._weights) * casadi.vertcat(
+            self._objective_scale, self._row_scales
+        )
+        sizes = casadi.diag(self._sizes)
+        scaled = sizes @ unscaled(*self._unscaled, scaled_weights) @ sizes
+        return casadi.Function("nlp_hess_l", self._arguments + self._weights, [scaled])
+
+    def _call(self, expression: Any) -> Any:
+        return casadi.Function("part", [self._problem.x, self._problem.p], [expression])(*self._unscaled)

@@ -25,6 +25,9 @@ from emberflow.solver.strategy import Attempt, Mode, ipopt_options
 # By the hundreds digit of the solve code in a .sol file.
 _TERMINATIONS = {0: "optimal", 1: "optimal", 2: "infeasible", 3: "unbounded", 4: "maxIterations"}
 _STARTING_VALUES = re.compile(r"^x\d+\n(?:\d+ \S+\n)*", re.MULTILINE)
+_OPTION_REFUSAL = re.compile(
+    r".*(OPTION_INVALID|not a valid|load options file|(invalid|unknown) (option|keyword)).*", re.IGNORECASE
+)
 
 
 class ExecutableBackend:
@@ -137,9 +140,7 @@ def _run(
             with (folder / "model.sol").open(encoding="utf-8", errors="replace") as file:
                 answer = parse_asl_sol_file(file)
         except (OSError, ValueError, AssertionError, PyomoException) as error:
-            if refusal := re.search(
-                r".*(OPTION_INVALID|not a valid|(invalid|unknown) (option|keyword)).*", log, re.I
-            ):
+            if refusal := _OPTION_REFUSAL.search(log):
                 raise InputError(f"{executable.name} refused an option: {refusal[0].strip()}") from error
             said = " ".join(log.strip().splitlines()[-3:]) or "no message"
             raise InstallError(

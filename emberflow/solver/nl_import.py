@@ -39,7 +39,7 @@ def import_nl(text: str) -> ImportedNl:
         path.write_text(text, encoding="utf-8", newline="")
         builder.import_nl(str(path))
     objective = casadi.MX(0) if builder.f.is_empty() else builder.f
-    rows = casadi.vcat(builder.g) if n_rows else casadi.MX(0, 1)
+    rows = casadi.vcat(builder.g) if n_rows or hoister.operators else casadi.MX(0, 1)
     function = casadi.Function("nl", [casadi.vcat(builder.x)], [objective, rows]).expand()
     if hoister.operators:
         function = hoister.restore(function)

@@ -75,15 +75,15 @@ class Problem:
         known = casadi.vertcat(self.x, self.p, casadi.DM(_floats([var.value for var in idle], np.nan)))
         self.f, self.g, results = model.function(known[[place[id(var)] for var in model.columns], 0])
 
-        self.jacobian = casadi.jacobian(self.g, self.x)
+        jacobian = casadi.jacobian(self.g, self.x)
         self.gradient = casadi.densify(casadi.gradient(self.f, self.x))
         self._entry_rows, self._entry_columns = (
-            np.array(index, dtype=int) for index in self.jacobian.sparsity().get_triplet()
+            np.array(index, dtype=int) for index in jacobian.sparsity().get_triplet()
         )
         self.live = np.unique(self._entry_rows)
         self.n_equations = int(np.sum(self.row_lower[self.live] == self.row_upper[self.live]))
         self._values = NumericFunction([self.x, self.p], [self.f, self.g, results])
-        self._slopes = NumericFunction([self.x, self.p], [self.f, self.g, self.gradient, self.jacobian])
+        self.slopes = NumericFunction([self.x, self.p], [self.f, self.g, self.gradient, jacobian])
 
         self.setting = Setting(
             _floats([var.value for var in self.parameters], np.nan),
@@ -97,8 +97,8 @@ class Problem:
         """A point with no multipliers."""
         return Point(variables, np.zeros(len(self.constraints)), np.zeros(len(self.variables)))
 
-    def is_square(self, setting: Setting) -> bool:
-        return self.n_equations >= np.sum(setting.lower < setting.upper)
+    def degrees_of_freedom(self, setting: Setting) -> int:
+        return int(np.sum(setting.lower < setting.upper)) - self.n_equations
 
     def evaluate(self, variables: np.ndarray, setting: Setting) -> tuple[float, np.ndarray]:
         """The objective, with the model's own sign, and the outputs."""
@@ -114,7 +114,7 @@ class Problem:
 
     def assess(self, variables: np.ndarray, setting: Setting) -> tuple[Scales, np.ndarray]:
         """The scales that suit this point, and each row's scaled violation (infinite if undefined)."""
-        f, g, gradient, entries = self._slopes(variables, setting.parameters)
+        f, g, gradient, entries = self.slopes(variables, setting.parameters)
         with np.errstate(invalid="ignore"):
             violation = np.maximum(np.maximum(self.row_lower - g, g - self.row_upper), 0.0)
         variable_scales = _given_or(self._variable_factors, 1 / np.maximum(np.abs(variables), 1.0))
@@ -161,11 +161,11 @@ class NumericFunction:
     """A casadi function on numpy arrays that returns each result's nonzeros, without casadi's slow copies."""
 
     def __init__(self, arguments: list[Any], results: list[Any]) -> None:
-        self._function = casadi.Function("numeric", arguments, results)
+        self.function = casadi.Function("numeric", arguments, results)
         self._sizes = [result.nnz() for result in results]
 
     def __call__(self, *arguments: np.ndarray) -> list[np.ndarray]:
-        buffer, evaluate = self._function.buffer()
+        buffer, evaluate = self.function.buffer()
         contiguous = [np.ascontiguousarray(argument, dtype=float) for argument in arguments]
         results = [np.empty(size) for size in self._sizes]
         for i, argument in enumerate(contiguous):

@@ -67,11 +67,12 @@ def solve_problem(
     tolerance = _RESIDUAL_MARGIN * float(ipopt_options("cold", backend.options)["constr_viol_tol"])
     start = _within_bounds(start, setting)
     scales, residuals = problem.assess(start.variables, setting)
+    freedom = problem.degrees_of_freedom(setting)
     attempts: list[Attempt] = []
     if verdict := _verdict_without_solver(problem, setting, start, residuals > tolerance):
         attempts.append(verdict)
     else:
-        square = problem.objective is None and problem.is_square(setting)
+        square = problem.objective is None and freedom <= 0
         modes: list[Mode] = ["newton", "cold"] if square else ["warm", "cold"] if warm else ["cold"]
         for mode in modes:
             residuals = _run_until_verified(
@@ -91,6 +92,10 @@ def solve_problem(
             (problem.constraints[row].name, float(residuals[row]))
             for row in np.argsort(-residuals, kind="stable")[:_WORST_LISTED]
             if residuals[row] > tolerance
+        ]
+    elif problem.objective is None and freedom > 0:
+        outcome.notes = [
+            f"With degrees of freedom ({freedom}) and no objective, this solution is one of many."
         ]
     outcome.seconds = time.perf_counter() - began
     return outcome, last.point
@@ -117,8 +122,9 @@ def _run_until_verified(
         used = scales
         scales, residuals = problem.assess(start.variables, setting)
         feasible = np.max(residuals, initial=0.0) <= tolerance
-        # With nothing to minimise, a feasible point is the answer however IPOPT stopped.
-        termination = "optimal" if feasible and problem.objective is None else attempt.termination
+        # With nothing to minimise, a feasible point is the answer even if round-off stalled IPOPT there.
+        stalled = problem.objective is None and attempt.termination not in ("infeasible", "unbounded")
+        termination = "optimal" if feasible and stalled else attempt.termination
         attempts.append(Attempt(start, termination, attempt.iterations, attempt.message))
         objective_resolved = min(scales.objective, 1.0) <= _OBJECTIVE_SCALE_MARGIN * used.objective
         if termination != "optimal" or (feasible and objective_resolved):
@@ -143,7 +149,8 @@ def _verdict_without_solver(
         message = f"{problem.constraints[row].name} has no free variable and does not hold."
         return Attempt(start, "infeasible", 0, message)
     if problem.n_equations > len(problem.variables):
-        message = f"Too few degrees of freedom: {problem.n_equations} equations in {len(problem.variables)} variables."
+        counts = f"{problem.n_equations} equations in {len(problem.variables)} variables"
+        message = f"Too few degrees of freedom: {counts}."
         return Attempt(start, "invalidProblem", 0, message)
     return None if problem.variables else Attempt(start, "optimal")
 
