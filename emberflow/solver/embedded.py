@@ -145,7 +145,7 @@ class EmbeddedBackend:
 
 
 class _ScaledProblem:
-    """The functions IPOPT calls. They wrap the unscaled ones, which is quicker than rebuilding their graphs."""
+    """The functions IPOPT calls. Wrapping the unscaled ones is quicker than rebuilding their graphs."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem

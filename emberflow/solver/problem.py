@@ -16,6 +16,8 @@ from emberflow.solver.translation import translate
 # Limits on automatic scaling up, so that a vanishing derivative does not magnify round-off.
 _SMALLEST_ROW_NORM = 1e-8
 _SMALLEST_OBJECTIVE_NORM = 1e-4
+# The least and greatest step, in scaled variables, to the second point at which slopes are taken.
+_PROBE_STEPS = (0.005, 0.015)
 
 
 @dataclass(frozen=True)
@@ -91,6 +93,8 @@ class Problem:
             _floats([var.ub for var in self.variables], np.inf),
         )
         self.start = self.point(_floats([var.value for var in self.variables], 0.0))
+        # Unequal steps also move away from a pole in the difference of two variables.
+        self._probe_steps = np.random.default_rng(0).uniform(*_PROBE_STEPS, len(self.variables))
         self._read_scaling_factors()
 
     def point(self, variables: np.ndarray) -> Point:
@@ -118,6 +122,13 @@ class Problem:
         with np.errstate(invalid="ignore"):
             violation = np.maximum(np.maximum(self.row_lower - g, g - self.row_upper), 0.0)
         variable_scales = _given_or(self._variable_factors, 1 / np.maximum(np.abs(variables), 1.0))
+        # Beside a pole, as for log(x) at 1e-12, the slope is so steep that any violation would look small.
+        # So the gentler of it and a nearby slope counts.
+        steps = self._probe_steps / variable_scales
+        nearby = np.where(variables + steps > setting.upper, variables - steps, variables + steps)
+        _, _, nearby_gradient, nearby_entries = self.slopes(nearby, setting.parameters)
+        gradient = np.fmin(np.abs(gradient), np.abs(nearby_gradient))
+        entries = np.fmin(np.abs(entries), np.abs(nearby_entries))
         # A row is not scaled up beyond a violation of one: far from its root, its slope says little.
         norms = np.minimum(_finite(violation), 1.0)
         np.maximum.at(norms, self._entry_rows, _finite(entries) / variable_scales[self._entry_columns])

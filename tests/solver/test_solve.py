@@ -103,6 +103,16 @@ def test_scales_from_a_poor_start_do_not_loosen_the_answer(route):
     assert m.x.value == pytest.approx(math.log(2), abs=2e-8)
 
 
+@pytest.mark.parametrize("start", [0, 1e-13, 0.5])
+@pytest.mark.parametrize("logarithm", [-2, -18])
+def test_steep_slope_beside_a_pole_does_not_hide_a_violation(start, logarithm, route):
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(initialize=start, bounds=(0, None))
+    m.root = pyo.Constraint(expr=pyo.log(m.x) == logarithm)
+    assert solve(m, route).converged
+    assert math.log(m.x.value) == pytest.approx(logarithm, abs=2e-6)
+
+
 def test_objective_scale_from_a_poor_start_does_not_loosen_the_answer():
     m = pyo.ConcreteModel()
     m.x = pyo.Var(initialize=30)
