@@ -5,7 +5,7 @@ from typing import Any
 
 from idaes.core import Component, MaterialFlowBasis, VaporPhase, declare_process_block_class
 from pyomo.common.config import ConfigValue
-from pyomo.environ import Set, Var, log, units
+from pyomo.environ import Expression, Set, Var, log, sqrt, units
 
 from emberflow.property_packages import species
 from emberflow.property_packages.base import (
@@ -22,6 +22,7 @@ from emberflow.property_packages.species import ATOMS, DATUM_PRESSURE, DRY_AIR, 
 
 TEMPERATURE_BOUNDS = (150.0, 3000.0)  # K; the fits hold from 200 K, and the rest is room for the solver
 _J_PER_MOL_K = J_PER_MOL / units.K
+_NO_FLOW = 1e-30 * MOL_PER_S
 _TRACE = 1e-10  # mole fraction below which the mixing term is rounded off
 
 
@@ -35,6 +36,22 @@ def _known_species(names: Iterable[str]) -> tuple[str, ...]:
 def _log_fraction(fraction: Any) -> Any:
     # Finite, with finite derivatives, at exactly zero and just below it.
     return log(fraction**2 + _TRACE**2) / 2
+
+
+def _log_activity(fraction: Any) -> Any:
+    # Falls on steeply below zero. A mirrored logarithm would give an equilibrium roots with negative flows.
+    above, below = (fraction + abs(fraction)) / 2, (fraction - abs(fraction)) / 2
+    return log(above + _TRACE) + below / _TRACE
+
+
+def _of_the_one_phase(name: str) -> Any:
+    """The builder of `<name>_phase`, which stock units ask for."""
+
+    def build(state: Any) -> Any:
+        return {"Vap": getattr(state, name)}
+
+    build.__name__ = f"_{name}_phase"
+    return on_demand(build)
 
 
 @declare_process_block_class("GasProperties")
@@ -59,6 +76,9 @@ class GasPropertiesData(MaterialParameterData):
             "cv_mol",
         ),
         *("enth_mol", "enth_mol_phase", "enth_mass", "entr_mol", "gibbs_mol", "gibbs_mol_phase_comp"),
+        *("flow_mass_comp", "flow_mass_phase", "flow_vol_phase", "mass_frac_comp", "mw_comp", "mw_phase"),
+        *("phase_frac", "dens_mass_phase", "cp_mol_phase", "cv_mol_phase", "entr_mol_phase"),
+        *("energy_internal_mol", "heat_capacity_ratio_phase", "visc_d_phase", "therm_cond_phase"),
         *("temperature_dew", "relative_humidity", "visc_d", "therm_cond", "lhv_flow"),
     )
 
@@ -100,7 +120,7 @@ class GasStateData(MaterialStateData):
         return self.dens_mol * self.mole_frac_comp[name]
 
     def get_energy_density_terms(self, phase: str) -> Any:
-        return self.dens_mol * self.enth_mol - self.pressure
+        return self.dens_mol * self.energy_internal_mol
 
     def get_material_flow_basis(self) -> Any:
         return MaterialFlowBasis.molar
@@ -109,6 +129,12 @@ class GasStateData(MaterialStateData):
         """Enthalpy flow of this gas if it were at `temperature`."""
         flows = dict(self.flow_mol_comp.items())
         return species.enthalpy(flows, temperature / units.K) * J_PER_MOL
+
+    def _per_mole(self, flow: Any) -> Any:
+        """`flow` over the molar flow, which stays finite in a dry stream."""
+        if self.component("_divisor") is None:
+            self._divisor = Expression(expr=sqrt(self.flow_mol**2 + _NO_FLOW**2))
+        return flow / self._divisor
 
     def _vapour_pressure(self) -> Any:
         if "H2O" not in self.params.component_list:
@@ -119,11 +145,6 @@ class GasStateData(MaterialStateData):
     def _flow_mol(self) -> Any:
         """Molar flow"""
         return sum(self.flow_mol_comp.values())
-
-    @on_demand
-    def _flow_mol_phase(self) -> Any:
-        """Molar flow of the one phase"""
-        return {"Vap": self.flow_mol}
 
     @on_demand
     def _flow_mol_phase_comp(self) -> Any:
@@ -153,7 +174,7 @@ class GasStateData(MaterialStateData):
     @on_demand
     def _mole_frac_comp(self) -> Any:
         """Mole fractions"""
-        return {name: flow / self.flow_mol for name, flow in self.flow_mol_comp.items()}
+        return {name: self._per_mole(flow) for name, flow in self.flow_mol_comp.items()}
 
     @on_demand
     def _mole_frac_phase_comp(self) -> Any:
@@ -169,11 +190,6 @@ class GasStateData(MaterialStateData):
     def _dens_mol(self) -> Any:
         """Molar density"""
         return self.pressure / units.Pa / (GAS_CONSTANT * self.temperature / units.K) * units.mol / units.m**3
-
-    @on_demand
-    def _dens_mol_phase(self) -> Any:
-        """Molar density of the one phase"""
-        return {"Vap": self.dens_mol}
 
     @on_demand
     def _dens_mass(self) -> Any:
@@ -204,12 +220,7 @@ class GasStateData(MaterialStateData):
     @on_demand
     def _enth_mol(self) -> Any:
         """Molar enthalpy"""
-        return self.enthalpy_flow / self.flow_mol
-
-    @on_demand
-    def _enth_mol_phase(self) -> Any:
-        """Molar enthalpy of the one phase"""
-        return {"Vap": self.enth_mol}
+        return self._per_mole(self.enthalpy_flow)
 
     @on_demand
     def _enth_mass(self) -> Any:
@@ -220,7 +231,7 @@ class GasStateData(MaterialStateData):
     def _entropy_flow(self) -> Any:
         """Entropy flow"""
         flows = dict(self.flow_mol_comp.items())
-        dilution = sum(flow * _log_fraction(flow / self.flow_mol) for flow in flows.values())
+        dilution = sum(flow * _log_fraction(self._per_mole(flow)) for flow in flows.values())
         compression = self.flow_mol * log(self.pressure / units.Pa / DATUM_PRESSURE)
         unmixed = species.entropy(flows, self.temperature / units.K)
         return (unmixed - GAS_CONSTANT * (dilution + compression)) * _J_PER_MOL_K
@@ -228,7 +239,7 @@ class GasStateData(MaterialStateData):
     @on_demand
     def _entr_mol(self) -> Any:
         """Molar entropy"""
-        return self.entropy_flow / self.flow_mol
+        return self._per_mole(self.entropy_flow)
 
     @on_demand
     def _gibbs_mol(self) -> Any:
@@ -244,7 +255,7 @@ class GasStateData(MaterialStateData):
             ("Vap", name): J_PER_MOL
             * (
                 species.gibbs_energy({name: 1}, kelvin)
-                + GAS_CONSTANT * kelvin * (_log_fraction(y) + compression)
+                + GAS_CONSTANT * kelvin * (_log_activity(y) + compression)
             )
             for name, y in self.mole_frac_comp.items()
         }
@@ -277,3 +288,46 @@ class GasStateData(MaterialStateData):
         """Thermal conductivity"""
         fractions = dict(self.mole_frac_comp.items())
         return species.conductivity(fractions, self.temperature / units.K) * units.W / units.m / units.K
+
+    @on_demand
+    def _flow_mass_comp(self) -> Any:
+        """Mass flow of each species"""
+        return {name: flow * self.mw_comp[name] for name, flow in self.flow_mol_comp.items()}
+
+    @on_demand
+    def _mass_frac_comp(self) -> Any:
+        """Mass fractions"""
+        return {name: flow / self.flow_mass for name, flow in self.flow_mass_comp.items()}
+
+    @on_demand
+    def _mw_comp(self) -> Any:
+        """Molar mass of each species"""
+        return {name: species.MOLAR_MASS[name] * units.kg / units.mol for name in self.params.component_list}
+
+    @on_demand
+    def _energy_internal_mol(self) -> Any:
+        """Molar internal energy"""
+        return self.enth_mol - GAS_CONSTANT * _J_PER_MOL_K * self.temperature
+
+    @on_demand
+    def _heat_capacity_ratio_phase(self) -> Any:
+        """cp over cv"""
+        return {"Vap": self.cp_mol / self.cv_mol}
+
+    @on_demand
+    def _phase_frac(self) -> Any:
+        """All is vapour"""
+        return {"Vap": 1.0}
+
+    _flow_mol_phase = _of_the_one_phase("flow_mol")
+    _flow_mass_phase = _of_the_one_phase("flow_mass")
+    _flow_vol_phase = _of_the_one_phase("flow_vol")
+    _mw_phase = _of_the_one_phase("mw")
+    _dens_mol_phase = _of_the_one_phase("dens_mol")
+    _dens_mass_phase = _of_the_one_phase("dens_mass")
+    _cp_mol_phase = _of_the_one_phase("cp_mol")
+    _cv_mol_phase = _of_the_one_phase("cv_mol")
+    _enth_mol_phase = _of_the_one_phase("enth_mol")
+    _entr_mol_phase = _of_the_one_phase("entr_mol")
+    _visc_d_phase = _of_the_one_phase("visc_d")
+    _therm_cond_phase = _of_the_one_phase("therm_cond")

@@ -19,7 +19,11 @@ LIQUID_FORMATION_ENTHALPY = -285.830e3  # J/mol, CODATA key value (recalled; tes
 _ENTROPY = 69.95  # J/mol/K at the datum, likewise
 _HEAT_CAPACITY = 4186.0  # J/kg/K, Diyoke et al. (2018)
 _SPECIFIC_VOLUME = 1.0e-3  # m^3/kg, for the small flow work only
-_DENSITY = (1001.3, -0.1018, -0.00331)  # kg/m^3 in powers of Celsius; a fit to IAPWS-IF97 over 0-130 C
+_VOLUME_FIT = (
+    0.00099889,
+    8.8703e-08,
+    3.5358e-09,
+)  # m^3/kg in powers of Celsius; a fit to IAPWS-IF97 over 0-130 C
 
 
 def liquid_enthalpy(temperature: Any) -> Any:
@@ -89,13 +93,18 @@ class LiquidWaterStateData(MaterialStateData):
         """Molar flow of each element"""
         return water_elements(self.flow_mass)
 
+    def _specific_volume(self) -> Any:
+        celsius = self.temperature / units.K - 273.15
+        return (
+            (_VOLUME_FIT[0] + _VOLUME_FIT[1] * celsius + _VOLUME_FIT[2] * celsius**2) * units.m**3 / units.kg
+        )
+
     @on_demand
     def _dens_mass(self) -> Any:
         """Density"""
-        celsius = self.temperature / units.K - 273.15
-        return (_DENSITY[0] + celsius * (_DENSITY[1] + celsius * _DENSITY[2])) * units.kg / units.m**3
+        return 1 / self._specific_volume()
 
     @on_demand
     def _flow_vol(self) -> Any:
         """Volume flow"""
-        return self.flow_mass / self.dens_mass
+        return self.flow_mass * self._specific_volume()

@@ -9,13 +9,14 @@ from idaes.core.util.exceptions import ConfigurationError
 from idaes.core.util.model_statistics import degrees_of_freedom
 from idaes.core.util.tables import create_stream_table_dataframe
 from pyomo.common.config import ConfigBlock, ConfigValue, In
-from pyomo.environ import Constraint, Var, units
+from pyomo.environ import Constraint, Var, units, value
 from pyomo.network import Port
 
+from emberflow.property_packages.gas import GasPropertiesData
 from emberflow.unit_models.initializer import UnitInitializer
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.scaler import UnitScaler
-from emberflow.unit_models.starting_values import THERMAL_STATE_VARIABLES
+from emberflow.unit_models.starting_values import THERMAL_STATE_VARIABLES, assign
 
 
 def state_of(port: Any, time: float = 0) -> Any:
@@ -33,7 +34,7 @@ def enthalpy_flow(state: Any) -> Any:
 
 
 def same_stream(source: Any, target: Any) -> Any:
-    """A constraint that gives the states `target` the flows and pressure of `source`, but not the temperature."""
+    """A constraint that gives the states `target` the flows and pressure of `source`."""
     members = [
         (t, name, index)
         for t, state in target.items()
@@ -73,6 +74,13 @@ def steady_config(*packages: str) -> Any:
     return config
 
 
+def require_gases(unit: Any, option: str, names: tuple[str, ...]) -> None:
+    """Refuse a package that is not our gas, or that lacks one of the species `names`."""
+    package = unit._package(option)
+    if not isinstance(package, GasPropertiesData) or not set(names) <= set(package.component_list):
+        raise ConfigurationError(f"{unit.name} needs GasProperties with {', '.join(names)} as its {option}.")
+
+
 class EmberflowUnit:
     """Mixed into a unit model ahead of its IDAES base class.
 
@@ -97,6 +105,26 @@ class EmberflowUnit:
     def _estimate(self, t: float) -> None:
         raise NotImplementedError
 
+    def size_inlets(self: Any) -> None:
+        """Start the free inlet flows at what the fixed settings ask for."""
+        for time in self.flowsheet().time:
+            self._size_inlets(time)
+
+    def _size_inlets(self, t: float) -> None:
+        """Most units take their inlets as they come."""
+
+    def initialize(
+        self: Any, state_args: Any = None, outlvl: Any = None, solver: Any = None, optarg: Any = None
+    ) -> None:
+        """The older IDAES route, served by the default Initializer. `state_args` start the first inlet."""
+        inlets = [port for port in self.ports() if "inlet" in port.local_name]
+        for name, start in (state_args or {}).items():
+            for time in self.flowsheet().time:
+                for index, variable in state_of(inlets[0], time).define_state_vars()[name].items():
+                    assign(variable, start if index is None else start[index])
+        options = {"output_level": outlvl, "solver": solver, "solver_options": optarg}
+        self.default_initializer(**{key: given for key, given in options.items() if given}).initialize(self)
+
     def limits(self, t: float = 0) -> list[Limit]:
         """The conditions to check after a solve, or to impose on an optimisation."""
         return []
@@ -113,6 +141,7 @@ class EmberflowUnit:
         return iter(self.component_objects(Port, descend_into=False))
 
     def fix_initialization_states(self: Any) -> None:
+        self.size_inlets()
         for port in self.ports():
             if "inlet" in port.local_name:
                 port.fix()
@@ -130,6 +159,9 @@ class EmberflowUnit:
             component = getattr(self, name)
             member = component[time_point] if component.is_indexed() else component
             kind = "vars" if member.is_variable_type() else "exprs"
+            if kind == "exprs":
+                # IDAES's report cannot find the units of an expression that negates one.
+                member = value(member) * units.get_units(member)
             contents[kind][name.replace("_", " ").capitalize()] = member
         return contents
 

@@ -8,7 +8,7 @@ from pyomo.environ import Constraint, Expression, units
 
 from emberflow.property_packages.base import fixed_var
 from emberflow.property_packages.species import MOLAR_MASS
-from emberflow.unit_models.base import SteadyUnitData, steady_config
+from emberflow.unit_models.base import SteadyUnitData, require_gases, steady_config
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import assign, copy_state, solve_for
 
@@ -36,6 +36,7 @@ class HotAirDryerData(SteadyUnitData):
     def build(self) -> None:
         super().build()
         time = self.flowsheet().time
+        require_gases(self, "property_package", ("H2O",))
         air, exhaust = self._add_stream("air_inlet"), self._add_stream("air_outlet")
         wet = self._add_stream("fuel_inlet", "fuel_property_package")
         dried = self._add_stream("fuel_outlet", "fuel_property_package")

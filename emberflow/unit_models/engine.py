@@ -6,10 +6,16 @@ from idaes.core import declare_process_block_class
 from pyomo.environ import Constraint, Expression, Reference, units
 
 from emberflow.property_packages.species import ELEMENTS, GASES, oxygen_demand
-from emberflow.unit_models.base import SteadyUnitData, in_watts, steady_config
-from emberflow.unit_models.gasifier import element_flow, require_all_gases
+from emberflow.unit_models.base import SteadyUnitData, in_watts, require_gases, steady_config
+from emberflow.unit_models.gasifier import element_flow
 from emberflow.unit_models.limits import Limit
-from emberflow.unit_models.starting_values import assign, settle_outlet, solve_for
+from emberflow.unit_models.starting_values import (
+    assign,
+    has_free_flow,
+    resize_stream,
+    settle_outlet,
+    solve_for,
+)
 
 _BURNT = ("H2", "CO", "CH4", "H2S")
 _CLOSING_SPECIES = {"C": "CO2", "H": "H2O", "S": "SO2", "N": "N2", "Ar": "Ar", "O": "O2"}
@@ -38,7 +44,7 @@ class DualFuelEngineData(SteadyUnitData):
     def build(self) -> None:
         super().build()
         time = self.flowsheet().time
-        require_all_gases(self, self._package("property_package"))
+        require_gases(self, "property_package", GASES)
         syngas = self._add_stream("syngas_inlet")
         diesel = self._add_stream("diesel_inlet", "diesel_property_package")
         air = self._add_stream(
@@ -96,6 +102,18 @@ class DualFuelEngineData(SteadyUnitData):
 
     def electricity_in(self, t: float = 0) -> Any:
         return -self.electric_power[t]
+
+    def _size_inlets(self, t: float) -> None:
+        syngas, diesel = self.syngas_inlet_state[t], self.diesel_inlet_state[t]
+        power, share = self.electric_power[t], self.syngas_fraction[t]
+        if power.fixed and share.fixed:
+            resize_stream(syngas, syngas.lhv_flow - share * power / self.efficiency[t])
+            resize_stream(diesel, diesel.lhv_flow - (1 - share) * power / self.efficiency[t])
+        elif power.fixed or share.fixed:
+            equation = self.generation[t] if power.fixed else self.fuel_split[t]
+            resize_stream(diesel if has_free_flow(diesel) else syngas, equation.body)
+        if self.excess_air_ratio[t].fixed:
+            resize_stream(self.air_inlet_state[t], self.oxygen_supply[t].body)
 
     def _estimate(self, t: float) -> None:
         exhaust = self.exhaust_outlet_state[t]

@@ -25,7 +25,7 @@ class EquilibriumGuess(NamedTuple):
 def guess_equilibrium(
     atoms: Mapping[str, float], inert: float, pure: Mapping[str, float]
 ) -> EquilibriumGuess:
-    """Equilibrium of `atoms` beside `inert` mol of other gas; `pure` holds each species' potential over RT."""
+    """Equilibrium of `atoms` beside `inert` mol of other gas; `pure` holds pure potentials over RT."""
     scale = sum(atoms.values())
     supply = np.array([max(atoms[e] / scale, _TRACE) for e in REACTING_ELEMENTS])
     potential = np.array([pure[name] for name in REACTING_GASES])

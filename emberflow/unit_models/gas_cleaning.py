@@ -8,7 +8,7 @@ from pyomo.environ import Constraint, Expression, units
 
 from emberflow.property_packages.saturation import saturation_pressure
 from emberflow.property_packages.species import MOLAR_MASS, NORMAL_MOLAR_VOLUME
-from emberflow.unit_models.base import SteadyUnitData, steady_config
+from emberflow.unit_models.base import SteadyUnitData, require_gases, steady_config
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import copy_state, solve_for
 
@@ -26,6 +26,7 @@ class GasCleaningData(SteadyUnitData):
     def build(self) -> None:
         super().build()
         time = self.flowsheet().time
+        require_gases(self, "property_package", ("H2O",))
         raw, clean = self._add_stream("inlet"), self._add_stream("outlet")
         drain = self._add_stream("condensate_outlet", "water_property_package")
         self.condensate_flow = Expression(time, rule=lambda _, t: drain[t].flow_mass)
@@ -43,7 +44,7 @@ class GasCleaningData(SteadyUnitData):
             vapour = saturation_pressure(clean[t].temperature / units.K) * units.Pa / clean[t].pressure
             saturated = smooth_min(vapour, 0.999, _ROUNDING)
             surplus = smooth_max(raw[t].mole_frac_comp["H2O"] - saturated, 0, _ROUNDING)
-            return drain[t].flow_mass == raw[t].flow_mol * surplus / (1 - saturated) * water_molar_mass
+            return drain[t].flow_mass * (1 - saturated) == raw[t].flow_mol * surplus * water_molar_mass
 
         @self.Constraint(time, raw.component_list)
         def material_balance(_: Any, t: float, name: str) -> Any:

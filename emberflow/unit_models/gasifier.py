@@ -2,25 +2,19 @@
 
 from typing import Any, ClassVar
 
-from idaes.core.util.exceptions import ConfigurationError
 from pyomo.common.config import Bool, ConfigValue
 from pyomo.environ import Constraint, Expression, Reference, units
 
 from emberflow.property_packages.base import fixed_var
 from emberflow.property_packages.species import ELEMENTS, GASES, oxygen_demand
-from emberflow.unit_models.base import SteadyUnitData, steady_config
+from emberflow.unit_models.base import SteadyUnitData, require_gases, steady_config
 from emberflow.unit_models.limits import Limit
-from emberflow.unit_models.starting_values import assign, solve_for
+from emberflow.unit_models.starting_values import assign, has_free_flow, resize_stream, solve_for
 
 
 def element_flow(states: list[Any], element: str) -> Any:
     """Molar flow of an element over several states."""
     return sum(state.element_flow[element] for state in states if element in state.element_flow)
-
-
-def require_all_gases(unit: Any, package: Any) -> None:
-    if tuple(package.component_list) != GASES or not hasattr(package, "element_potential"):
-        raise ConfigurationError(f"{unit.name} needs GasProperties with all its species as property_package.")
 
 
 class GasifierData(SteadyUnitData):
@@ -42,12 +36,13 @@ class GasifierData(SteadyUnitData):
     def build(self) -> None:
         super().build()
         time = self.flowsheet().time
-        require_all_gases(self, self._package("property_package"))
+        require_gases(self, "property_package", GASES)
         blast = (
             "oxidant_property_package"
             if self.config.oxidant_property_package is not None
             else "property_package"
         )
+        require_gases(self, blast, ("O2", "H2O") if self.config.has_steam else ("O2",))
         fuel = self._add_stream("fuel_inlet", "fuel_property_package")
         oxidant = self._add_stream("oxidant_inlet", blast)
         if self.config.has_steam:
@@ -103,6 +98,12 @@ class GasifierData(SteadyUnitData):
     def _feeds(self, t: float) -> list[Any]:
         steam = [self.steam_inlet_state[t]] if self.config.has_steam else []
         return [self.fuel_inlet_state[t], self.oxidant_inlet_state[t], *steam]
+
+    def _size_inlets(self, t: float) -> None:
+        if self.equivalence_ratio[t].fixed:
+            oxidant = self.oxidant_inlet_state[t]
+            sized = oxidant if has_free_flow(oxidant) else self.fuel_inlet_state[t]
+            resize_stream(sized, self.oxygen_supply[t].body)
 
     def _estimate(self, t: float) -> None:
         gas, char = self.gas_outlet_state[t], self.char_outlet_state[t]

@@ -4,7 +4,7 @@ from typing import Any
 
 from idaes.core import declare_process_block_class
 from idaes.core.util.math import smooth_max
-from pyomo.environ import Constraint, Expression, Var, exp, log, tanh, units, value
+from pyomo.environ import Constraint, Expression, Var, exp, log, units, value
 from scipy.optimize import brentq
 
 from emberflow.property_packages.base import fixed_var
@@ -19,6 +19,7 @@ _BOUNDARY_ROUNDING = 1e-4  # leaves half this share of the carbon solid on the b
 _SEARCH_RANGE = (300.0, 2950.0)  # K
 _SLUGGISH = 873.15  # K; Brammer (2001) puts the coolest gasifier exits at 600-700 C
 _DISSOCIATING = 2300.0  # K
+_HOTTEST = 2900.0  # K; inside the search range, so that an estimate which ran off its end shows it
 
 
 @declare_process_block_class("GibbsGasifier")
@@ -65,7 +66,7 @@ class GibbsGasifierData(GasifierData):
             kelvin = b._equilibrium_temperature(t)
             drive = 2 * (b.element_potential[t, "O"] - b.element_potential[t, "H"])
             drive -= gibbs_energy({"SO2": 1, "H2S": -1}, kelvin) / (GAS_CONSTANT * kelvin)
-            return gas[t].flow_mol_comp["SO2"] == gas[t].element_flow["S"] * (1 + tanh(drive / 2)) / 2
+            return gas[t].flow_mol_comp["SO2"] == gas[t].element_flow["S"] / (1 + exp(-drive))
 
         self.log_carbon_activity = Expression(
             time, rule=lambda b, t: b.element_potential[t, "C"] - b.pure_potential[t, "graphite"]
@@ -122,4 +123,13 @@ class GibbsGasifierData(GasifierData):
             *super().limits(t),
             Limit("gas_temperature", kelvin, ">=", _SLUGGISH, "K", slow),
             Limit("peak_temperature", kelvin, "<=", _DISSOCIATING, "K", hot),
+            Limit(
+                "outlet_temperature",
+                kelvin,
+                "<=",
+                _HOTTEST,
+                "K",
+                "the gas is hotter than its data reach",
+                True,
+            ),
         ]

@@ -27,7 +27,8 @@ from emberflow.unit_models.starting_values import (
 
 COEFFICIENT_UNIT = units.W / units.m**2 / units.K
 _IMBALANCE_ROUNDING = 1e-5  # costs balanced streams this share of their duty
-_NO_DUTY = 1e-6 * units.W  # keeps equal inlet temperatures from giving 0/0
+_NO_FLOW = 1e-12 * units.W / units.K  # keeps two dry sides from giving 0/0
+_LEAST_SPAN = 1.234e-3  # K; keeps capacity rates defined at equal inlet temperatures. Not round, on purpose.
 _LEAST_APPROACH = 5.0  # K; a guess at the closest approach worth building
 
 
@@ -43,10 +44,10 @@ def dew_point_limits(state: Any) -> list[Limit]:
 
 @declare_process_block_class("HeatExchanger")
 class HeatExchangerData(SteadyUnitData):
-    """Fix `heat_transfer_coefficient` and one of `effectiveness`, `area`, `heat_duty` or an outlet temperature.
+    """Fix `heat_transfer_coefficient`, and `effectiveness`, `area`, `heat_duty` or an outlet temperature.
 
     Effectiveness is the duty over the most that either stream could exchange, in enthalpy. The unit finds
-    for itself which stream limits it, and has no log-mean difference, so balanced streams are no special case.
+    for itself which stream limits it, and has no log-mean difference, so balanced streams are not special.
     """
 
     CONFIG = steady_config("hot_property_package", "cold_property_package")
@@ -61,8 +62,8 @@ class HeatExchangerData(SteadyUnitData):
         time = self.flowsheet().time
         hot = self._add_side("hot_side", "hot_property_package", self.config.has_pressure_change)
         cold = self._add_side("cold_side", "cold_property_package", self.config.has_pressure_change)
-        self._add_limiting_state("hot", hot, cold, sign=1)
-        self._add_limiting_state("cold", cold, hot, sign=-1)
+        self._add_limiting_state("hot", hot, sign=1)
+        self._add_limiting_state("cold", cold, sign=-1)
         self.heat_duty = self._time_var(0, "Heat passed from the hot side to the cold", units.W)
         self.effectiveness = self._time_var(0.7, "Duty over the largest possible duty")
         self.transfer_units = self._time_var(1, "UA over the smaller capacity rate", bounds=(0, None))
@@ -71,13 +72,18 @@ class HeatExchangerData(SteadyUnitData):
 
         @self.Expression(time, doc="|C_hot - C_cold| / (C_hot + C_cold), on mean capacity rates")
         def imbalance(b: Any, t: float) -> Any:
-            total = b.hot_limit_duty[t] + b.cold_limit_duty[t]
-            signed = (b.hot_limit_duty[t] - b.cold_limit_duty[t]) * total / (total**2 + _NO_DUTY**2)
+            hot_rate, cold_rate = b.hot_capacity_rate[t], b.cold_capacity_rate[t]
+            total = hot_rate + cold_rate
+            signed = (hot_rate - cold_rate) * total / (total**2 + _NO_FLOW**2)
             return sqrt((signed**2 + _IMBALANCE_ROUNDING**2) / (1 + _IMBALANCE_ROUNDING**2))
 
-        @self.Expression(time, doc="The smaller of the two limiting duties")
+        @self.Expression(time, doc="The smaller of the two capacity rates")
+        def least_capacity_rate(b: Any, t: float) -> Any:
+            return (b.hot_capacity_rate[t] + b.cold_capacity_rate[t]) / 2 * (1 - b.imbalance[t])
+
+        @self.Expression(time, doc="The duty of an endless exchanger")
         def largest_duty(b: Any, t: float) -> Any:
-            return (b.hot_limit_duty[t] + b.cold_limit_duty[t]) / 2 * (1 - b.imbalance[t])
+            return b.least_capacity_rate[t] * b._span(t) * units.K
 
         @self.Expression(time, doc="Smaller over larger capacity rate")
         def capacity_ratio(b: Any, t: float) -> Any:
@@ -89,33 +95,46 @@ class HeatExchangerData(SteadyUnitData):
 
         @self.Constraint(time)
         def counterflow(b: Any, t: float) -> Any:
-            gap = 1 - b.capacity_ratio[t]
-            reach = (1 - exp(-b.transfer_units[t] * gap)) / gap
-            return b.effectiveness[t] == reach / (1 + b.capacity_ratio[t] * reach)
+            inverse_gap = (1 + 1 / b.imbalance[t]) / 2  # 1 / (1 - capacity_ratio)
+            reach = (1 - exp(-b.transfer_units[t] / inverse_gap)) * inverse_gap
+            return b.effectiveness[t] * (1 + b.capacity_ratio[t] * reach) == reach
 
         @self.Constraint(time)
         def sizing(b: Any, t: float) -> Any:
-            span = in_kelvin(hot.properties_in[t].temperature) - in_kelvin(cold.properties_in[t].temperature)
-            conductance = b.heat_transfer_coefficient[t] * b.area
-            return conductance * span * units.K == b.transfer_units[t] * b.largest_duty[t]
+            return b.heat_transfer_coefficient[t] * b.area == b.transfer_units[t] * b.least_capacity_rate[t]
 
         self.hot_heat = Constraint(time, rule=lambda b, t: in_watts(hot.heat[t]) == -b.heat_duty[t])
         self.cold_heat = Constraint(time, rule=lambda b, t: in_watts(cold.heat[t]) == b.heat_duty[t])
 
-    def _add_limiting_state(self, name: str, side: Any, other: Any, sign: int) -> None:
-        """The stream of `side` brought to the inlet temperature of `other`, and the duty that takes."""
+    def _span(self, t: float) -> Any:
+        """Hot less cold inlet temperature, in K."""
+        hot, cold = self.hot_side.properties_in[t], self.cold_side.properties_in[t]
+        return in_kelvin(hot.temperature) - in_kelvin(cold.temperature)
+
+    def _add_limiting_state(self, name: str, side: Any, sign: int) -> None:
+        """The stream of `side` brought to the other inlet temperature, and its mean capacity rate."""
         time = self.flowsheet().time
         package = side.config.property_package
         states = package.build_state_block(time, defined_state=True, **side.config.property_package_args)
         self.add_component(f"{name}_limit", states)
+        rate = self._time_var(1, f"Of the {name} stream, between the inlet temperatures", units.W / units.K)
+        self.add_component(f"{name}_capacity_rate", rate)
         duty = self._time_var(1, f"Duty if the {name} stream reached the other's inlet temperature", units.W)
         self.add_component(f"{name}_limit_duty", duty)
+        reach = Constraint(time, rule=lambda b, t: duty[t] == rate[t] * b._span(t) * units.K)
+        self.add_component(f"{name}_limit_reach", reach)
+
+        def change(t: float) -> Any:
+            return sign * (self._span(t) + _LEAST_SPAN / (1 + self._span(t) ** 2))
 
         def span(_: Any, t: float) -> Any:
-            return duty[t] == sign * (enthalpy_flow(side.properties_in[t]) - enthalpy_flow(states[t]))
+            given_up = enthalpy_flow(side.properties_in[t]) - enthalpy_flow(states[t])
+            return rate[t] * change(t) * units.K == given_up
 
         def temperature(_: Any, t: float) -> Any:
-            return in_kelvin(states[t].temperature) == in_kelvin(other.properties_in[t].temperature)
+            return in_kelvin(states[t].temperature) == in_kelvin(side.properties_in[t].temperature) - change(
+                t
+            )
 
         self.add_component(f"{name}_limit_span", Constraint(time, rule=span))
         self.add_component(f"{name}_limit_temperature", Constraint(time, rule=temperature))
@@ -126,11 +145,13 @@ class HeatExchangerData(SteadyUnitData):
             limit = self.component(f"{name}_limit")[t]
             copy_state(self.component(f"{name}_side").properties_in[t], limit)
             settle_temperature(limit, self.component(f"{name}_limit_temperature")[t])
-            solve_for(self.component(f"{name}_limit_duty")[t], self.component(f"{name}_limit_span")[t])
+            solve_for(self.component(f"{name}_capacity_rate")[t], self.component(f"{name}_limit_span")[t])
+            solve_for(self.component(f"{name}_limit_duty")[t], self.component(f"{name}_limit_reach")[t])
         if self.area.fixed:
             solve_for(self.transfer_units[t], self.sizing[t])
             solve_for(self.effectiveness[t], self.counterflow[t])
         else:
+            self._estimate_effectiveness(t)
             ratio, share = value(self.capacity_ratio[t]), min(value(self.effectiveness[t]), 1 - 1e-9)
             assign(self.transfer_units[t], math.log((1 - share * ratio) / (1 - share)) / (1 - ratio))
             solve_for(self.area, self.sizing[t])
@@ -139,6 +160,19 @@ class HeatExchangerData(SteadyUnitData):
             solve_for(side.heat[t], heat[t])
             settle_outlet(side, t)
 
+    def _estimate_effectiveness(self, t: float) -> None:
+        """From a fixed duty or outlet temperature, if that is how the unit is specified."""
+        duty_is_known = self.heat_duty[t].fixed
+        for side, heat in ((self.hot_side, self.hot_heat), (self.cold_side, self.cold_heat)):
+            outlet = side.properties_out[t]
+            if outlet.temperature.is_variable_type() and outlet.temperature.fixed:
+                copy_state(side.properties_in[t], outlet)
+                solve_for(side.heat[t], side.enthalpy_balances[t])
+                solve_for(self.heat_duty[t], heat[t])
+                duty_is_known = True
+        if duty_is_known:
+            solve_for(self.effectiveness[t], self.duty_from_effectiveness[t])
+
     def limits(self, t: float = 0) -> list[Limit]:
         hot_in, hot_out, cold_in, cold_out = (
             in_kelvin(states[t].temperature)
@@ -146,7 +180,10 @@ class HeatExchangerData(SteadyUnitData):
             for states in (side.properties_in, side.properties_out)
         )
         close = "the streams come closer than is practical"
+        share = self.effectiveness[t]
         return [
+            Limit("effectiveness", share, "<=", 1, "", "this duty would cross the temperatures", True),
+            Limit("share_of_largest_duty", share, ">=", 0, "", "heat would flow from cold to hot", True),
             Limit("hot_end_approach", hot_in - cold_out, ">=", _LEAST_APPROACH, "K", close),
             Limit("cold_end_approach", hot_out - cold_in, ">=", _LEAST_APPROACH, "K", close),
             *dew_point_limits(self.hot_side.properties_out[t]),

@@ -10,7 +10,7 @@ from pyomo.environ import Constraint, units, value
 from emberflow.property_packages.base import MOL_PER_S, fixed_var
 from emberflow.property_packages.saturation import saturation_pressure
 from emberflow.property_packages.species import DRY_AIR
-from emberflow.unit_models.base import EmberflowUnit, SteadyUnitData, steady_config
+from emberflow.unit_models.base import EmberflowUnit, SteadyUnitData, require_gases, steady_config
 from emberflow.unit_models.starting_values import assign, copy_state, settle_temperature, solve_for
 
 
@@ -28,6 +28,7 @@ class AirIntakeData(SteadyUnitData):
     def build(self) -> None:
         super().build()
         time = self.flowsheet().time
+        require_gases(self, "property_package", tuple(DRY_AIR))
         outlet = self._add_stream("outlet")
         self.dry_flow = self._time_var(1, "Flow less water vapour", MOL_PER_S)
         self.relative_humidity = fixed_var(0, None, "Of the ambient air", time)

@@ -51,6 +51,7 @@ class UnitScaler(CustomScalerBase):
         self, model: Any, overwrite: bool = False, submodel_scalers: Any = None
     ) -> None:
         if not model.has_starting_values:
+            model.size_inlets()
             model.estimate()
         chosen = ComponentMap()
         for block in model.block_data_objects(descend_into=True):

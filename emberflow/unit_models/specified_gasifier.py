@@ -4,13 +4,13 @@ from dataclasses import replace
 from typing import Any
 
 from idaes.core import declare_process_block_class
-from pyomo.environ import Constraint, Var
+from pyomo.environ import Constraint, Var, value
 
-from emberflow.property_packages.base import J_PER_MOL
+from emberflow.property_packages.base import J_PER_MOL, MOL_PER_S
 from emberflow.property_packages.species import LOWER_HEATING_VALUE
 from emberflow.unit_models.gasifier import GasifierData
 from emberflow.unit_models.limits import Limit
-from emberflow.unit_models.starting_values import assign, solve_for
+from emberflow.unit_models.starting_values import assign, has_free_flow, resize_stream, solve_for
 
 COMBUSTIBLES = ("H2", "CO", "CH4")
 _CO2_TOLERANCE = 0.01  # mole fraction; a guess at the accuracy of a gas analysis
@@ -51,6 +51,19 @@ class SpecifiedGasifierData(GasifierData):
         def composition(b: Any, t: float, name: str) -> Any:
             share = b.stated_fraction[t, name] if name in COMBUSTIBLES else 0
             return gas[t].flow_mol_comp[name] == share * b.stated_flow[t]
+
+    def _size_inlets(self, t: float) -> None:
+        super()._size_inlets(t)
+        oxidant = self.oxidant_inlet_state[t]
+        if self.dilution[t].fixed and has_free_flow(oxidant):
+            target = self.dilution[t].value
+            self.dilution[t].unfix()
+            self._estimate(t)
+            # The oxidant's oxygen ends as CO2, so dry oxidant adds to the dry gas mole for mole.
+            dry = sum(flow for name, flow in oxidant.flow_mol_comp.items() if name != "H2O")
+            needed = value(dry + (target - self.dilution[t]) * self.stated_flow[t])
+            self.dilution[t].fix(target)
+            resize_stream(oxidant, dry - needed * MOL_PER_S)
 
     def _estimate_reaction(self, t: float) -> None:
         flows = self.gas_outlet_state[t].flow_mol_comp

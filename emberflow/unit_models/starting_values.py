@@ -43,6 +43,24 @@ def solve_for(variable: Any, equation: Any) -> None:
         previous, previous_error = current, error
 
 
+def has_free_flow(state: Any) -> bool:
+    return any(not flow.fixed for flow in state.flows())
+
+
+def resize_stream(state: Any, error: Any) -> None:
+    """Scale the free flows of one of our states together until `error`, nearly linear in them, is zero."""
+    start = [(flow, flow.value) for flow in state.flows() if not flow.fixed]
+
+    def error_at(factor: float) -> float:
+        for flow, size in start:
+            flow.set_value(factor * size)
+        return float(value(error))
+
+    single, double = error_at(1), error_at(2)
+    factor = 1 - single / (double - single) if double != single else 1
+    error_at(factor if factor > 0 else 1)
+
+
 def copy_state(source: Any, target: Any) -> None:
     """Start every free variable of the state `target` from its namesake in `source`."""
     for variable in target.component_objects(Var, descend_into=False):

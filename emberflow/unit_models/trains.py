@@ -27,6 +27,7 @@ from emberflow.unit_models.starting_values import (
 )
 
 _ICING_TEMPERATURE = 278.0  # K; a guess, 5 K above freezing
+_TINY = 1e-6  # lower bound of what is divided by, or under a logarithm
 _COLDEST_GAS = 200.0  # K; the lower end of the heat-capacity data
 
 
@@ -63,10 +64,12 @@ class TrainData(SteadyUnitData):
             property_package=self._package("property_package"),
             property_package_args=self.config.property_package_args,
         )
+        for stage in self.stage.values():
+            stage.ratioP.setlb(_TINY)
         self.pressure_ratio = self._time_var(
             3, "Product of the stage ratios, high over low", bounds=(1, None)
         )
-        self.efficiency = self._time_var(0.85, "Efficiency of each stage")
+        self.efficiency = self._time_var(0.85, "Efficiency of each stage", bounds=(_TINY, None))
         self.drive_efficiency = fixed_var(1, None, "Efficiency of the motor or generator", time)
         self.stage_weight = fixed_var(1, None, "Relative share of ln(pressure_ratio)", self.stages)
         self.shaft_power = self._time_var(0, "Power on the shaft", units.W)
@@ -147,7 +150,25 @@ class TrainData(SteadyUnitData):
     def electricity_in(self, t: float = 0) -> Any:
         return self.electric_power[t] if self.COMPRESSES else -self.electric_power[t]
 
+    def _size_inlets(self, t: float) -> None:
+        if self.has_starting_values or self.config.interstage != "ports":
+            return
+        # From cold, free ports between stages start as if the gas returned to its first temperature.
+        first = self.stage[1].control_volume.properties_in[t]
+        self._estimate_ratio(t)
+        for i in self.later_stages:
+            before, inlet = self.stage[i - 1], self.stage[i].control_volume.properties_in[t]
+            solve_for(before.ratioP[t], self.stage_ratio[t, i - 1])
+            copy_state(first, inlet)
+            assign(inlet.pressure, before.control_volume.properties_in[t].pressure * before.ratioP[t])
+
+    def _estimate_ratio(self, t: float) -> None:
+        inlet, outlet = self.inlet.pressure[t], self.outlet.pressure[t]
+        if outlet.fixed:
+            assign(self.pressure_ratio[t], outlet / inlet if self.COMPRESSES else inlet / outlet)
+
     def _estimate(self, t: float) -> None:
+        self._estimate_ratio(t)
         for i in self.stages:
             if i > 1 and self.config.interstage == "temperature":
                 inlet = self.stage[i].control_volume.properties_in[t]
