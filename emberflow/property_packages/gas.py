@@ -139,7 +139,8 @@ class GasStateData(MaterialStateData):
     def _vapour_pressure(self) -> Any:
         if "H2O" not in self.params.component_list:
             return 0.0
-        return self.mole_frac_comp["H2O"] * self.pressure / units.Pa
+        # The dew point repeats this hundreds of times, so it goes without the guard of `_per_mole`.
+        return self.flow_mol_comp["H2O"] / self.flow_mol * self.pressure / units.Pa
 
     @on_demand
     def _flow_mol(self) -> Any:

@@ -62,6 +62,11 @@ class HeatExchangerData(SteadyUnitData):
         time = self.flowsheet().time
         hot = self._add_side("hot_side", "hot_property_package", self.config.has_pressure_change)
         cold = self._add_side("cold_side", "cold_property_package", self.config.has_pressure_change)
+
+        @self.Expression(time, doc="Hot less cold inlet temperature, in K")
+        def inlet_gap(_: Any, t: float) -> Any:
+            return in_kelvin(hot.properties_in[t].temperature) - in_kelvin(cold.properties_in[t].temperature)
+
         self._add_limiting_state("hot", hot, sign=1)
         self._add_limiting_state("cold", cold, sign=-1)
         self.heat_duty = self._time_var(0, "Heat passed from the hot side to the cold", units.W)
@@ -83,7 +88,7 @@ class HeatExchangerData(SteadyUnitData):
 
         @self.Expression(time, doc="The duty of an endless exchanger")
         def largest_duty(b: Any, t: float) -> Any:
-            return b.least_capacity_rate[t] * b._span(t) * units.K
+            return b.least_capacity_rate[t] * b.inlet_gap[t] * units.K
 
         @self.Expression(time, doc="Smaller over larger capacity rate")
         def capacity_ratio(b: Any, t: float) -> Any:
@@ -106,11 +111,6 @@ class HeatExchangerData(SteadyUnitData):
         self.hot_heat = Constraint(time, rule=lambda b, t: in_watts(hot.heat[t]) == -b.heat_duty[t])
         self.cold_heat = Constraint(time, rule=lambda b, t: in_watts(cold.heat[t]) == b.heat_duty[t])
 
-    def _span(self, t: float) -> Any:
-        """Hot less cold inlet temperature, in K."""
-        hot, cold = self.hot_side.properties_in[t], self.cold_side.properties_in[t]
-        return in_kelvin(hot.temperature) - in_kelvin(cold.temperature)
-
     def _add_limiting_state(self, name: str, side: Any, sign: int) -> None:
         """The stream of `side` brought to the other inlet temperature, and its mean capacity rate."""
         time = self.flowsheet().time
@@ -121,11 +121,11 @@ class HeatExchangerData(SteadyUnitData):
         self.add_component(f"{name}_capacity_rate", rate)
         duty = self._time_var(1, f"Duty if the {name} stream reached the other's inlet temperature", units.W)
         self.add_component(f"{name}_limit_duty", duty)
-        reach = Constraint(time, rule=lambda b, t: duty[t] == rate[t] * b._span(t) * units.K)
+        reach = Constraint(time, rule=lambda b, t: duty[t] == rate[t] * b.inlet_gap[t] * units.K)
         self.add_component(f"{name}_limit_reach", reach)
 
         def change(t: float) -> Any:
-            return sign * (self._span(t) + _LEAST_SPAN / (1 + self._span(t) ** 2))
+            return sign * (self.inlet_gap[t] + _LEAST_SPAN / (1 + self.inlet_gap[t] ** 2))
 
         def span(_: Any, t: float) -> Any:
             given_up = enthalpy_flow(side.properties_in[t]) - enthalpy_flow(states[t])
