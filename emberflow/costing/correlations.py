@@ -88,9 +88,9 @@ def correlated_cost(package: Any, name: str, size: Any) -> Any:
     """Cost by the correlation `name`, for a dimensionless `size` in that correlation's unit."""
     data, parameters = correlations()[name], package.equipment[name]
     count = 1.0 if data.largest is None else parallel_units(size, data.largest)
-    relative_size = positive(size / data.reference_size, SMALLEST_SIZE) / count
-    each = parameters.fixed_cost + parameters.cost * relative_size**parameters.exponent
-    return count * each * parameters.to_base_currency
+    relative_size = positive(size / data.reference_size, SMALLEST_SIZE)
+    scaled = relative_size**parameters.exponent * count ** (1 - parameters.exponent)
+    return (count * parameters.fixed_cost + parameters.cost * scaled) * parameters.to_base_currency
 
 
 def _plain(number: float) -> str:

@@ -142,21 +142,21 @@ def _build_vessel(blk: Any, volume: Any, pressure: Any, basis: str) -> str:
     blk.size = Expression(expr=units.convert(volume, units.m**3), doc="Volume")
     total = positive(blk.size / units.m**3, SMALLEST_VOLUME)
     count, aspect = parallel_units(total, data["largest"]), data["height_to_diameter"]
-    radius = (total / count / (2 * pi * aspect)) ** (1 / 3) * units.m
+    radius = (total / (2 * pi * aspect)) ** (1 / 3) * count ** (-1 / 3) * units.m
     blk.radius = Expression(expr=radius, doc="Radius of each vessel")
     side, ends = count * 4 * pi * aspect * blk.radius**2, count * 2 * pi * blk.radius**2
     gauge = units.convert(pressure, units.Pa) - package.ambient_pressure
     if basis == "stress":
         blk.wall_area = Expression(expr=side + ends)
         # A cylinder's steel is 2 p V / stress whatever its shape; domed ends need less for what they hold.
-        needed = 2 * gauge / package.allowable_stress * total * units.m**2 / blk.wall_area
+        needed = gauge / package.allowable_stress * blk.radius / units.m * 2 * aspect / (2 * aspect + 1)
         steel = blk.wall_area * smooth_max(needed, package.minimum_wall / units.m, WALL_WIDTH) * units.m
         description = "steel sized by stress"
     elif basis == "published-shell":
         wall = data["published_wall"] * units.m
         blk.wall_area = Expression(expr=side)
         blk.hoop_stress = Expression(expr=gauge * blk.radius / wall)
-        steel = side * wall * (1 + wall / (2 * blk.radius))
+        steel = side * wall + count * 2 * pi * aspect * blk.radius * wall**2
         description = f"a {1000 * data['published_wall']:g} mm shell, as Diyoke 2018"
     else:
         raise ConfigurationError(f'{blk.name}: a vessel is "stress" or "published-shell", not {basis!r}.')

@@ -5,9 +5,10 @@ from collections.abc import Container, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from pyomo.environ import units, value
+from pyomo.environ import units
 
 from emberflow.property_packages.species import ATOMIC_MASS
+from emberflow.solver.evaluation import Evaluator, evaluate
 from emberflow.unit_models.base import state_of
 
 _J_PER_KWH = 3.6e6
@@ -26,7 +27,7 @@ class Member:
         duration = self.duration
         if port is not None and hasattr(self.unit, "port_time"):
             duration = self.unit.port_time(port)
-        return float(value(units.convert(duration, to_units=units.s)))
+        return float(evaluate(units.convert(duration, to_units=units.s)))
 
 
 @dataclass
@@ -38,9 +39,10 @@ class Account:
     energy: list[float] = field(default_factory=list)
     exergy: list[float] = field(default_factory=list)
     heat: float = 0.0
+    value: Evaluator = field(default_factory=Evaluator)
 
     def add_port(self, member: Member, port: Any) -> None:
-        state = state_of(port)
+        state, value = state_of(port), self.value
         seconds = member.seconds(port) * (1 if "inlet" in port.local_name else -1)
         self.mass.append(value(state.flow_mass) * seconds)
         self.energy.append(value(state.enthalpy_flow) * seconds)
@@ -49,7 +51,7 @@ class Account:
             self.elements[element].append(value(flow) * ATOMIC_MASS[element] * seconds)
 
     def add_work_and_heat(self, member: Member, dead_state: float) -> None:
-        unit, seconds = member.unit, member.seconds()
+        unit, seconds, value = member.unit, member.seconds(), self.value
         work = value(unit.electricity_in()) * seconds
         heat = -value(unit.heat_loss[0]) * seconds if hasattr(unit, "heat_loss") else 0.0
         self.energy += [work, heat]
@@ -77,8 +79,8 @@ class Account:
         return sum(self.exergy) / _J_PER_KWH
 
 
-def unit_account(member: Member, dead_state: float) -> Account:
-    account = Account()
+def unit_account(member: Member, dead_state: float, value: Evaluator) -> Account:
+    account = Account(value=value)
     for port in member.unit.ports():
         account.add_port(member, port)
     account.add_work_and_heat(member, dead_state)
@@ -96,7 +98,7 @@ def boundary_account(members: Iterable[Member], inner_ports: Container[Any], dea
     return account
 
 
-def describe_stream(port: Any) -> dict[str, tuple[float, str]]:
+def describe_stream(port: Any, value: Evaluator) -> dict[str, tuple[float, str]]:
     """A stream's state as values with their units."""
     state = state_of(port)
     variables = state.define_state_vars()

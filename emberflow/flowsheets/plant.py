@@ -6,12 +6,13 @@ from typing import Any, ClassVar
 from idaes.core import FlowsheetBlock
 from idaes.core.scaling.util import get_scaling_factor, set_scaling_factor
 from pyomo.common.collections import ComponentMap, ComponentSet
-from pyomo.environ import ConcreteModel, TransformationFactory, units, value
+from pyomo.environ import ConcreteModel, TransformationFactory, units
 from pyomo.network import Arc
 
-from emberflow.flowsheets.ledger import Member, boundary_account, describe_stream, unit_account
+from emberflow.flowsheets.ledger import Account, Member, boundary_account, describe_stream, unit_account
 from emberflow.flowsheets.outputs import Output, TableData
 from emberflow.flowsheets.specification import Specification
+from emberflow.solver.evaluation import Evaluator, evaluate
 from emberflow.unit_models import Limit
 from emberflow.unit_models.base import state_of
 from emberflow.unit_models.scaler import nominal_values
@@ -140,14 +141,13 @@ class Plant:
 
     def unit_balances(self) -> dict[str, dict[str, float]]:
         """Relative residuals over each unit."""
-        return {m.unit.name: unit_account(m, self._dead_state()).residuals() for m in self.members}
+        return {member.unit.name: account.residuals() for member, account in self._unit_accounts()}
 
     def exergy_destroyed(self) -> dict[str, float]:
         """By unit, heat lost to the surroundings included: kWh a day, or kW in a plant that is not cyclic."""
         destroyed: dict[str, float] = {}
-        for member in self.members:
-            amount = unit_account(member, self._dead_state()).exergy_kwh
-            destroyed[member.label] = destroyed.get(member.label, 0.0) + amount
+        for member, account in self._unit_accounts():
+            destroyed[member.label] = destroyed.get(member.label, 0.0) + account.exergy_kwh
         return destroyed
 
     def exergy_discarded(self) -> dict[str, float]:
@@ -156,7 +156,8 @@ class Plant:
 
     def stream_states(self) -> dict[str, dict[str, tuple[float, str]]]:
         owners = ComponentMap((member.unit, member) for member in self.members)
-        states = {name: describe_stream(port) for name, port in self.streams.items()}
+        evaluator = Evaluator()
+        states = {name: describe_stream(port, evaluator) for name, port in self.streams.items()}
         for name, port in self.streams.items() if self.CYCLIC else ():
             states[name]["hours"] = (owners[port.parent_block()].seconds(port) / 3600, "h")
         return states
@@ -169,7 +170,7 @@ class Plant:
         ]
         title, unit = (" in a day", "kWh") if self.CYCLIC else ("", "kW")
         limits = [
-            [limit.name, value(limit.quantity), limit.sense, value(limit.bound), limit.unit]
+            [limit.name, evaluate(limit.quantity), limit.sense, evaluate(limit.bound), limit.unit]
             for limit in self.limits()
         ]
         return {
@@ -189,6 +190,10 @@ class Plant:
     def notes(self) -> list[str]:
         """The basis of the figures."""
         return self.economics.notes() if self.economics else []
+
+    def _unit_accounts(self) -> list[tuple[Member, Account]]:
+        evaluator = Evaluator()
+        return [(member, unit_account(member, self._dead_state(), evaluator)) for member in self.members]
 
     def _dead_state(self) -> float:
         return float(self.spec["ambient.temperature"].value)

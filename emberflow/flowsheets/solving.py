@@ -7,7 +7,7 @@ from emberflow.flowsheets.plant import Plant
 from emberflow.solver import SolveOutcome, solve
 
 BALANCE_TOLERANCE = 1e-6
-_MOST_CAUSES = 3
+_EQUATIONS_SHOWN = 3
 _CONTINUATION_SOLVES = 10
 
 
@@ -26,10 +26,11 @@ def solve_plant(
         _refuse_impossible(plant)
         outcome = continue_from(plant, reference or {}, solver) or outcome
     if not outcome.converged:
-        equations = ", ".join(name for name, _ in outcome.worst_constraints[:_MOST_CAUSES])
+        equations = ", ".join(name for name, _ in outcome.worst_constraints[:_EQUATIONS_SHOWN])
         raise InfeasibleError(
-            f"No solution was found: {outcome.solver} ended with '{outcome.termination}'. The equations furthest "
-            f"from holding are {equations or 'not known'}. Move the inputs of those units towards a built-in case."
+            f"No solution was found: {outcome.solver} ended with '{outcome.termination}'. "
+            f"The equations furthest from holding are {equations or 'not known'}. "
+            "Move the inputs of those units towards a built-in case."
         )
     accept_solution(plant, outcome)
     return outcome
@@ -41,7 +42,7 @@ def accept_solution(plant: Plant, outcome: SolveOutcome) -> None:
     _refuse_impossible(plant)
     if (worst := max(plant.balances().values())) > BALANCE_TOLERANCE:
         raise InfeasibleError(
-            f"{outcome.solver} reported a solution whose balances are out by {worst:.1e}. Try --solver embedded."
+            f"{outcome.solver} gave a solution with balances out by {worst:.1e}. Try --solver embedded."
         )
 
 
@@ -81,6 +82,9 @@ def _between(start: float, end: float, share: float) -> float:
 
 
 def _refuse_impossible(plant: Plant) -> None:
-    causes = [limit.describe() for limit in plant.limits() if limit.hard and limit.is_broken()]
+    causes: dict[str, str] = {}
+    for limit in plant.limits():
+        if limit.hard and limit.is_broken():
+            causes.setdefault(limit.name.rpartition(".")[0], limit.describe())  # one for each unit
     if causes:
-        raise InfeasibleError("\n".join(["This design cannot work.", *causes[:_MOST_CAUSES]]))
+        raise InfeasibleError("\n".join(["This design cannot work.", *causes.values()]))

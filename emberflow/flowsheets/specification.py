@@ -1,27 +1,36 @@
 """The link from a plant's inputs to its model."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 from idaes.core.scaling.util import set_scaling_factor
-from pyomo.environ import Block, ConstraintList, Var, units, value
+from pyomo.common.collections import ComponentSet
+from pyomo.core.expr.visitor import identify_variables
+from pyomo.environ import Block, ConstraintList, Var, units
 
 from emberflow.flowsheets.outputs import pyomo_unit
 from emberflow.inputs import Section
+from emberflow.solver.evaluation import evaluate
+
+
+class _Follower(NamedTuple):
+    variable: Any
+    source: Any
 
 
 class Specification:
     """One fixed Var for each continuous input that the model uses, in the input's own unit.
 
-    Everything else follows these Vars through equations, so a study changes or frees an input in one place.
+    The units' variables follow these. They are fixed, and `update` refreshes them, until `link` turns those
+    of some inputs into equations, so that a solver can vary the inputs themselves.
     """
 
     def __init__(self, flowsheet: Any, inputs: Section) -> None:
         self._inputs = inputs.flatten()
         self._block = flowsheet.inputs = Block()
         self._block.links = ConstraintList()
-        self._followers: list[tuple[Any, Any]] = []
+        self._followers: list[_Follower] = []
         self.variables: dict[str, Any] = {}
 
     def __getitem__(self, key: str) -> Any:
@@ -34,15 +43,22 @@ class Specification:
         return self.variables[key]
 
     def set(self, target: Any, source: Any) -> None:
-        """Make the variable `target`, or each of its members, equal an input key or an expression in inputs."""
+        """Make the variable `target`, or all its members, follow an input key or an expression in inputs."""
         source = self[source] if isinstance(source, str) else source
-        for variable in target.values() if target.is_indexed() else [target]:
-            unit = variable.get_units()
-            converted = source if unit is None else units.convert(source, to_units=unit)
-            variable.unfix()
-            variable.set_value(value(converted))
-            self._block.links.add(variable == converted)
-            self._followers.append((variable, converted))
+        members = list(target.values()) if target.is_indexed() else [target]
+        unit = members[0].get_units()
+        converted = source if unit is None else units.convert(source, to_units=unit)
+        for variable in members:
+            variable.fix(evaluate(converted))
+            self._followers.append(_Follower(variable, converted))
+
+    def link(self, keys: Iterable[str]) -> None:
+        """Tie by equations whatever follows these inputs. The inputs stay fixed, and the model square."""
+        inputs = ComponentSet(self.variables[key] for key in keys)
+        for variable, source in self._followers:
+            if variable.fixed and any(part in inputs for part in identify_variables(source)):
+                variable.unfix()
+                self._block.links.add(variable == source)
 
     def values(self) -> dict[str, float]:
         return {key: variable.value for key, variable in self.variables.items()}
@@ -52,18 +68,19 @@ class Specification:
         for key, number in values.items():
             self.variables[key].set_value(number)
         for variable, source in self._followers:
-            variable.set_value(value(source))
+            variable.set_value(evaluate(source))
 
     @contextmanager
     def held(self) -> Iterator[None]:
-        """Fix the variables that follow the inputs, so that each unit sees how it is specified."""
+        """Fix the linked variables for a while, so that each unit sees how it is specified."""
         self.update({})
-        for variable, _ in self._followers:
+        linked = [variable for variable, _ in self._followers if not variable.fixed]
+        for variable in linked:
             variable.fix()
         try:
             yield
         finally:
-            for variable, _ in self._followers:
+            for variable in linked:
                 variable.unfix()
 
     def scale(self) -> None:

@@ -40,8 +40,9 @@ def reference_values(case: Case) -> dict[str, float]:
 
 def collect_result(case: Case, plant: Plant, outcome: SolveOutcome) -> Result:
     """Read a solved plant into plain values."""
-    from pyomo.environ import value
+    from emberflow.solver.evaluation import Evaluator
 
+    value = Evaluator()
     inputs = case.inputs.flatten()
     results = {name: Quantity(float(value(out.in_unit())), out.unit) for name, out in plant.outputs().items()}
     idle = [key for key in sorted(case.given) if inputs[key].continuous and key not in plant.spec.variables]

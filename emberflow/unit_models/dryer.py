@@ -3,8 +3,7 @@
 from typing import Any
 
 from idaes.core import declare_process_block_class
-from idaes.core.util.math import smooth_min
-from pyomo.environ import Constraint, Expression, units
+from pyomo.environ import Constraint, Expression, sqrt, units
 
 from emberflow.property_packages.base import fixed_var
 from emberflow.property_packages.species import MOLAR_MASS
@@ -70,8 +69,10 @@ class HotAirDryerData(SteadyUnitData):
 
         @self.Constraint(time)
         def drying(b: Any, t: float) -> Any:
-            moisture = smooth_min(b.outlet_moisture[t], wet[t].moisture_fraction, _ROUNDING)
-            return dried[t].flow_mass_comp["moisture"] == moisture * dried[t].flow_mass
+            dry, brought = wet[t].flow_mass_comp["dry"], wet[t].flow_mass_comp["moisture"]
+            target = dry * b.outlet_moisture[t] / (1 - b.outlet_moisture[t])
+            lesser = (target + brought - sqrt((target - brought) ** 2 + (_ROUNDING * dry) ** 2)) / 2
+            return dried[t].flow_mass_comp["moisture"] == lesser
 
         @self.Constraint(time, air.component_list)
         def humidity_balance(b: Any, t: float, name: str) -> Any:

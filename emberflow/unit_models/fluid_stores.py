@@ -56,7 +56,7 @@ class FluidStoreData(CyclicUnitData):
         self.outlet_temperature = Constraint(
             time, rule=lambda b, t: in_kelvin(outlet[t].temperature) == b._stored_temperature(t)
         )
-        self.sizing = Constraint(time, rule=lambda b, t: b.volume == b._volume_per_fill(t) * b._fill(t))
+        self.sizing = Constraint(time, rule=lambda b, t: b.volume * b._usable_share(t) == b._fill(t))
 
     def _stored_temperature(self, t: float) -> Any:
         """In K, without units."""
@@ -67,7 +67,7 @@ class FluidStoreData(CyclicUnitData):
         outlet = self.outlet_state[t]
         return units.convert(outlet.flow_vol, to_units=units.m**3 / units.s) * self.discharge_time
 
-    def _volume_per_fill(self, t: float) -> Any:
+    def _usable_share(self, t: float) -> Any:
         raise NotImplementedError
 
     def _estimate(self, t: float) -> None:
@@ -102,8 +102,8 @@ class AirStoreData(FluidStoreData):
     def _stored_temperature(self, t: float) -> Any:
         return self.temperature / units.K
 
-    def _volume_per_fill(self, t: float) -> Any:
-        return self._full_pressure(t) / (self._full_pressure(t) - self.min_pressure)
+    def _usable_share(self, t: float) -> Any:
+        return 1 - self.min_pressure / self._full_pressure(t)
 
     def limits(self, t: float = 0) -> list[Limit]:
         swing = (self.max_pressure - self.min_pressure) / (1e5 * units.Pa)
@@ -120,8 +120,8 @@ class SyngasStoreData(FluidStoreData):
         self.margin = fixed_var(1, None, "Volume over that of one cycle's gas")
         super().build()
 
-    def _volume_per_fill(self, t: float) -> Any:
-        return self.margin
+    def _usable_share(self, t: float) -> Any:
+        return 1 / self.margin
 
 
 @declare_process_block_class("HotWaterTank")
@@ -138,5 +138,5 @@ class HotWaterTankData(FluidStoreData):
     def _stored_temperature(self, t: float) -> Any:
         return super()._stored_temperature(t) - self.temperature_drop / units.K
 
-    def _volume_per_fill(self, t: float) -> Any:
-        return self.margin
+    def _usable_share(self, t: float) -> Any:
+        return 1 / self.margin

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from pyomo.environ import value
+from emberflow.solver.evaluation import evaluate
 
 _SLACK = 1e-6  # a limit that holds as an equation must not read as broken by round-off
 
@@ -30,7 +30,7 @@ class Limit:
         return self.quantity - self.bound if self.sense == ">=" else self.bound - self.quantity
 
     def is_broken(self) -> bool:
-        return bool(value(self.margin) < -_SLACK * max(1.0, abs(value(self.bound))))
+        return bool(evaluate(self.margin) < -_SLACK * max(1.0, abs(evaluate(self.bound))))
 
     def describe(self) -> str:
         """The breach in words, with both figures."""
@@ -38,6 +38,6 @@ class Limit:
         needed = "at least" if self.sense == ">=" else "at most"
         figure = self.name.rpartition(".")[2].replace("_", " ")
         return (
-            f"{self.consequence} ({figure} is {value(self.quantity):.4g}{unit}; "
-            f"it should be {needed} {value(self.bound):.4g}{unit}). {self.remedy}"
+            f"{self.consequence} ({figure} is {evaluate(self.quantity):.4g}{unit}; "
+            f"it should be {needed} {evaluate(self.bound):.4g}{unit}). {self.remedy}"
         ).strip()

@@ -2,7 +2,9 @@
 
 from typing import Any
 
-from pyomo.environ import Var, value
+from pyomo.environ import Var
+
+from emberflow.solver.evaluation import evaluate
 
 THERMAL_STATE_VARIABLES = ("temperature", "enth_mol", "enth_mass")
 _MAX_STEPS = 30
@@ -13,7 +15,7 @@ def assign(variable: Any, number: Any) -> None:
     if variable.fixed:
         return
     low, high = variable.bounds
-    start = value(number)
+    start = evaluate(number)
     if low is not None:
         start = max(start, low)
     if high is not None:
@@ -25,16 +27,16 @@ def solve_for(variable: Any, equation: Any) -> None:
     """Move a free variable towards the root of an equality constraint, by the secant method."""
     if variable.fixed or not variable.is_variable_type():
         return
-    body, target = equation.body, value(equation.upper)
+    body, target = equation.body, evaluate(equation.upper)
     previous = variable.value or 0.0
     variable.set_value(previous, skip_validation=True)
-    previous_error = value(body) - target
+    previous_error = evaluate(body) - target
     step = 0.01 * abs(previous) or 1.0
     assign(variable, previous + step)
     if variable.value == previous:
         assign(variable, previous - step)
     for _ in range(_MAX_STEPS):
-        current, error = variable.value, value(body) - target
+        current, error = variable.value, evaluate(body) - target
         if error == previous_error:
             return
         assign(variable, current - error * (current - previous) / (error - previous_error))
@@ -54,7 +56,7 @@ def resize_stream(state: Any, error: Any) -> None:
     def error_at(factor: float) -> float:
         for flow, size in start:
             flow.set_value(factor * size)
-        return float(value(error))
+        return float(evaluate(error))
 
     single, double = error_at(1), error_at(2)
     factor = 1 - single / (double - single) if double != single else 1

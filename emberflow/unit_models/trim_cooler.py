@@ -5,7 +5,7 @@ from typing import Any
 from idaes.core import declare_process_block_class
 from idaes.core.util.math import smooth_max
 from idaes.models.unit_models.heater import HeaterData
-from pyomo.environ import Expression, Var, log, units
+from pyomo.environ import Expression, Var, log, sqrt, units
 
 from emberflow.property_packages.base import fixed_var
 from emberflow.unit_models.base import EmberflowUnit, in_kelvin, in_watts
@@ -43,8 +43,9 @@ class TrimCoolerData(EmberflowUnit, HeaterData):
             return in_kelvin(outlet.temperature) == in_kelvin(inlet.temperature) - b.cooling[t]
 
         start = time.first()
-        transfer_units = log(1 + self.cooling[start] / (self.approach[start] / units.K + _CLOSEST))
-        capacity_rate = self.heat_loss[start] / ((self.cooling[start] + _CLOSEST) * units.K)
+        fall = sqrt(self.cooling[start] ** 2 + _CLOSEST**2)
+        transfer_units = log(1 + fall / (self.approach[start] / units.K + _CLOSEST))
+        capacity_rate = self.heat_loss[start] / (fall * units.K)
         self.area = Expression(
             expr=transfer_units * capacity_rate / self.heat_transfer_coefficient, doc="Area"
         )

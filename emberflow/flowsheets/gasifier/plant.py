@@ -79,5 +79,5 @@ class GasifierPlant(Plant):
         return [
             "Equilibrium has no tar, and gives more hydrogen and less methane than real gasifiers do.",
             "Heat loss and cold gas efficiency are shares of the dry fuel's lower heating value. "
-            "Gas volumes are at 0 C and 1 atm. The oxidant and steam arrive compressed and heated at no charge.",
+            "Gas volumes are at 0 C and 1 atm. Oxidant and steam arrive compressed and heated for free.",
         ]

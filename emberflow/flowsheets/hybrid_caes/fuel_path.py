@@ -5,6 +5,7 @@ from typing import Any
 from idaes.core.util.math import smooth_max, smooth_min
 from pyomo.environ import Constraint, units, value
 
+from emberflow.costing.smooth import positive
 from emberflow.flowsheets.gasification import draw_oxygen, specify_equilibrium, specify_intake
 from emberflow.flowsheets.hybrid_caes.air_path import AirPath, enrol_exchanger
 from emberflow.flowsheets.plant import Plant
@@ -22,7 +23,6 @@ from emberflow.unit_models.base import state_of
 from emberflow.unit_models.starting_values import assign, solve_for
 
 _SMALLER_STREAM = 0.95  # the drying air's capacity rate stays above the hot stream's by this ratio
-_DEW_POINT_MARGIN = 5.0  # K; a guess
 _COLDEST_SCRUBBER = 278.15  # K; a guess, against freezing
 _ROUNDING = 0.01  # K
 _MORE_HEAT = (
@@ -66,13 +66,12 @@ class FuelPath:
     def _add_gas_treatment(self) -> None:
         plant, fs, spec = self.plant, self.fs, self.spec
         fs.hx3 = HeatExchanger(hot_property_package=fs.gas, cold_property_package=fs.humid_air)
-        remedy = "Lower exchangers.hx3_effectiveness or exchangers.min_syngas_temperature."
+        remedy = "Lower exchangers.hx3_effectiveness or raise exchangers.min_syngas_temperature."
         enrol_exchanger(plant, fs.hx3, "HX3", self.charging, None, remedy)
         # HX3 stops short of its effectiveness rather than let tar or water condense in it.
         gas = fs.hx3.hot_side.properties_in[0]
-        floor = spec["exchangers.min_syngas_temperature"] / units.K
-        floor = smooth_max(floor, gas.temperature_dew / units.K + _DEW_POINT_MARGIN, _ROUNDING)
-        available = (gas.enthalpy_flow - gas.enthalpy_flow_at(floor * units.K)) / fs.hx3.hot_limit_duty[0]
+        above_floor = gas.enthalpy_flow - gas.enthalpy_flow_at(spec["exchangers.min_syngas_temperature"])
+        available = above_floor / units.W / positive(fs.hx3.hot_limit_duty[0] / units.W, 1e-6)
         usable = smooth_min(spec["exchangers.hx3_effectiveness"], smooth_max(available, 1e-3, 1e-5), 1e-5)
         fs.hx3_duty = Constraint(expr=fs.hx3.effectiveness[0] == usable)
 

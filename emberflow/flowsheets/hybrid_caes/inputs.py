@@ -92,11 +92,11 @@ class HeatStore(Section):
 class HeatStores(Section):
     """Heat stores. Store n follows compressor stage n + 1, so only the first compressor.stages - 1 exist."""
 
-    first: HeatStore = Field(HeatStore(), alias="1")
-    second: HeatStore = Field(HeatStore(), alias="2")
-    third: HeatStore = Field(HeatStore(), alias="3")
-    fourth: HeatStore = Field(HeatStore(), alias="4")
-    fifth: HeatStore = Field(HeatStore(), alias="5")
+    first: HeatStore = Field(default=HeatStore(), alias="1")
+    second: HeatStore = Field(default=HeatStore(), alias="2")
+    third: HeatStore = Field(default=HeatStore(), alias="3")
+    fourth: HeatStore = Field(default=HeatStore(), alias="4")
+    fifth: HeatStore = Field(default=HeatStore(), alias="5")
 
 
 def _effectiveness(default: float, doc: str) -> Any:
@@ -104,9 +104,9 @@ def _effectiveness(default: float, doc: str) -> Any:
 
 
 class Exchangers(Section):
-    """Counter-current exchangers. HX1 and HX3 are larger than published, so that the dryer copes with frost."""
+    """Counter-current exchangers. HX1 and HX3 are larger than published, to dry fuel in frost."""
 
-    hx1_effectiveness: float = _effectiveness(0.9, "HX1, first-stage air to drying air")
+    hx1_effectiveness: float = _effectiveness(0.95, "HX1, first-stage air to drying air")
     hx2_effectiveness: float = _effectiveness(0.7, "HX2, raw syngas to compressed air")
     hx3_effectiveness: float = _effectiveness(
         0.9, "HX3, syngas to drying air, while the gas stays warm enough"
@@ -114,7 +114,7 @@ class Exchangers(Section):
     reheater_effectiveness: float = _effectiveness(0.7, "the reheaters, engine exhaust to expander air")
     heat_transfer_coefficient: float = quantity(120, "W/m^2/K", "Overall, of every exchanger", ge=1, le=1e4)
     cooler_approach: float = quantity(
-        10, "K", "Trim coolers and scrubber: outlet above ambient (assumed)", ge=0, le=60, difference=True
+        5, "K", "Trim coolers and scrubber: outlet above ambient (assumed)", ge=0, le=60, difference=True
     )
     min_syngas_temperature: float = quantity(333.15, "K", "Coolest gas out of HX3", ge=300, le=600)
     min_stack_temperature: float = quantity(393.15, "K", "Coolest exhaust out of a reheater", ge=300, le=600)
@@ -125,7 +125,7 @@ class Dryer(Section):
 
     outlet_moisture: float = fraction(0.1, "Moisture of the dried fuel, wet basis", le=0.6)
     air_temperature: float = quantity(
-        353.15, "K", "Drying air, if HX1 and HX3 can get it so hot", ge=290, le=523.15
+        393.15, "K", "Drying air, if HX1 and HX3 can get it so hot (assumed)", ge=290, le=523.15
     )
     heat_loss: float = fraction(0.05, "Share of the air's heat lost through the walls", le=0.5)
 

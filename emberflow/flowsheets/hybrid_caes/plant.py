@@ -13,6 +13,7 @@ from emberflow.flowsheets.hybrid_caes.fuel_path import FuelPath
 from emberflow.flowsheets.outputs import Output, TableData
 from emberflow.flowsheets.plant import Plant
 from emberflow.property_packages import LiquidWaterProperties
+from emberflow.solver.evaluation import evaluate
 from emberflow.unit_models import Limit
 from emberflow.unit_models.base import state_of
 
@@ -125,7 +126,7 @@ class HybridPlant(Plant):
         fs = self.fs
 
         def daily(duration: Any, *ports: Any) -> float:
-            return float(value(duration) * sum(value(state_of(port).exergy_flow) for port in ports) / 1e3)
+            return float(value(duration) * sum(evaluate(state_of(port).exergy_flow) for port in ports) / 1e3)
 
         charge, discharge = self.air_path.charging, self.air_path.discharging
         vented = daily(charge, fs.dryer.air_outlet, fs.cleaning.condensate_outlet)
@@ -174,7 +175,7 @@ class HybridPlant(Plant):
 
     def notes(self) -> list[str]:
         return [
-            "Efficiencies are on a day's energy and lower heating values. The round trip counts the expanders "
+            "Efficiencies are on a day's energy and lower heating values. The round trip is the expanders "
             "over the compressors, and gains from syngas and exhaust heat.",
             *super().notes(),
         ]
