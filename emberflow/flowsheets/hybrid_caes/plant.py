@@ -19,7 +19,7 @@ from emberflow.unit_models.base import state_of
 
 _PASSES = 2  # the first finds the air and fuel flows
 _NOTABLE_VAPOUR = 0.03  # mole fraction
-_IDEAL_GAS_PRESSURE = 150.0  # bar; air's compressibility is within 2 % of 1 up to here at 298 K (CoolProp)
+_IDEAL_GAS_PRESSURE = 120.0  # bar; near here real air (CoolProp, 298 K) starts to need a larger store
 
 
 class HybridPlant(Plant):
@@ -166,8 +166,8 @@ class HybridPlant(Plant):
             )
         if self.spec["air_store.max_pressure"].value > _IDEAL_GAS_PRESSURE:
             warnings.append(
-                f"Air is taken as an ideal gas. Above {_IDEAL_GAS_PRESSURE:g} bar that understates the "
-                "store's volume by more than 2 %."
+                f"Air is taken as an ideal gas. Above {_IDEAL_GAS_PRESSURE:g} bar real air needs a larger "
+                "store: its compressibility factor is 1.03 at 200 bar and 1.11 at 300 bar."
             )
         if self.spec["fuel.temperature"].value < 273.15:
             warnings.append("fuel.temperature is below freezing, but the heat to melt its ice is left out.")
