@@ -7,8 +7,8 @@ from typing import Any
 from pyomo.environ import Expression, Var, units
 
 from emberflow.costing.currency import index_ratio
-from emberflow.costing.smooth import parallel_units, positive
 from emberflow.data import read_data
+from emberflow.solver.smooth import parallel_units, positive
 
 SMALLEST_SIZE = 1e-5  # of the reference size
 

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from pyomo.environ import Expression, units
 
-from emberflow.costing.smooth import smooth_abs
 from emberflow.data import read_data
+from emberflow.solver.smooth import smooth_abs
 
 HOURS = range(24)
 POWER_BANDS = 12  # for each hour of the day

@@ -12,11 +12,12 @@ from idaes.core.util.exceptions import ConfigurationError
 from pyomo.environ import Constraint, Expression, NonNegativeReals, Var, units, value
 
 from emberflow.costing.correlations import correlated_cost, correlations
-from emberflow.costing.smooth import parallel_units, positive, smooth_max
 from emberflow.data import read_data
+from emberflow.solver.smooth import parallel_units, positive, smooth_max
 
 SMALLEST_VOLUME = 1e-5  # m^3
 WALL_WIDTH = 1e-4  # m
+_SEVERAL_VESSELS = 1.5
 
 
 def cost_by_size(blk: Any, correlation: str, size: Any, price: Any = None) -> None:
@@ -115,6 +116,9 @@ def item_warnings(blk: Any, item: str) -> list[str]:
                 f"{item}: as priced it could not hold the pressure. Its {wall:g} mm shell would carry a hoop "
                 f"stress of {stress:,.0f} MPa, against an allowable {allowed:,.0f} MPa."
             ]
+    if blk.component("vessel_count") is not None and value(blk.vessel_count) > _SEVERAL_VESSELS:
+        size, count = value(blk.size), value(blk.vessel_count)
+        return [f"{item}: its {size:,.0f} m^3 are priced as {count:,.1f} parallel vessels."]
     if name := getattr(blk, "correlation", None):
         warning = correlations()[name].range_warning(item, value(blk.size))
         return [warning] if warning else []
@@ -143,6 +147,7 @@ def _build_vessel(blk: Any, volume: Any, pressure: Any, basis: str) -> str:
     total = positive(blk.size / units.m**3, SMALLEST_VOLUME)
     count, aspect = parallel_units(total, data["largest"]), data["height_to_diameter"]
     radius = (total / (2 * pi * aspect)) ** (1 / 3) * count ** (-1 / 3) * units.m
+    blk.vessel_count = Expression(expr=count, doc="Parallel vessels")
     blk.radius = Expression(expr=radius, doc="Radius of each vessel")
     side, ends = count * 4 * pi * aspect * blk.radius**2, count * 2 * pi * blk.radius**2
     gauge = units.convert(pressure, units.Pa) - package.ambient_pressure

@@ -5,8 +5,8 @@ from typing import Any
 from pyomo.environ import units
 
 from emberflow.costing.currency import register_currencies
-from emberflow.costing.smooth import smooth_max
 from emberflow.data import read_data
+from emberflow.solver.smooth import smooth_max
 
 PRICE_WIDTH = 0.2  # EUR/t
 

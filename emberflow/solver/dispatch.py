@@ -10,11 +10,11 @@ from emberflow.errors import InputError, InstallError
 from emberflow.solver.discovery import REMEDY, Executable, check_starts, installed_ipopts
 from emberflow.solver.embedded import EmbeddedBackend
 from emberflow.solver.executable import ExecutableBackend, solve_as_written
+from emberflow.solver.graph import ExternalFunctionError
 from emberflow.solver.loading import load_point
 from emberflow.solver.outcome import SolveOutcome
 from emberflow.solver.problem import Problem
 from emberflow.solver.strategy import Backend, solve_problem
-from emberflow.solver.translation import ExternalFunctionError
 
 
 def solve(

@@ -43,10 +43,11 @@ class ExecutableBackend:
     def run(self, mode: Mode, start: Point, setting: Setting, scales: Scales) -> Attempt:
         problem = self._problem
         text, info = self._write(scales)
-        columns = _places(info.variables, problem.variables)
+        # The writer drops a variable whose linear terms cancel.
+        written = _places(problem.variables, info.variables)
         rows = _places(problem.constraints, info.constraints)
-        guesses = zip(columns.tolist(), (start.variables * scales.variables).tolist(), strict=True)
-        segment = f"x{len(columns)}\n" + "".join(f"{column} {guess!r}\n" for column, guess in guesses)
+        guesses = enumerate((start.variables * scales.variables)[written].tolist())
+        segment = f"x{len(written)}\n" + "".join(f"{column} {guess!r}\n" for column, guess in guesses)
         text = _STARTING_VALUES.sub(segment, text, count=1)
         answer, iterations = _run(self._executable, text, ipopt_options(mode, self.options), self._tee)
         if not answer.primals:
@@ -56,15 +57,13 @@ class ExecutableBackend:
         row_multipliers = np.zeros(len(problem.constraints))
         if answer.duals:
             row_multipliers[rows] = unscale * scales.rows[rows] * answer.duals
-        bound_multipliers = np.zeros(len(info.variables))
+        bound_multipliers = np.zeros(len(problem.variables))
         for name in ("ipopt_zL_out", "ipopt_zU_out"):
             for column, number in answer.var_suffixes.get(name, {}).items():
-                bound_multipliers[column] += number
-        point = Point(
-            np.array(answer.primals)[columns] / scales.variables,
-            row_multipliers,
-            unscale * scales.variables * bound_multipliers[columns],
-        )
+                bound_multipliers[written[column]] += number
+        variables = start.variables.copy()
+        variables[written] = np.array(answer.primals) / scales.variables[written]
+        point = Point(variables, row_multipliers, unscale * scales.variables * bound_multipliers)
         return Attempt(point, _termination(answer), iterations, _message(answer))
 
     def _write(self, scales: Scales) -> tuple[str, Any]:

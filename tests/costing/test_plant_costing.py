@@ -102,7 +102,7 @@ def test_a_stressed_store_holds_the_steel_of_a_thin_cylinder(volume):
     steel = 2 * math.pi * radius * wall * volume / (math.pi * radius**2) * 7900
     m = priced(equipment.cost_air_store, vessel(volume, 70.01325))
     assert value(m.fs.costing.capital_cost) == pytest.approx(3.18 * steel, rel=1e-5)
-    assert m.fs.costing.warnings() == []
+    assert ["parallel vessels" in text for text in m.fs.costing.warnings()] == [True] * (volume > 5000)
 
 
 def test_a_pcm_tank_at_low_pressure_keeps_the_minimum_wall():

@@ -77,6 +77,23 @@ def test_branch_not_taken_does_not_spoil_derivatives():
     assert m.x.value == pytest.approx(-3)
 
 
+def test_deep_expression():
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(initialize=1)
+    nested = m.x
+    for _ in range(1500):
+        nested = 1.001 * (nested + 0 * m.x) ** 1.0000001
+    m.root = pyo.Constraint(expr=nested == 1.001**1500)
+    assert solve(m, "embedded").converged
+    assert m.x.value == pytest.approx(1, rel=1e-3)
+
+
+def test_undefined_constant_is_named(circle):
+    circle.undefined = pyo.Constraint(expr=circle.x >= pyo.log(-circle.slope))
+    with pytest.raises(InputError, match="undefined"):
+        solve(circle, "embedded")
+
+
 def test_constant_constraint_is_not_an_equation(circle, route):
     circle.holds = pyo.Constraint(expr=circle.slope * 4e8 == 3e8 + 1e-6)
     assert solve(circle, route).converged

@@ -1,0 +1,211 @@
+"""Pyomo expressions as one graph of elementary operations, and that graph in casadi.
+
+Calling casadi once for each node is slow, and so is Pyomo's NL writer. So the graph is laid out in plain
+lists, with constants folded and shared parts kept shared, and casadi is called once for each operation at
+each depth.
+"""
+
+import operator
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+from typing import Any
+
+import casadi
+from pyomo.common.numeric_types import native_types
+from pyomo.core.expr import numeric_expr, relational_expr
+from pyomo.environ import value
+
+from emberflow.errors import InputError
+
+Term = int | float
+"""A node's number, or a constant."""
+
+_FUNCTIONS = (
+    *("log", "log10", "exp", "sqrt", "ceil", "floor", "sin", "cos", "tan", "asin", "acos", "atan"),
+    *("sinh", "cosh", "tanh", "asinh", "acosh", "atanh"),
+)
+_OPERATIONS: dict[str, Callable[..., Any]] = {
+    **{
+        name: getattr(operator, name)
+        for name in ("add", "sub", "mul", "truediv", "pow", "neg", "lt", "le", "eq")
+    },
+    **{name: getattr(casadi, name) for name in _FUNCTIONS},
+    "abs": casadi.fabs,
+    # Not a product with the condition, which would let a NaN through from the branch not taken.
+    "if": lambda condition, branch: casadi.if_else(condition, branch, 0),
+}
+_BINARY = (
+    (numeric_expr.ProductExpression, "mul"),
+    (numeric_expr.DivisionExpression, "truediv"),
+    (numeric_expr.PowExpression, "pow"),
+    (relational_expr.EqualityExpression, "eq"),
+)
+
+
+class ExternalFunctionError(InputError):
+    """The model calls compiled code that only an IPOPT executable can load."""
+
+
+class Graph:
+    """Free Vars, and the fixed ones in `parameters`, stay symbolic: `columns` lists them as they are met."""
+
+    def __init__(self, parameters: Sequence[Any] = ()) -> None:
+        self.columns: list[Any] = []
+        self._column_nodes: list[int] = []
+        self._depths: list[int] = []
+        self._constants: dict[float, int] = {}
+        self._steps: dict[tuple[int, str], list[tuple[int, ...]]] = defaultdict(list)
+        self._known: dict[int, Term] = {}
+        self._kept: list[Any] = []  # so that no id is reused
+        self._readers: dict[type, Callable[[Any], Term]] = {}
+        self._parameters = {id(var) for var in parameters}
+
+    def add(self, expression: Any) -> Term:
+        self._kept.append(expression)
+        return self._read(expression)
+
+    def function(self, *groups: Sequence[Term]) -> Any:
+        """The casadi function from `columns` to each group of terms, as a dense column."""
+        wanted = [[self._node(term) for term in group] for group in groups]
+        symbols = casadi.SX.sym("x", len(self.columns))
+        nodes = casadi.SX.zeros(max(len(self._depths), 2))
+        if self.columns:
+            nodes[self._column_nodes] = symbols
+        if self._constants:
+            nodes[list(self._constants.values())] = casadi.DM(list(self._constants))
+        for (_, name), steps in sorted(self._steps.items()):
+            targets, *sources = map(list, zip(*steps, strict=True))
+            nodes.nz[targets] = casadi.densify(_OPERATIONS[name](*(nodes.nz[source] for source in sources)))
+        return casadi.Function("model", [symbols], [nodes.nz[g] if g else casadi.SX(0, 1) for g in wanted])
+
+    def _read(self, node: Any) -> Term:
+        if node.__class__ in native_types:
+            return float(node)
+        term = self._known.get(id(node))
+        if term is None:
+            reader = self._readers.get(node.__class__)
+            if reader is None:
+                reader = self._readers[node.__class__] = self._reader(node)
+            term = self._known[id(node)] = reader(node)
+        return term
+
+    def _reader(self, node: Any) -> Callable[[Any], Term]:
+        read = self._read
+        if not node.is_expression_type():
+            return self._variable if node.is_variable_type() else lambda leaf: float(value(leaf))
+        if node.is_named_expression_type():
+            return lambda named: read(named.arg(0))
+        if isinstance(node, numeric_expr.SumExpression):
+            return self._sum
+        for kind, name in _BINARY:
+            if isinstance(node, kind):
+                return lambda pair: self._binary(name, read(pair.arg(0)), read(pair.arg(1)))
+        if isinstance(node, numeric_expr.NegationExpression):
+            return lambda negated: self._binary("mul", -1.0, read(negated.arg(0)))
+        if isinstance(node, numeric_expr.UnaryFunctionExpression):
+            return self._function
+        if isinstance(node, numeric_expr.Expr_ifExpression):
+            return self._choice
+        if isinstance(node, relational_expr.InequalityExpression | relational_expr.RangedExpression):
+            return self._comparison
+        return self._constant_only
+
+    def _variable(self, var: Any) -> Term:
+        if var.fixed and id(var) not in self._parameters:
+            if var.value is None:
+                raise ValueError(f"{var.name} is fixed but has no value")
+            return float(var.value)
+        self.columns.append(var)
+        self._column_nodes.append(len(self._depths))
+        self._depths.append(0)
+        return self._column_nodes[-1]
+
+    def _sum(self, node: Any) -> Term:
+        constant, terms = 0.0, []
+        for argument in node.args:
+            term = self._read(argument)
+            if term.__class__ is float:
+                constant += term
+            else:
+                terms.append(term)
+        if constant or not terms:
+            terms.append(constant)
+        while len(terms) > 1:  # in pairs, to keep the graph shallow
+            odd = terms[len(terms) // 2 * 2 :]
+            terms = [self._step("add", *pair) for pair in zip(terms[::2], terms[1::2], strict=False)] + odd
+        return terms[0]
+
+    def _binary(self, name: str, left: Term, right: Term) -> Term:
+        if left.__class__ is float:
+            if right.__class__ is float:
+                return float(_OPERATIONS[name](left, right))
+            if name == "mul":
+                left, right = right, left
+            elif name == "truediv" and left == 0:
+                return 0.0
+        if right.__class__ is float:
+            if right == 1 and name in ("mul", "truediv", "pow"):
+                return left
+            if right == 0 and name in ("mul", "truediv", "pow"):
+                return float(_OPERATIONS[name](1.0, 0.0))
+            if name == "mul" and right == -1:
+                return self._step("neg", left)
+            if name == "pow" and right == 0.5:
+                return self._step("sqrt", left)
+        return self._step(name, left, right)
+
+    def _function(self, node: Any) -> Term:
+        argument = self._read(node.arg(0))
+        if argument.__class__ is float:
+            return float(node._apply_operation([argument]))
+        if node.getname() not in _OPERATIONS:
+            raise ValueError(f"the function {node.getname()} is not supported")
+        return self._step(node.getname(), argument)
+
+    def _choice(self, node: Any) -> Term:
+        condition = self._read(node.arg(0))
+        if condition.__class__ is float:
+            return self._read(node.arg(1 if condition else 2))
+        chosen = self._step("if", condition, self._read(node.arg(1)))
+        otherwise = self._step("if", self._step("sub", 1.0, condition), self._read(node.arg(2)))
+        return self._step("add", chosen, otherwise)
+
+    def _comparison(self, node: Any) -> Term:
+        strict = node.strict if isinstance(node.strict, tuple) else (node.strict,)
+        holds: Term = 1.0
+        for is_strict, (low, high) in zip(strict, pairwise(map(self._read, node.args)), strict=True):
+            holds = self._binary("mul", holds, self._binary("lt" if is_strict else "le", low, high))
+        return holds
+
+    def _constant_only(self, node: Any) -> Term:
+        numbers = [a for a in node.args if not isinstance(a, str)]
+        if all(self._read(argument).__class__ is float for argument in numbers):
+            return float(value(node))
+        if isinstance(node, numeric_expr.ExternalFunctionExpression):
+            raise ExternalFunctionError(
+                f"The embedded IPOPT cannot call an ExternalFunction ({node.getname()}). "
+                "Use an ipopt executable."
+            )
+        raise ValueError(f"{type(node).__name__} is not supported")
+
+    def _node(self, term: Term) -> int:
+        if term.__class__ is int:
+            return term
+        if term not in self._constants:
+            self._constants[term] = len(self._depths)
+            self._depths.append(0)
+        return self._constants[term]
+
+    def _step(self, name: str, first: Term, second: Term | None = None) -> int:
+        depths = self._depths
+        a = self._node(first)
+        if second is None:
+            depth = depths[a] + 1
+            self._steps[depth, name].append((len(depths), a))
+        else:
+            b = self._node(second)
+            depth = max(depths[a], depths[b]) + 1
+            self._steps[depth, name].append((len(depths), a, b))
+        depths.append(depth)
+        return len(depths) - 1
