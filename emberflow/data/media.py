@@ -1,6 +1,7 @@
 """The library of heat-storage media."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from emberflow.data import read_data
 from emberflow.errors import InputError
@@ -8,20 +9,45 @@ from emberflow.errors import InputError
 
 @dataclass(frozen=True)
 class StorageMedium:
-    """A heat-storage medium, in SI units and GBP (2017) per m^3."""
+    """A heat-storage medium, in SI units and GBP (2017) per m^3. With no latent heat it is a sensible one.
+
+    A liquid value of zero means that of the solid. `heat_capacity_series` holds the factors of
+    (T / 1000 K)^-2, ^-1, ... in the heat capacity of a sensible medium.
+    """
 
     name: str
     source: str
     density: float
     solid_heat_capacity: float
-    liquid_heat_capacity: float
-    melting_temperature: float
-    latent_heat: float
-    price: float
+    liquid_heat_capacity: float = 0.0
+    melting_temperature: float = 0.0
+    latent_heat: float = 0.0
+    price: float = 0.0
+    solid_conductivity: float = 0.0
+    liquid_conductivity: float = 0.0
+    heat_capacity_series: tuple[float, ...] = ()
+    range: tuple[float, float] | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("heat_capacity", "conductivity"):
+            if not getattr(self, f"liquid_{name}"):
+                object.__setattr__(self, f"liquid_{name}", getattr(self, f"solid_{name}"))
+        for name in ("density", "solid_heat_capacity", *(("melting_temperature",) if self.melts else ())):
+            if not getattr(self, name) > 0:
+                raise InputError(f"The {name} of {self.name} is {getattr(self, name)}; it must be above 0.")
+
+    @property
+    def melts(self) -> bool:
+        return self.latent_heat > 0
 
 
 def medium_names() -> tuple[str, ...]:
     return tuple(read_data("media"))
+
+
+def salt_names() -> tuple[str, ...]:
+    """The media that melt."""
+    return tuple(name for name in medium_names() if library_medium(name).melts)
 
 
 def library_medium(medium: str | StorageMedium) -> StorageMedium:
@@ -30,4 +56,6 @@ def library_medium(medium: str | StorageMedium) -> StorageMedium:
         return medium
     if medium not in medium_names():
         raise InputError(f"Unknown storage medium {medium!r}. The library has {', '.join(medium_names())}.")
-    return StorageMedium(name=medium, **read_data("media")[medium])
+    entry = read_data("media")[medium]
+    fields: dict[str, Any] = {k: tuple(v) if isinstance(v, list) else v for k, v in entry.items()}
+    return StorageMedium(name=medium, **fields)

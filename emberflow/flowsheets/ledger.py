@@ -1,7 +1,7 @@
 """Mass, element, energy and exergy accounts, summed from the streams of a solved plant."""
 
 from collections import defaultdict
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,18 +10,27 @@ from pyomo.environ import units
 from emberflow.property_packages.species import ATOMIC_MASS
 from emberflow.solver.evaluation import Evaluator, evaluate
 from emberflow.unit_models.base import state_of
+from emberflow.unit_models.beds.quadrature import time_weights
 
 _J_PER_KWH = 3.6e6
 
 
 @dataclass(frozen=True)
 class Member:
-    """A unit of a plant. It runs for `duration` in each cycle; `remedy` says what to change at its limits."""
+    """A unit of a plant. It runs for `duration` in each cycle; `remedy` says what to change at its limits.
+
+    It may be a table by limit name, in which "" serves the rest.
+    """
 
     unit: Any
     label: str
     duration: Any
-    remedy: str = ""
+    remedy: str | Mapping[str, str] = ""
+
+    def remedy_for(self, limit: str) -> str:
+        return (
+            self.remedy if isinstance(self.remedy, str) else self.remedy.get(limit, self.remedy.get("", ""))
+        )
 
     def seconds(self, port: Any = None) -> float:
         duration = self.duration
@@ -42,23 +51,30 @@ class Account:
     value: Evaluator = field(default_factory=Evaluator)
 
     def add_port(self, member: Member, port: Any) -> None:
-        state, value = state_of(port), self.value
-        seconds = member.seconds(port) * (1 if "inlet" in port.local_name else -1)
-        self.mass.append(value(state.flow_mass) * seconds)
-        self.energy.append(value(state.enthalpy_flow) * seconds)
-        self.exergy.append(value(state.exergy_flow) * seconds)
-        for element, flow in state.element_flow.items():
-            self.elements[element].append(value(flow) * ATOMIC_MASS[element] * seconds)
+        value = self.value
+        for time, weight in time_weights(member.unit.flowsheet().time).items():
+            state = state_of(port, time)
+            seconds = weight * member.seconds(port) * (1 if "inlet" in port.local_name else -1)
+            self.mass.append(value(state.flow_mass) * seconds)
+            self.energy.append(value(state.enthalpy_flow) * seconds)
+            self.exergy.append(value(state.exergy_flow) * seconds)
+            for element, flow in state.element_flow.items():
+                self.elements[element].append(value(flow) * ATOMIC_MASS[element] * seconds)
 
     def add_work_and_heat(self, member: Member, dead_state: float) -> None:
-        unit, seconds, value = member.unit, member.seconds(), self.value
-        work = value(unit.electricity_in()) * seconds
-        heat = -value(unit.heat_loss[0]) * seconds if hasattr(unit, "heat_loss") else 0.0
-        self.energy += [work, heat]
-        self.exergy.append(work)
-        self.heat += abs(heat)
-        if heat > 0 and (source := unit.heat_source_temperature()) is not None:
-            self.exergy.append(heat * (1 - dead_state / value(source)))
+        unit, value = member.unit, self.value
+        for time, weight in time_weights(unit.flowsheet().time).items():
+            seconds = weight * member.seconds()
+            work = value(unit.electricity_in(time)) * seconds
+            heat = -value(unit.heat_loss[time]) * seconds if hasattr(unit, "heat_loss") else 0.0
+            self.energy += [work, heat]
+            self.exergy.append(work)
+            self.heat += abs(heat)
+            if heat > 0 and (source := unit.heat_source_temperature(time)) is not None:
+                self.exergy.append(heat * (1 - dead_state / value(source)))
+        energy, exergy = map(value, unit.accumulation())
+        self.energy.append(-energy)
+        self.exergy.append(-exergy)
 
     def residuals(self) -> dict[str, float]:
         """What fails to balance, relative to what enters."""

@@ -130,6 +130,14 @@ class GasStateData(MaterialStateData):
         flows = dict(self.flow_mol_comp.items())
         return species.enthalpy(flows, temperature / units.K) * J_PER_MOL
 
+    def entropy_flow_at(self, temperature: Any) -> Any:
+        """Entropy flow of this gas if it were at `temperature`."""
+        flows = dict(self.flow_mol_comp.items())
+        dilution = sum(flow * _log_fraction(self._per_mole(flow)) for flow in flows.values())
+        compression = self.flow_mol * log(self.pressure / units.Pa / DATUM_PRESSURE)
+        unmixed = species.entropy(flows, temperature / units.K)
+        return (unmixed - GAS_CONSTANT * (dilution + compression)) * _J_PER_MOL_K
+
     def _per_mole(self, flow: Any) -> Any:
         """`flow` over the molar flow, which stays finite in a dry stream."""
         if self.component("_divisor") is None:
@@ -231,11 +239,7 @@ class GasStateData(MaterialStateData):
     @on_demand
     def _entropy_flow(self) -> Any:
         """Entropy flow"""
-        flows = dict(self.flow_mol_comp.items())
-        dilution = sum(flow * _log_fraction(self._per_mole(flow)) for flow in flows.values())
-        compression = self.flow_mol * log(self.pressure / units.Pa / DATUM_PRESSURE)
-        unmixed = species.entropy(flows, self.temperature / units.K)
-        return (unmixed - GAS_CONSTANT * (dilution + compression)) * _J_PER_MOL_K
+        return self.entropy_flow_at(self.temperature)
 
     @on_demand
     def _entr_mol(self) -> Any:

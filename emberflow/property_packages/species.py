@@ -4,10 +4,11 @@ Functions take and return plain SI numbers, or Pyomo expressions stripped of the
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
 
+import numpy as np
 from pyomo.environ import exp, log
 
 from emberflow.data import read_data
@@ -51,20 +52,33 @@ def _series(name: str, quantity: str) -> tuple[float, ...]:
     return (*(terms.get(k, 0.0) for k in range(_LOWEST_POWER, max(terms) + 1)), logarithm)
 
 
-def _evaluate(quantity: str, amounts: Mapping[str, Any], temperature: Any) -> Any:
+def natural_log(x: Any) -> Any:
+    """Of a number, an array or a Pyomo expression."""
+    return np.log(x) if isinstance(x, np.ndarray) else log(x)
+
+
+def series_factors(quantity: str, amounts: Mapping[str, Any]) -> list[Any]:
+    """The factors that `sum_series` needs for the heat_capacity, enthalpy or entropy of `amounts`."""
     # Summing the factors first leaves one polynomial for the mixture instead of one for each species.
     columns = zip(*(_series(name, quantity) for name in amounts), strict=True)
-    *factors, logarithm = (
+    return [
         sum(a * amount for a, amount in zip(column, amounts.values(), strict=True) if a) for column in columns
-    )
+    ]
+
+
+def sum_series(series: Sequence[Any], temperature: Any) -> Any:
+    *factors, logarithm = series
     theta = temperature / _THETA
     total = factors[-1]
     for factor in reversed(factors[:-1]):
         total = total * theta + factor
-    series = total * theta**_LOWEST_POWER
-    return (
-        series if isinstance(logarithm, int) else series + logarithm * log(theta)
-    )  # an empty sum is the int 0
+    powers = total * theta**_LOWEST_POWER
+    # An empty sum is the int 0.
+    return powers if isinstance(logarithm, int) else powers + logarithm * natural_log(theta)
+
+
+def _evaluate(quantity: str, amounts: Mapping[str, Any], temperature: Any) -> Any:
+    return sum_series(series_factors(quantity, amounts), temperature)
 
 
 def heat_capacity(amounts: Mapping[str, Any], temperature: Any) -> Any:

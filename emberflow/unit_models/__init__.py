@@ -2,6 +2,8 @@
 
 # IDAES's decorator creates these classes when their module runs, out of a type checker's sight.
 # mypy: disable-error-code="attr-defined"
+from emberflow.unit_models.beds.dynamic import PackedBed
+from emberflow.unit_models.beds.store import PackedBedStore
 from emberflow.unit_models.dryer import HotAirDryer
 from emberflow.unit_models.engine import DualFuelEngine
 from emberflow.unit_models.fluid_stores import AirStore, HotWaterTank, SyngasStore
@@ -33,6 +35,8 @@ __all__ = [
     "HotWaterTank",
     "Limit",
     "LumpedPCMStore",
+    "PackedBed",
+    "PackedBedStore",
     "SpecifiedGasifier",
     "SyngasStore",
     "Throttle",

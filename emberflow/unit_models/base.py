@@ -33,21 +33,21 @@ def enthalpy_flow(state: Any) -> Any:
     )
 
 
-def same_stream(source: Any, target: Any) -> Any:
-    """A constraint that gives the states `target` the flows and pressure of `source`."""
+def same_stream(source: Any, target: Any, with_pressure: bool = True) -> Any:
+    """A constraint that gives the states `target` the flows, and the pressure, of `source`."""
+    time = target.index_set()
     members = [
-        (t, name, index)
-        for t, state in target.items()
-        for name, variable in state.define_state_vars().items()
+        (name, index)
+        for name, variable in target[time.first()].define_state_vars().items()
         for index in variable
-        if name not in THERMAL_STATE_VARIABLES
+        if name not in THERMAL_STATE_VARIABLES and (with_pressure or name != "pressure")
     ]
 
-    def equal(_: Any, k: int) -> Any:
-        t, name, index = members[k]
+    def equal(_: Any, t: float, k: int) -> Any:
+        name, index = members[k]
         return getattr(target[t], name)[index] == getattr(source[t], name)[index]
 
-    return Constraint(range(len(members)), rule=equal)
+    return Constraint(time, range(len(members)), rule=equal)
 
 
 def in_watts(power: Any) -> Any:
@@ -67,6 +67,11 @@ def steady_config(*packages: str) -> Any:
         config.declare(
             option, ConfigValue(default=False, domain=In([False]), description="Steady state only")
         )
+    return with_packages(config, *packages)
+
+
+def with_packages(config: Any, *packages: str) -> Any:
+    """`config`, with options for the named property packages."""
     for package in packages:
         default = useDefault if package == "property_package" else None
         config.declare(package, ConfigValue(default=default, domain=is_physical_parameter_block))
@@ -129,6 +134,10 @@ class EmberflowUnit:
         """The conditions to check after a solve, or to impose on an optimisation."""
         return []
 
+    def warnings(self) -> list[str]:
+        """Doubts about the solved unit that no limit expresses."""
+        return []
+
     def electricity_in(self, t: float = 0) -> Any:
         """Electric power taken; negative if delivered."""
         return 0 * units.W
@@ -136,6 +145,10 @@ class EmberflowUnit:
     def heat_source_temperature(self, t: float = 0) -> Any:
         """The temperature at which a negative `heat_loss` has to be supplied; None means ambient."""
         return None
+
+    def accumulation(self) -> tuple[Any, Any]:
+        """The energy and exergy, in J, that the unit gains over its whole run."""
+        return 0.0, 0.0
 
     def ports(self: Any) -> Iterator[Any]:
         return iter(self.component_objects(Port, descend_into=False))

@@ -17,6 +17,7 @@ from emberflow.unit_models.starting_values import assign, solve_for
 _GRAPHITE_VOLUME = 12.011e-3 / 2160  # m^3/mol, at the density in Cantera's graphite.yaml
 _BOUNDARY_ROUNDING = 1e-4  # leaves half this share of the carbon solid on the boundary itself
 _SEARCH_RANGE = (300.0, 2950.0)  # K
+_POOR_GAS = 0.3  # cold gas efficiency; our own choice
 _SLUGGISH = 873.15  # K; Brammer (2001) puts the coolest gasifier exits at 600-700 C
 _DISSOCIATING = 2300.0  # K
 _HOTTEST = 2900.0  # K; inside the search range, so that an estimate which ran off its end shows it
@@ -118,10 +119,12 @@ class GibbsGasifierData(GasifierData):
     def limits(self, t: float = 0) -> list[Limit]:
         kelvin = self.temperature[t] / units.K
         slow = "real gasifiers this cool stay far from equilibrium, so the gas is optimistic"
+        poor = "little of the fuel's energy is left in the gas"
         hot = "the gas would dissociate into species that the model leaves out"
         return [
             *super().limits(t),
             Limit("gas_temperature", kelvin, ">=", _SLUGGISH, "K", slow),
+            Limit("cold_gas_efficiency", self.cold_gas_efficiency[t], ">=", _POOR_GAS, "", poor),
             Limit("peak_temperature", kelvin, "<=", _DISSOCIATING, "K", hot),
             Limit(
                 "outlet_temperature",

@@ -184,6 +184,9 @@ class HeatExchangerData(SteadyUnitData):
         return [
             Limit("effectiveness", share, "<=", 1, "", "this duty would cross the temperatures", True),
             Limit("share_of_largest_duty", share, ">=", 0, "", "heat would flow from cold to hot", True),
+            Limit(
+                "inlet_gap", hot_in - cold_in, ">=", 0, "K", "it runs backwards, cooling what it should heat"
+            ),
             Limit("hot_end_approach", hot_in - cold_out, ">=", _LEAST_APPROACH, "K", close),
             Limit("cold_end_approach", hot_out - cold_in, ">=", _LEAST_APPROACH, "K", close),
             *dew_point_limits(self.hot_side.properties_out[t]),

@@ -3,9 +3,10 @@
 from typing import Any
 
 from idaes.core import declare_process_block_class
+from idaes.core.util.exceptions import ConfigurationError
 from idaes.core.util.math import smooth_max, smooth_min
 from pyomo.common.config import ConfigValue
-from pyomo.environ import Constraint, Expression, Var, units
+from pyomo.environ import Constraint, Expression, Var, units, value
 
 from emberflow.data.media import library_medium
 from emberflow.unit_models.base import in_kelvin, in_watts, steady_config
@@ -37,6 +38,8 @@ class LumpedPCMStoreData(CyclicUnitData):
         time = self.flowsheet().time
         start = time.first()
         self.medium = medium = self.config.medium
+        if not medium.melts:
+            raise ConfigurationError(f"{self.name} needs a medium that melts, and {medium.name} does not.")
         charge, discharge = self._add_side("charge"), self._add_side("discharge")
         self.effectiveness = self._time_var(0.8, "Cooling of the charge gas over the gap between the inlets")
         self.return_fraction = self._time_var(0.7, "Heat returned over heat stored")
@@ -97,6 +100,7 @@ class LumpedPCMStoreData(CyclicUnitData):
 
     def limits(self, t: float = 0) -> list[Limit]:
         hot, spent, cold, warmed = self._temperatures(t)
+        stable = self.medium.range or ()
         close = "the charge and discharge gas come closer than is practical"
         return [
             Limit("charge_cooling", hot - spent, ">=", 0, "K", "the charge gas is too cold to heat it", True),
@@ -108,4 +112,16 @@ class LumpedPCMStoreData(CyclicUnitData):
             ),
             Limit("hot_end_approach", hot - warmed, ">=", _LEAST_APPROACH, "K", close),
             Limit("cold_end_approach", spent - cold, ">=", _LEAST_APPROACH, "K", close),
+            *(
+                Limit("salt_temperature", hot, "<=", top, "K", "the salt would decompose")
+                for top in stable[1:]
+            ),
+        ]
+
+    def warnings(self) -> list[str]:
+        hottest, melting = value(self._temperatures(0)[0]), self.medium.melting_temperature
+        if hottest > melting:
+            return []
+        return [
+            f"Its salt melts at {melting:.0f} K and the gas enters at {hottest:.0f} K, so none of it melts."
         ]

@@ -37,6 +37,7 @@ def nominal_values(unit: Any) -> ComponentMap:
                 least = _TYPICAL_SPECIFIC_HEAT * largest_flow
             elif unit_name in _PRESSURE_UNITS:
                 least = _TYPICAL_PRESSURE
+            least = getattr(block, "least_sizes", {}).get(variable.local_name, least)
             sizes.update((member, max(abs(member.value or 0.0), least)) for member in variable.values())
     return sizes
 

@@ -27,6 +27,7 @@ from emberflow.unit_models.starting_values import (
 )
 
 _ICING_TEMPERATURE = 278.0  # K; a guess, 5 K above freezing
+_HOTTEST_DELIVERY = 900.0  # K; recalled for the compressors of gas turbines
 _TINY = 1e-6  # lower bound of what is divided by, or under a logarithm
 _COLDEST_GAS = 200.0  # K; the lower end of the heat-capacity data
 
@@ -204,6 +205,19 @@ class CompressorTrainData(TrainData):
     """Compressor stages driven by one motor. Fix `pressure_ratio` and `efficiency`."""
 
     COMPRESSES = True
+
+    def limits(self, t: float = 0) -> list[Limit]:
+        return [
+            Limit(
+                f"stage_{i}_outlet_temperature",
+                in_kelvin(stage.control_volume.properties_out[t].temperature),
+                "<=",
+                _HOTTEST_DELIVERY,
+                "K",
+                f"stage {i} delivers hotter than compressors are built for",
+            )
+            for i, stage in self.stage.items()
+        ]
 
 
 @declare_process_block_class("ExpanderTrain")

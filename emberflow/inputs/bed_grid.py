@@ -1,0 +1,75 @@
+"""The grid of a packed bed: its inputs, its default size and its limit."""
+
+from collections.abc import Sequence
+from math import ceil, sqrt
+from typing import NamedTuple
+
+from emberflow.errors import InputError
+from emberflow.inputs.fields import count, number
+from emberflow.inputs.section import Section
+
+POINTS_PER_INTERVAL = 3
+MOST_GRID_POINTS = 40_000
+_MOST_DEFAULT_CELLS, _MOST_DEFAULT_ELEMENTS = 24, 32
+_MELTING_REFINEMENT = 1.5
+
+
+class Grid(NamedTuple):
+    """Cells in each layer, time elements in each phase, and shells in a resolved particle."""
+
+    cells: tuple[int, ...]
+    time_elements: int
+    shells: int = 1
+
+    @property
+    def points(self) -> int:
+        return POINTS_PER_INTERVAL**2 * sum(self.cells) * self.time_elements * self.shells
+
+    def refuse_if_too_large(self) -> None:
+        if self.points > MOST_GRID_POINTS:
+            shells = f" and {self.shells} shells" if self.shells > 1 else ""
+            raise InputError(
+                f"A bed of {sum(self.cells)} cells, {self.time_elements} time elements{shells} has "
+                f"{self.points:,} grid points (9 x cells x time elements x shells). At most "
+                f"{MOST_GRID_POINTS:,} are allowed: lower grid.cells, grid.time_elements, grid.shells "
+                "or grid.refinement."
+            )
+
+
+def needed_grid(transfer_units: float, reduced_period: float, melts: bool) -> tuple[int, int]:
+    """Cells and time elements that resolve a front, whose width goes as the root of the transfer units.
+
+    `reduced_period` is the duration over a particle's time constant. The factors are fits to Schumann's
+    solution; benchmarks/bed_accuracy.py measures what they give.
+    """
+    factor = _MELTING_REFINEMENT if melts else 1.0
+    cells = max(0.8 * sqrt(transfer_units), 4)
+    elements = max(0.9 * sqrt(reduced_period), reduced_period / (1.2 * sqrt(max(transfer_units, 1))), 4)
+    return ceil(factor * cells), ceil(factor * elements)
+
+
+class BedGrid(Section):
+    """The grid of each bed. What is not given follows from the bed's number of transfer units."""
+
+    cells: int | None = count(None, "Cells along the bed, of three points each", ge=1, le=1000)
+    time_elements: int | None = count(None, "Time elements in a phase, of three points each", ge=1, le=1000)
+    shells: int = count(5, "Shells in a particle, if it is resolved", ge=2, le=40)
+    refinement: float = number(1.0, "Factor on the cells, time elements and shells", ge=0.25, le=10)
+
+    def check(self) -> None:
+        self._refined([self.cells or 1], self.time_elements or 1, resolved=False)
+
+    def for_bed(self, needed: tuple[int, int], layer_shares: Sequence[float], resolved: bool) -> Grid:
+        """The grid of a bed that needs these cells and time elements."""
+        cells = self.cells or min(needed[0], _MOST_DEFAULT_CELLS)
+        elements = self.time_elements or min(needed[1], _MOST_DEFAULT_ELEMENTS)
+        return self._refined([cells * share for share in layer_shares], elements, resolved)
+
+    def _refined(self, cells: Sequence[float], elements: int, resolved: bool) -> Grid:
+        def scaled(number: float) -> int:
+            return max(ceil(number * self.refinement - 1e-6), 1)
+
+        shells = max(scaled(self.shells), 2) if resolved else 1
+        grid = Grid(tuple(map(scaled, cells)), scaled(elements), shells)
+        grid.refuse_if_too_large()
+        return grid

@@ -1,0 +1,172 @@
+"""What both bed units share: options, geometry, media and the gas that enters."""
+
+from collections.abc import Callable, Iterable
+from math import pi
+from typing import Any, NamedTuple
+
+from idaes.core.util.exceptions import ConfigurationError
+from pyomo.common.config import Bool, ConfigValue, In, PositiveInt
+from pyomo.environ import Block, Expression, RangeSet, Var, units
+
+from emberflow.data.media import StorageMedium, library_medium
+from emberflow.inputs.bed_grid import POINTS_PER_INTERVAL
+from emberflow.property_packages.base import J_PER_KG, MOL_PER_S, fixed_var
+from emberflow.property_packages.storage_media import MediumLaw, MeltingLaw, SensibleLaw
+from emberflow.solver.evaluation import evaluate
+from emberflow.unit_models.base import require_gases
+from emberflow.unit_models.beds.correlations import FILMS, GasFlow, Packing
+from emberflow.unit_models.beds.quadrature import CELL_POINTS, CELL_WEIGHTS
+
+MELTING_RANGE = 4.0  # K; a guess
+PARTICLE_MODELS = ("lumped", "isothermal", "resolved")
+_COEFFICIENT = units.W / units.m**2 / units.K
+_HEAT_CAPACITY = J_PER_KG / units.K
+_CONDUCTIVITY = units.W / units.m / units.K
+
+
+class Point(NamedTuple):
+    """A point of the grid: its layer, and the share of that layer which it stands for and lies below."""
+
+    layer: int
+    share: float
+    depth: float
+
+
+def _media(given: Any) -> tuple[StorageMedium, ...]:
+    return tuple(map(library_medium, [given] if isinstance(given, str | StorageMedium) else given))
+
+
+def _cells(given: Any) -> Any:
+    return tuple(map(PositiveInt, given)) if isinstance(given, Iterable) else PositiveInt(given)
+
+
+def with_bed_options(config: Any) -> Any:
+    for name, default, domain, description in (
+        ("media", "rock", _media, "Library name or StorageMedium, or one for each layer from the top"),
+        ("cells", 10, _cells, "Cells in the whole bed, or in each layer"),
+        ("particles", "lumped", In(PARTICLE_MODELS), "With an inner resistance, without, or in shells"),
+        ("shells", 5, PositiveInt, "Shells in a resolved particle"),
+        ("film", "wakao", In([*FILMS, "given"]), "Film correlation, or heat_transfer_coefficient"),
+        ("pressure_loss", "ergun", In(["ergun", "given"]), "Ergun's equation, or pressure_loss_fraction"),
+        ("has_end_losses", True, Bool, "Whether the two ends lose heat as the side does"),
+    ):
+        config.declare(name, ConfigValue(default=default, domain=domain, description=description))
+    return config
+
+
+class BedBody:
+    """Mixed into a unit. Points and layers are counted from the top, and shells from the centre."""
+
+    def _add_body(self: Any) -> None:
+        require_gases(self, "property_package", ())
+        config = self.config
+        self.layers = RangeSet(len(config.media))
+        self.shell_count = config.shells if config.particles == "resolved" else 1
+        # A given coefficient is the overall one, unless the particle's inside is modelled.
+        lumped = config.particles == "lumped" and config.film != "given"
+        self.has_inner_resistance = lumped or config.particles == "resolved"
+        self._place_points()
+        self.layer = Block(self.layers, rule=self._add_layer)
+        self.diameter = Var(initialize=3, units=units.m, doc="Inner diameter of the vessel")
+        self.void_fraction = fixed_var(0.4, None, "Typical of a random packing")
+        self.particle_diameter = fixed_var(0.05, units.m, "Diameter of a particle or capsule")
+        self.capsule_wall = fixed_var(0, units.m, "Wall of a capsule, which displaces medium")
+        self.wall_loss = fixed_var(0, _COEFFICIENT, "Loss coefficient of the vessel")
+        self.ambient_temperature = fixed_var(298.15, units.K, "Temperature outside the vessel")
+        if config.film == "given":
+            self.heat_transfer_coefficient = Var(initialize=50, units=_COEFFICIENT, doc="Gas to particle")
+        if config.pressure_loss == "given":
+            self.pressure_loss_fraction = fixed_var(0, None, "Pressure loss over inlet pressure")
+        self.height = Expression(expr=sum(layer.height for layer in self.layer.values()), doc="Height")
+        self.volume = Expression(expr=pi / 4 * self.diameter**2 * self.height, doc="Volume")
+        self._add_packing()
+
+    def _place_points(self: Any) -> None:
+        cells, layers = self.config.cells, len(self.layers)
+        self.layer_cells = cells if isinstance(cells, tuple) else (-(-cells // layers),) * layers
+        if len(self.layer_cells) != layers:
+            raise ConfigurationError(f"{self.name} has {layers} layers, but cells is {cells}.")
+        self.points = [
+            Point(layer, float(weight / count), float((cell + place) / count))
+            for layer, count in enumerate(self.layer_cells, 1)
+            for cell in range(count)
+            for place, weight in zip(CELL_POINTS, CELL_WEIGHTS, strict=True)
+        ]
+        self.cell_count = len(self.points) // POINTS_PER_INTERVAL
+
+    def _add_layer(self: Any, layer: Any, number: int) -> None:
+        layer.medium = medium = self.config.media[number - 1]
+        if self.has_inner_resistance and not medium.solid_conductivity > 0:
+            raise ConfigurationError(f'Give {medium.name} a conductivity, or use particles="isothermal".')
+        layer.height = Var(initialize=2, units=units.m, doc="Height of the layer")
+        layer.density = fixed_var(medium.density, units.kg / units.m**3, "Density")
+        layer.heat_capacity = fixed_var(medium.solid_heat_capacity, _HEAT_CAPACITY, "Solid, at 298.15 K")
+        layer.conductivity = fixed_var(medium.solid_conductivity, _CONDUCTIVITY, "Of the solid")
+        if medium.melts:
+            layer.liquid_heat_capacity = fixed_var(medium.liquid_heat_capacity, _HEAT_CAPACITY, "Of the melt")
+            layer.latent_heat = fixed_var(medium.latent_heat, J_PER_KG, "Heat of melting")
+            layer.melting_temperature = fixed_var(medium.melting_temperature, units.K, "Melting point")
+            layer.melting_range = fixed_var(MELTING_RANGE, units.K, "Range over which it melts")
+
+    def _add_packing(self: Any) -> None:
+        diameter = self.diameter / units.m
+        ends = pi / 2 * diameter**2 / (self.height / units.m) if self.config.has_end_losses else 0
+        terms = Packing(
+            pi / 4 * diameter**2,
+            self.void_fraction,
+            self.particle_diameter / units.m,
+            (1 - 2 * self.capsule_wall / self.particle_diameter) ** 3,
+            self.wall_loss / _COEFFICIENT * (pi * diameter + ends),
+            self.ambient_temperature / units.K,
+            self.heat_transfer_coefficient / _COEFFICIENT if self.config.film == "given" else None,
+        )
+        given = {name: term for name, term in terms._asdict().items() if term is not None}
+        self.packing_term = Expression(list(given), initialize=given, doc="In SI, without units")
+        for number, layer in self.layer.items():
+            mass = self.packing().mass(self.law(number)) * layer.height / units.m * units.kg
+            layer.mass = Expression(expr=mass, doc="Mass of medium")
+        self.medium_mass = Expression(expr=sum(layer.mass for layer in self.layer.values()), doc="Medium")
+
+    def _add_gas(self: Any, name: str, states: Any) -> None:
+        """Add the Expression `name`, which holds the terms of the GasFlow that enters as `states`."""
+
+        def terms(state: Any) -> list[Any]:
+            flows = {species: flow / MOL_PER_S for species, flow in state.flow_mol_comp.items()}
+            gas = GasFlow.through(self.packing(), self.config.film, flows, state.pressure / units.Pa)
+            return [*gas[:3], *gas.viscosity_cubic, *gas.film_cubic, *gas.enthalpy_series]
+
+        def add_terms(block: Any, t: float) -> None:
+            found = terms(states[t])
+            block.term = Expression(range(len(found)), initialize=dict(enumerate(found)))
+
+        self.add_component(name, Block(self.flowsheet().time, rule=add_terms))
+
+    def gas(self: Any, name: str, t: float, read: Callable[[Any], Any] = lambda term: term) -> GasFlow:
+        terms = [read(term) for term in self.component(name)[t].term.values()]
+        film_end = 8 if self.config.film == "given" else 11
+        return GasFlow(terms[0], terms[1], terms[2], terms[film_end:], terms[7:film_end], terms[3:7])
+
+    def packing(self: Any, read: Callable[[Any], Any] = lambda term: term) -> Packing:
+        """As expressions or, with `read=evaluate`, as numbers."""
+        return Packing(**{name: read(term) for name, term in self.packing_term.items()})
+
+    def law(self: Any, number: int, read: Callable[[Any], Any] = lambda term: term) -> MediumLaw:
+        """The law of a layer's medium."""
+        layer, medium = self.layer[number], self.layer[number].medium
+
+        def bare(*variables: Any) -> list[Any]:
+            return [read(variable / variable.get_units()) for variable in variables]
+
+        density, capacity, conductivity = bare(layer.density, layer.heat_capacity, layer.conductivity)
+        if not medium.melts:
+            return SensibleLaw(density, capacity, conductivity, medium.heat_capacity_series)
+        ratio = medium.liquid_conductivity / medium.solid_conductivity if medium.solid_conductivity else 1
+        liquid, *melting = bare(
+            layer.liquid_heat_capacity, layer.latent_heat, layer.melting_temperature, layer.melting_range
+        )
+        return MeltingLaw(density, capacity, conductivity, liquid, ratio * conductivity, *melting)
+
+    def depths(self: Any) -> list[float]:
+        """Of each point below the top, in m."""
+        heights = [evaluate(layer.height) for layer in self.layer.values()]
+        return [sum(heights[: p.layer - 1]) + p.depth * heights[p.layer - 1] for p in self.points]

@@ -1,0 +1,119 @@
+"""The limits of a bed: where its correlations, its model and its grid stop holding."""
+
+from dataclasses import replace
+from typing import Any
+
+from pyomo.environ import units
+
+from emberflow.inputs.bed_grid import needed_grid
+from emberflow.property_packages.species import GAS_CONSTANT
+from emberflow.solver.evaluation import Evaluator
+from emberflow.unit_models.beds.correlations import FILMS
+from emberflow.unit_models.limits import Limit
+
+_GRAVITY = 9.80665  # m/s^2, standard
+_FEWEST_ACROSS = 10  # particles; a recalled rule of thumb for when the wall's looser packing matters
+_MOST_HELD_GAS = 0.05  # of the gas that passes; our own choice
+_ENOUGH = 0.6  # of the default grid; our own choice
+
+
+def body_limits(bed: Any) -> list[Limit]:
+    across = bed.diameter / bed.particle_diameter
+    channels = "gas would channel along the wall, which the model leaves out"
+    room = (bed.particle_diameter - 2 * bed.capsule_wall) / units.m
+    return [
+        Limit("capsule_bore", room, ">=", 1e-4, "m", "the capsule's wall leaves no room inside", True),
+        Limit("particles_across", across, ">=", _FEWEST_ACROSS, "", channels),
+    ]
+
+
+def phase_limits(phase: Any, t: float, name: str = "") -> list[Limit]:
+    """The limits of a phase with flow, at its time `t`, with `name` ahead of their own."""
+    bed, gas, inlet = phase.parent_block(), phase.gas(t), phase.inlet_state(t)
+    packing, kelvin = bed.packing(), inlet.temperature / units.K
+    limits = [
+        Limit("flow", inlet.flow_mass / (units.kg / units.s), ">=", 0, "kg/s", "its gas runs backwards", True)
+    ]
+    if bed.config.pressure_loss == "ergun":
+        friction = phase.friction[phase.cells.last(), t]
+        choked = "the gas has too little pressure to get through; widen the bed or use larger particles"
+        limits.append(Limit("squared_pressure_loss", friction, "<=", 0.9, "", choked, True))
+        if phase.is_upward(t):
+            lift = (1 - phase.pressure_ratio(t)) * gas.pressure * packing.area
+            weight = bed.medium_mass / units.kg * _GRAVITY
+            limits.append(
+                Limit("lift_over_weight", lift / weight, "<=", 1, "", "the rising gas would lift the packing")
+            )
+    if bed.config.film in FILMS:
+        low, high = FILMS[bed.config.film].reynolds_range
+        outside = f"the {bed.config.film.capitalize()} film correlation is used outside its range"
+        reynolds = gas.reynolds(packing, kelvin)
+        limits.append(Limit("least_reynolds_number", reynolds, ">=", low, "", outside))
+        limits.append(Limit("greatest_reynolds_number", reynolds, "<=", high, "", outside))
+    time = phase.setup.time
+    passed = gas.molar_flow * phase.setup.time_scale / units.s * (time.last() - time.first())
+    held = packing.void_fraction * bed.volume / units.m**3 * gas.pressure / (GAS_CONSTANT * kelvin)
+    left_out = "the gas in its voids, which the model leaves out, is much of what passes"
+    limits.append(Limit("held_gas_share", held / passed, "<=", _MOST_HELD_GAS, "", left_out))
+    return [replace(limit, name=f"{name}_{limit.name}") for limit in limits] if name else limits
+
+
+def bed_warnings(bed: Any, phases: list[Any]) -> list[str]:
+    """What a solved bed's fields show: a medium outside its range, condensation or a coarse grid."""
+    flowing = [phase for phase in phases if phase.setup.inlet is not None]
+    value, warnings = Evaluator(), []
+    inlets = [phase.inlet_state(t).temperature.value for phase in flowing for t in phase.setup.time]
+    start = phases[0].setup.time.first()
+    drivers = inlets + [v.value for (_, _, t), v in phases[0].temperature.items() if t == start]
+    coldest, hottest = min(drivers), max(drivers)
+    for number, layer in bed.layer.items():
+        inside = {i for i, point in enumerate(bed.points) if point.layer == number}
+        seen = [v.value for phase in phases for (i, _, _), v in phase.temperature.items() if i in inside]
+        low, high = max(min(seen), coldest), min(max(seen), hottest)
+        if layer.medium.range and not layer.medium.range[0] <= low <= high <= layer.medium.range[1]:
+            warnings.append(
+                f"{layer.medium.name} runs from {low:.0f} to {high:.0f} K, but its data hold from "
+                f"{layer.medium.range[0]:.0f} to {layer.medium.range[1]:.0f} K."
+            )
+    outlets = [(v.value, phase, t) for phase in flowing for t, v in phase.outlet_temperature.items()]
+    if any(
+        value(phase.inlet_state(t).temperature_dew) > outlet
+        for outlet, phase, t in outlets
+        if "H2O" in phase.inlet_state(t).params.component_list
+    ):
+        warnings.append("The gas falls below its dew point, but condensation is left out.")
+    return warnings + _grid_warnings(bed, flowing, (coldest + hottest) / 2, value)
+
+
+def _grid_warnings(bed: Any, flowing: list[Any], temperature: float, value: Evaluator) -> list[str]:
+    melts = any(layer.medium.melts for layer in bed.layer.values())
+    for phase in flowing:
+        time = phase.setup.time
+        units_, period = groups(phase, temperature, value)
+        cells, elements = needed_grid(units_, period, melts)
+        has = (bed.cell_count, len(time.get_finite_elements()) - 1)
+        if has[0] < _ENOUGH * cells or has[1] < _ENOUGH * elements:
+            return [
+                f"The grid of {has[0]} cells and {has[1]} time elements is coarse for {units_:.0f} transfer "
+                f"units, which call for {cells} and {elements}. Check the result on a finer grid."
+            ]
+    return []
+
+
+def groups(phase: Any, temperature: float, value: Evaluator) -> tuple[float, float]:
+    """A phase's transfer units at its end, and its duration over the quickest particle's time constant."""
+    bed, time = phase.parent_block(), phase.setup.time
+    conductances = [value(phase.surface[i]) / value(phase.resistance(i, time.last())) for i in phase.points]
+    seconds = phase.setup.time_scale.value * (time.last() - time.first())
+    capacities = {}
+    for number in bed.layers:
+        law = bed.law(number, value)
+        melts = bed.layer[number].medium.melts
+        capacities[number] = (
+            law.heat_capacity if melts else law.enthalpy(temperature + 1) - law.enthalpy(temperature)
+        )
+    period = max(
+        conductance * seconds / (value(phase.mass[i]) * capacities[bed.points[i].layer])
+        for i, conductance in enumerate(conductances)
+    )
+    return sum(conductances) / value(phase.gas(time.last()).capacity_rate(temperature)), period

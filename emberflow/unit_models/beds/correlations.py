@@ -1,0 +1,133 @@
+"""Heat transfer and friction in a random packing of spheres, in SI numbers or unitless expressions."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from emberflow.property_packages import species
+from emberflow.property_packages.storage_media import MediumLaw
+from emberflow.solver.smooth import positive
+
+
+class Film(NamedTuple):
+    nusselt: Callable[[Any, Any], Any]
+    reynolds_range: tuple[float, float]
+
+
+# The forms are as in Diyoke (2018), eqs. 3.21 and 3.19. The ranges are recalled or assumed.
+FILMS = {
+    "wakao": Film(lambda re, pr: 2 + 1.1 * re**0.6 * pr ** (1 / 3), (15, 8500)),
+    "beek": Film(lambda re, pr: 3.22 * (re * pr) ** (1 / 3) + 0.117 * re**0.8 * pr**0.4, (40, 1e4)),
+}
+_LEAST_FLOW = 1e-9  # kg/s
+# Mixture rules are costly, so they are applied at these temperatures (K) and joined by a cubic in root T.
+_ANCHORS = (270.0, 500.0, 1000.0, 1800.0)
+_CUBIC_FIT = np.linalg.inv(np.vander(np.sqrt(np.array(_ANCHORS) / 1000))).tolist()
+
+
+class Packing(NamedTuple):
+    """`fill` is the medium's share of a particle, `wall_loss` is in W/K for each metre of height, and
+    `coefficient` replaces the film correlation unless it is None.
+    """
+
+    area: Any
+    void_fraction: Any
+    particle_diameter: Any
+    fill: Any = 1.0
+    wall_loss: Any = 0.0
+    ambient_temperature: Any = species.DATUM_TEMPERATURE
+    coefficient: Any = None
+
+    @property
+    def surface(self) -> Any:
+        """Particle surface for each metre of height."""
+        return 6 * (1 - self.void_fraction) * self.area / self.particle_diameter
+
+    def mass(self, law: MediumLaw) -> Any:
+        """Medium for each metre of height."""
+        return (1 - self.void_fraction) * self.area * self.fill * law.density
+
+
+class GasFlow(NamedTuple):
+    """A gas on its way through a packing. The sequences are the factors of functions of temperature."""
+
+    mass_flow: Any
+    molar_flow: Any
+    pressure: Any
+    enthalpy_series: Sequence[Any]
+    film_cubic: Sequence[Any]
+    viscosity_cubic: Sequence[Any]
+
+    @classmethod
+    def through(cls, packing: Packing, film: str, flows: Mapping[str, Any], pressure: Any) -> "GasFlow":
+        """For `flows` in mol/s of each species."""
+        mass = positive(sum(species.MOLAR_MASS[name] * flow for name, flow in flows.items()), _LEAST_FLOW)
+        size = packing.particle_diameter
+        viscosities, films = [], []
+        for temperature in _ANCHORS:
+            # The mixture rules take flows as well as fractions.
+            viscosity = species.viscosity(flows, temperature)
+            viscosities.append(viscosity)
+            if packing.coefficient is None:
+                conductivity = species.conductivity(flows, temperature)
+                prandtl = species.heat_capacity(flows, temperature) / mass * viscosity / conductivity
+                reynolds = mass / packing.area * size / viscosity
+                films.append(FILMS[film].nusselt(reynolds, prandtl) * conductivity / size)
+        return cls(
+            mass,
+            sum(flows.values()),
+            pressure,
+            species.series_factors("enthalpy", flows),
+            _fit(films) if films else [packing.coefficient],
+            _fit(viscosities),
+        )
+
+    def enthalpy_flow(self, temperature: Any) -> Any:
+        return species.sum_series(self.enthalpy_series, temperature)
+
+    def capacity_rate(self, temperature: Any) -> Any:
+        return self.enthalpy_flow(temperature + 0.5) - self.enthalpy_flow(temperature - 0.5)
+
+    def film_coefficient(self, temperature: Any) -> Any:
+        return _cubic(self.film_cubic, temperature)
+
+    def reynolds(self, packing: Packing, temperature: Any) -> Any:
+        flux = self.mass_flow / packing.area
+        return flux * packing.particle_diameter / _cubic(self.viscosity_cubic, temperature)
+
+    def friction(self, packing: Packing, temperature: Any) -> Any:
+        """The fall in (pressure / inlet pressure)^2 over a metre, by Ergun's equation for an ideal gas."""
+        solid = 1 - packing.void_fraction
+        shape = 2 * solid / (packing.void_fraction**3 * packing.particle_diameter * packing.area**2)
+        load = self.mass_flow * self.molar_flow * species.GAS_CONSTANT / self.pressure**2
+        return shape * load * temperature * (1.75 + 150 * solid / self.reynolds(packing, temperature))
+
+
+def internal_resistance(packing: Packing, conductivity: Any, shells: int) -> Any:
+    """From the surface to the mean of a lumped particle (Jeffreson), or to the middle of its outer shell."""
+    if shells == 1:
+        return packing.particle_diameter / 10 / conductivity
+    return packing.particle_diameter / (2 * (2 * shells - 1) * conductivity)
+
+
+def shell_shares(shells: int) -> list[float]:
+    """The share of a particle's mass in each of its equally thick shells, from the centre."""
+    return [((shell + 1) ** 3 - shell**3) / shells**3 for shell in range(shells)]
+
+
+def shell_conductance(packing: Packing, conductivity: Any, shell: int, shells: int) -> Any:
+    """From a shell to the next one out, in W/K for each m^2 of the particle's surface."""
+    return conductivity * (2 * shells * ((shell + 1) / shells) ** 2) / packing.particle_diameter
+
+
+def _fit(values: Sequence[Any]) -> list[Any]:
+    return [sum(weight * value for weight, value in zip(row, values, strict=True)) for row in _CUBIC_FIT]
+
+
+def _cubic(factors: Sequence[Any], temperature: Any) -> Any:
+    root = (temperature / 1000) ** 0.5
+    total = factors[0]
+    for factor in factors[1:]:
+        total = total * root + factor
+    return total

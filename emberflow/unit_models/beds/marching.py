@@ -1,0 +1,224 @@
+"""Starting values for a bed, from marching its own cells and laws through time."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.integrate import solve_ivp
+
+from emberflow.inputs.bed_grid import POINTS_PER_INTERVAL
+from emberflow.solver.evaluation import Evaluator
+from emberflow.unit_models.beds.correlations import GasFlow, internal_resistance
+from emberflow.unit_models.beds.quadrature import CELL_WEIGHTS, SHARES_UPSTREAM
+from emberflow.unit_models.starting_values import assign
+
+_LONGEST = 1000 * 3600.0  # s to wait for an end condition
+_SHORTEST = 1.0  # s
+_TOLERANCE = 100.0  # J/kg
+_SETTLED = 300.0  # J/kg of change in a cycle
+_MOST_CYCLES = 12
+_GAS_RANGE = (150.0, 3000.0)  # K
+
+
+class Inflow(NamedTuple):
+    gas: GasFlow
+    temperature: float
+    upward: bool
+
+
+class Snapshot(NamedTuple):
+    """The bed at one time. `rate` is in J/kg/s."""
+
+    temperature: np.ndarray
+    rate: np.ndarray
+    gas_temperature: np.ndarray
+    heat: np.ndarray
+    outlet_temperature: float
+
+
+class March:
+    """A phase in plain numbers. A state is the enthalpy at each point, with particles lumped."""
+
+    def __init__(self, phase: Any) -> None:
+        self.phase, self.bed, read = phase, phase.parent_block(), Evaluator()
+        bed, setup = self.bed, phase.setup
+        self.times = np.array(list(setup.time))
+        self.packing = bed.packing(read)
+        self.length, self.mass, self.surface, self.wall = (
+            np.array([read(term) for term in terms.values()])
+            for terms in (phase.length, phase.mass, phase.surface, phase.wall)
+        )
+        self.layers: list[tuple[Any, ...]] = []
+        for n in bed.layers:
+            law, inside = bed.law(n, read), [i for i, point in enumerate(bed.points) if point.layer == n]
+            enthalpies, temperatures = law.table()
+            conductivities = np.broadcast_to(law.at(enthalpies).conductivity, enthalpies.shape).copy()
+            self.layers.append((slice(inside[0], inside[-1] + 1), enthalpies, temperatures, conductivities))
+        self.inflows = [
+            Inflow(
+                bed.gas(setup.gas, phase.inlet_time(t), read),
+                read(phase.inlet_state(t).temperature),
+                phase.is_upward(t),
+            )
+            for t in (() if setup.inlet is None else setup.time)
+        ]
+        self._gas_guess: np.ndarray | None = None
+        self._path: Any = None
+
+    def state_at(self, temperature: Any) -> np.ndarray:
+        """The state with one temperature, or one for each point."""
+        given = np.broadcast_to(temperature, self.mass.shape)
+        return np.concatenate([np.interp(given[part], t, h) for part, h, t, _ in self.layers])
+
+    def run(self, start: np.ndarray, until: float | None = None) -> np.ndarray:
+        """March from `start` and return the end. A free duration ends when the outlet is at `until` K."""
+        scale, span = self.phase.setup.time_scale, self.times[-1] - self.times[0]
+        seconds = max(scale.value, 1e-9) * span
+
+        def snapshot(elapsed: float, enthalpy: np.ndarray) -> Snapshot:
+            # An implicit scheme holds each input over the step that leads up to it.
+            step = min(
+                np.searchsorted(self.times, self.times[0] + span * elapsed / seconds), len(self.times) - 1
+            )
+            return self._snapshot(enthalpy, int(step))
+
+        def ended(elapsed: float, enthalpy: np.ndarray) -> float:
+            return snapshot(elapsed, enthalpy).outlet_temperature - (until or 0.0)
+
+        ended.terminal = True  # type: ignore[attr-defined]
+        outlet = self.phase.component("outlet_temperature")
+        if until is None and outlet is not None and outlet[self.times[-1]].fixed:
+            until = outlet[self.times[-1]].value
+        waits = until is not None and not scale.fixed
+        self._gas_guess = None
+        if waits:
+            for _ in range(4):  # settles the gas, so that the event's first sign is right
+                first = ended(0, start)
+            if first * (self.inflows[-1].temperature - (until or 0.0)) >= 0:
+                waits, seconds = False, _SHORTEST  # it is past its end already, or never gets there
+        path = solve_ivp(
+            lambda elapsed, enthalpy: snapshot(elapsed, enthalpy).rate,
+            (0, _LONGEST if waits else seconds),
+            start,
+            method="RK23",
+            rtol=1e-4,
+            atol=_TOLERANCE,
+            dense_output=True,
+            events=ended if waits else None,
+        )
+        assign(scale, max(path.t[-1], _SHORTEST) / span)
+        self._path = path
+        return path.y[:, -1]
+
+    def load(self) -> None:
+        """Write the last run to the phase's free variables."""
+        phase = self.phase
+        shares = (self.times - self.times[0]) / (self.times[-1] - self.times[0])
+        for step, t in enumerate(phase.setup.time):
+            enthalpy = self._path.sol(shares[step] * self._path.t[-1])
+            for _ in range(3):
+                now = self._snapshot(enthalpy, step)
+            for shell in phase.shells:
+                _write(phase.enthalpy, enthalpy, shell, t)
+                _write(phase.temperature, now.temperature, shell, t)
+                _write(phase.enthalpy_rate, now.rate * phase.setup.time_scale.value, shell, t)
+            if self.inflows:
+                self._load_gas(now, self.inflows[step], t)
+
+    def _load_gas(self, now: Snapshot, inflow: Inflow, t: float) -> None:
+        def by_cell(values: np.ndarray) -> np.ndarray:
+            return values[:: -1 if inflow.upward else 1].reshape(-1, POINTS_PER_INTERVAL)
+
+        phase = self.phase
+        _write(phase.gas_temperature, now.gas_temperature, t)
+        _write(phase.heat, now.heat, t)
+        _write(phase.heat_given, by_cell(now.heat).sum(axis=1).cumsum(), t)
+        assign(phase.outlet_temperature[t], now.outlet_temperature)
+        if phase.component("friction") is not None:
+            slope = inflow.gas.friction(self.packing, by_cell(now.gas_temperature) @ CELL_WEIGHTS)
+            _write(phase.friction, (slope * by_cell(self.length).sum(axis=1)).cumsum(), t)
+
+    def _lookup(self, enthalpy: np.ndarray, column: int) -> np.ndarray:
+        return np.concatenate(
+            [np.interp(enthalpy[layer[0]], layer[1], layer[column]) for layer in self.layers]
+        )
+
+    def _snapshot(self, enthalpy: np.ndarray, step: int) -> Snapshot:
+        solid = self._lookup(enthalpy, 2)
+        gas, heat, outlet = solid, np.zeros_like(solid), np.nan
+        if self.inflows:
+            inner = 0.0
+            if self.bed.has_inner_resistance:
+                inner = internal_resistance(self.packing, self._lookup(enthalpy, 3), shells=1)
+            gas, heat, outlet = self._sweep(self.inflows[step], solid, inner)
+        gain = heat - self.wall * (solid - self.packing.ambient_temperature)
+        return Snapshot(solid, gain / self.mass, gas, heat, outlet)
+
+    def _sweep(self, inflow: Inflow, solid: np.ndarray, inner: Any) -> tuple[np.ndarray, np.ndarray, float]:
+        """Gas temperatures, heats and the outlet, with the gas's laws made linear about the last sweep."""
+        gas, order = inflow.gas, slice(None, None, -1 if inflow.upward else 1)
+        guess = np.clip(solid if self._gas_guess is None else self._gas_guess, *_GAS_RANGE)
+        flows = gas.enthalpy_flow(np.concatenate([guess, guess + 1, [inflow.temperature]]))
+        at_guess, capacity = flows[: len(guess)], flows[len(guess) : -1] - flows[: len(guess)]
+        conductance = self.surface / (1 / gas.film_coefficient(guess) + inner)
+        # The heat that the gas would give up in reaching the solid's temperature.
+        available = (flows[-1] - at_guess - capacity * (solid - guess))[order].reshape(
+            -1, POINTS_PER_INTERVAL
+        )
+        lag = (capacity / conductance)[order].reshape(-1, POINTS_PER_INTERVAL, 1) * np.eye(
+            POINTS_PER_INTERVAL
+        )
+        inverse = np.linalg.inv(SHARES_UPSTREAM + lag)
+        fresh, per_watt = (inverse @ available[:, :, None])[:, :, 0], inverse.sum(axis=2)
+        given = [0.0]
+        for gain, slope in zip(fresh.sum(axis=1).tolist(), per_watt.sum(axis=1).tolist(), strict=True):
+            given.append(given[-1] * (1 - slope) + gain)
+        heat = (fresh - per_watt * np.array(given[:-1])[:, None]).ravel()[order]
+        self._gas_guess = np.clip(solid + heat / conductance, *_GAS_RANGE)
+        last = 0 if inflow.upward else -1
+        outlet = guess[last] + (flows[-1] - given[-1] - at_guess[last]) / capacity[last]
+        return self._gas_guess, heat, float(outlet)
+
+
+def end_state(phase: Any) -> np.ndarray:
+    """The enthalpies that a phase now holds at its end."""
+    end = phase.setup.time.last()
+    return np.array([phase.enthalpy[i, phase.shells.last(), end].value for i in phase.points])
+
+
+def estimate_cycle(
+    marches: Sequence[March], start: np.ndarray, periodic: bool, until: Sequence[Any] = ()
+) -> None:
+    """March phases in turn from `start`, and repeat towards the periodic state if it is wanted.
+
+    `until` gives each phase's end temperature, or None.
+    """
+    ends: list[np.ndarray] = []
+    changes: list[np.ndarray] = []
+    for _ in range(_MOST_CYCLES if periodic else 1):
+        state = start
+        for march, temperature in zip(marches, until or [None] * len(marches), strict=True):
+            state = march.run(state, temperature)
+        ends.append(state)
+        changes.append(state - start)
+        if np.max(np.abs(changes[-1])) < _SETTLED:
+            break
+        start = _extrapolate(np.array(ends[-5:]), np.array(changes[-5:]))
+    for march in marches:
+        march.load()
+
+
+def _extrapolate(ends: np.ndarray, changes: np.ndarray) -> np.ndarray:
+    """Anderson's acceleration, since a large bed would take hundreds of plain cycles to settle."""
+    if len(ends) < 3:
+        return ends[-1]
+    weights = np.linalg.lstsq(np.diff(changes, axis=0).T, changes[-1], rcond=1e-3)[0]
+    step = -weights @ np.diff(ends, axis=0)
+    reach = 0.1 * np.ptp(ends[-1]) + np.max(np.abs(changes[-1]))
+    return ends[-1] + step * min(1.0, reach / max(np.max(np.abs(step)), 1e-9))
+
+
+def _write(variable: Any, values: np.ndarray, *rest: float) -> None:
+    for i, number in enumerate(values.tolist()):
+        if not (member := variable[(i, *rest)]).fixed:
+            member.set_value(number, skip_validation=True)

@@ -1,0 +1,297 @@
+"""The equations of a bed over one stretch of time, with gas flowing through it or at rest."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from pyomo.core.base.block import BlockData, declare_custom_block
+from pyomo.dae import DerivativeVar
+from pyomo.environ import Constraint, Expression, RangeSet, Var, units
+
+from emberflow.inputs.bed_grid import POINTS_PER_INTERVAL
+from emberflow.property_packages.base import J_PER_KG
+from emberflow.property_packages.storage_media import MediumState
+from emberflow.solver.smooth import smooth_max
+from emberflow.unit_models.beds.correlations import (
+    GasFlow,
+    internal_resistance,
+    shell_conductance,
+    shell_shares,
+)
+from emberflow.unit_models.beds.quadrature import CELL_WEIGHTS, SHARES_UPSTREAM, time_weights
+
+_TEMPERATURE_BOUNDS = (50.0, 4000.0)  # K; slack, because a high-order scheme overshoots a sharp front
+_K, _W = units.K, units.W
+_SHARES, _WEIGHTS = SHARES_UPSTREAM.tolist(), CELL_WEIGHTS.tolist()
+
+
+@dataclass
+class PhaseSetup:
+    """`time_scale` is the Var that holds the seconds in one unit of `time`.
+
+    `inlet` holds the entering states, or is None at rest, and `gas` names the unit's terms for them.
+    `earlier` is the phase from whose end this one starts, if any.
+    """
+
+    time: Any
+    time_scale: Any
+    inlet: Any = None
+    gas: str = ""
+    upward: bool | Callable[[float], bool] = False
+    earlier: Any = None
+
+
+@declare_custom_block("BedPhase")
+class BedPhaseData(BlockData):
+    """A child of a bed unit. The gas is quasi-steady, and nothing conducts along the bed.
+
+    Variables are indexed by point from the top, then shell from the centre if they have one, then time.
+    Those by cell count along the flow.
+    """
+
+    least_sizes: ClassVar[dict[str, float]] = {"enthalpy": 1e5, "enthalpy_rate": 1e5}
+
+    def build(self, setup: PhaseSetup) -> None:
+        self.setup = setup
+        bed, time = self.parent_block(), setup.time
+        self.points, self.shells = RangeSet(0, len(bed.points) - 1), RangeSet(0, bed.shell_count - 1)
+        self._packing, self._laws = bed.packing(), {n: bed.law(n) for n in bed.layers}
+        self._outer, self._last_point = bed.shell_count - 1, len(bed.points) - 1
+        self._shares = shell_shares(bed.shell_count)
+        self._gases: dict[float, GasFlow] = {}
+        self._media: dict[tuple[int, int, float], MediumState] = {}
+        self._add_point_terms()
+        solid = (self.points, self.shells, time)
+        self.enthalpy = Var(*solid, initialize=0, units=J_PER_KG, doc="Specific enthalpy of the medium")
+        # A ContinuousSet has no units, so the rate has those of the enthalpy.
+        self.enthalpy_rate = DerivativeVar(self.enthalpy, wrt=time, initialize=0, units=J_PER_KG)
+        self.temperature = _temperature(*solid, doc="Temperature of the medium")
+        if setup.inlet is not None:
+            self._add_gas()
+        self.medium_state = Constraint(*solid, rule=BedPhaseData._medium_state)
+        self.medium_balance = Constraint(*solid, rule=BedPhaseData._medium_balance)
+
+    def _add_point_terms(self) -> None:
+        bed = self.parent_block()
+
+        def per_point(per_metre: Callable[[int], Any], doc: str) -> Any:
+            def rule(_: Any, i: int) -> Any:
+                point = bed.points[i]
+                return per_metre(point.layer) * point.share * bed.layer[point.layer].height / units.m
+
+            return Expression(self.points, rule=rule, doc=doc)
+
+        self.length = per_point(lambda _: 1, "Height that a point stands for, in m")
+        self.mass = per_point(lambda n: self._packing.mass(self._laws[n]), "Its medium, in kg")
+        self.surface = per_point(lambda _: self._packing.surface, "Its particle surface, in m^2")
+        self.wall = per_point(lambda _: self._packing.wall_loss, "Its wall conductance, in W/K")
+
+    def _add_gas(self) -> None:
+        bed, time = self.parent_block(), self.setup.time
+        self.cells = RangeSet(0, bed.cell_count - 1)
+        self.gas_temperature = _temperature(self.points, time, doc="Temperature of the gas")
+        self.outlet_temperature = _temperature(time, doc="Temperature of the gas as it leaves")
+        self.heat = Var(self.points, time, initialize=0, units=units.W, doc="From the gas to a point")
+        # Running sums, cell by cell, keep the Jacobian sparse.
+        self.heat_given = Var(self.cells, time, initialize=0, units=units.W, doc="Up to a cell's outlet")
+        self.transfer = Constraint(self.points, time, rule=BedPhaseData._transfer)
+        self.gas_balance = Constraint(self.points, time, rule=BedPhaseData._gas_balance)
+        self.cell_balance = Constraint(self.cells, time, rule=BedPhaseData._cell_balance)
+        self.outlet_balance = Constraint(
+            time, rule=lambda b, t: b._cooling(b.outlet_temperature[t], t) == b.heat_duty(t) / _W
+        )
+        if bed.config.pressure_loss == "ergun":
+            self.friction = Var(self.cells, time, initialize=0, doc="1 - (pressure / inlet pressure)^2")
+            self.ergun = Constraint(self.cells, time, rule=BedPhaseData._ergun)
+
+    # Where and when
+
+    def is_upward(self, t: float) -> bool:
+        upward = self.setup.upward
+        return bool(upward(t) if callable(upward) else upward)
+
+    def inlet_time(self, t: float) -> float:
+        """The flowsheet's time that belongs to the phase's time `t`."""
+        times = self.setup.inlet.index_set()
+        return t if times is self.setup.time else times.first()
+
+    def inlet_state(self, t: float) -> Any:
+        return self.setup.inlet[self.inlet_time(t)]
+
+    def gas(self, t: float) -> GasFlow:
+        if (when := self.inlet_time(t)) not in self._gases:
+            self._gases[when] = self.parent_block().gas(self.setup.gas, when)
+        return self._gases[when]
+
+    def _along_flow(self, i: int, t: float) -> int:
+        """The point that the gas meets i-th and, the same thing, the place of point i in that order."""
+        return self._last_point - i if self.is_upward(t) else i
+
+    def _cell_points(self, cell: int, t: float) -> list[int]:
+        return [self._along_flow(cell * POINTS_PER_INTERVAL + k, t) for k in range(POINTS_PER_INTERVAL)]
+
+    def _law(self, i: int) -> Any:
+        return self._laws[self.parent_block().points[i].layer]
+
+    def medium(self, i: int, shell: int, t: float) -> MediumState:
+        if (i, shell, t) not in self._media:
+            self._media[i, shell, t] = self._law(i).at(self.enthalpy[i, shell, t] / J_PER_KG)
+        return self._media[i, shell, t]
+
+    # Equations
+
+    def _medium_state(self, i: int, shell: int, t: float) -> Any:
+        temperature, follows = self.temperature[i, shell, t] / _K, self.medium(i, shell, t).temperature
+        if follows is None:
+            return self.enthalpy[i, shell, t] / J_PER_KG == self._law(i).enthalpy(temperature)
+        return temperature == follows
+
+    def _medium_balance(self, i: int, shell: int, t: float) -> Any:
+        if shell < self._outer:
+            gain = self._conducted_inwards(i, shell, t)
+        else:
+            gain = (0 if self.setup.inlet is None else self.heat[i, t] / _W) - self._wall_heat(i, t)
+        if shell > 0:
+            gain = gain - self._conducted_inwards(i, shell - 1, t)
+        rate = self.enthalpy_rate[i, shell, t] / J_PER_KG
+        return self._shares[shell] * self.mass[i] * rate == self.setup.time_scale / units.s * gain
+
+    def _wall_heat(self, i: int, t: float) -> Any:
+        outer = self.temperature[i, self._outer, t] / _K
+        return self.wall[i] * (outer - self._packing.ambient_temperature)
+
+    def _conducted_inwards(self, i: int, shell: int, t: float) -> Any:
+        conductivity = (self.medium(i, shell, t).conductivity + self.medium(i, shell + 1, t).conductivity) / 2
+        conductance = shell_conductance(self._packing, conductivity, shell, self._outer + 1)
+        gap = (self.temperature[i, shell + 1, t] - self.temperature[i, shell, t]) / _K
+        return self.surface[i] * conductance * gap
+
+    def resistance(self, i: int, t: float) -> Any:
+        """From the gas to the medium, in m^2 K/W."""
+        resistance = 1 / self.gas(t).film_coefficient(self.gas_temperature[i, t] / _K)
+        if not self.parent_block().has_inner_resistance:
+            return resistance
+        conductivity = self.medium(i, self._outer, t).conductivity
+        return resistance + internal_resistance(self._packing, conductivity, self._outer + 1)
+
+    def _transfer(self, i: int, t: float) -> Any:
+        gap = (self.gas_temperature[i, t] - self.temperature[i, self._outer, t]) / _K
+        return self.heat[i, t] / _W * self.resistance(i, t) == self.surface[i] * gap
+
+    def _cooling(self, temperature: Any, t: float) -> Any:
+        """The heat, in W, that the gas has given up when it is at `temperature`."""
+        return self.inlet_state(t).enthalpy_flow / _W - self.gas(t).enthalpy_flow(temperature / _K)
+
+    def _gas_balance(self, i: int, t: float) -> Any:
+        cell, place = divmod(self._along_flow(i, t), POINTS_PER_INTERVAL)
+        shares = zip(_SHARES[place], self._cell_points(cell, t), strict=True)
+        given = sum(share * self.heat[j, t] for share, j in shares)
+        if cell:
+            given = given + self.heat_given[cell - 1, t]
+        return self._cooling(self.gas_temperature[i, t], t) == given / _W
+
+    def _cell_balance(self, cell: int, t: float) -> Any:
+        given = sum(self.heat[i, t] for i in self._cell_points(cell, t))
+        return self.heat_given[cell, t] == (given + self.heat_given[cell - 1, t] if cell else given)
+
+    def _ergun(self, cell: int, t: float) -> Any:
+        points = self._cell_points(cell, t)
+        mean = sum(w * self.gas_temperature[i, t] for w, i in zip(_WEIGHTS, points, strict=True)) / _K
+        lost = sum(self.length[i] for i in points) * self.gas(t).friction(self._packing, mean)
+        return self.friction[cell, t] == (lost + self.friction[cell - 1, t] if cell else lost)
+
+    # Results, as expressions. Those over the whole phase need time to be discretised.
+
+    def heat_duty(self, t: float) -> Any:
+        """From the gas to the bed."""
+        return self.heat_given[self.cells.last(), t]
+
+    def pressure_ratio(self, t: float) -> Any:
+        """Outlet over inlet pressure. It stays above zero in a choked bed, which a limit then refuses."""
+        bed = self.parent_block()
+        if bed.config.pressure_loss == "given":
+            return 1 - bed.pressure_loss_fraction
+        return smooth_max(1 - self.friction[self.cells.last(), t], 0.01, 1e-3) ** 0.5
+
+    def heat_loss(self, t: float) -> Any:
+        return sum(self._wall_heat(i, t) for i in self.points) * units.W
+
+    def _over_medium(self, specific: Callable[[int, int], Any], layers: Any = None) -> Any:
+        points = self.parent_block().points
+        return sum(
+            self.mass[i] * sum(s * specific(i, r) for r, s in enumerate(self._shares))
+            for i in self.points
+            if layers is None or points[i].layer in layers
+        )
+
+    def stored_energy(self, t: float | None = None) -> Any:
+        """The gain from the start to `t`, or to the end."""
+        start, end = self.setup.time.first(), self.setup.time.last() if t is None else t
+        return (
+            self._over_medium(lambda i, r: self.enthalpy[i, r, end] - self.enthalpy[i, r, start]) * units.kg
+        )
+
+    def stored_exergy(self) -> Any:
+        """The gain over the phase: the sum of dH - T0 dS, with dS = dH / T along the way."""
+        dead, time = self.parent_block().config.property_package.temperature_dead, self.setup.time
+        weights = time_weights(time).items()
+
+        def gain(i: int, r: int) -> Any:
+            return sum(
+                w * self.enthalpy_rate[i, r, t] * (1 - dead / self.temperature[i, r, t]) for t, w in weights
+            )
+
+        return self._over_medium(gain) * (time.last() - time.first()) * units.kg
+
+    def melt_fraction(self, t: float | None = None, layer: int | None = None) -> Any:
+        """Of one layer or of all the salt, at `t` or at the end."""
+        bed, when = self.parent_block(), self.setup.time.last() if t is None else t
+        layers = [n for n in ([layer] if layer else bed.layers) if bed.layer[n].medium.melts]
+        if not layers:
+            return 0.0
+        molten = self._over_medium(lambda i, r: self.medium(i, r, when).melt_fraction, layers)
+        return molten * units.kg / sum(bed.layer[n].mass for n in layers)
+
+    def integral(self, rate: Callable[[float], Any]) -> Any:
+        """Of `rate(t)` over the phase."""
+        time = self.setup.time
+        mean = sum(weight * rate(t) for t, weight in time_weights(time).items())
+        return mean * (time.last() - time.first()) * self.setup.time_scale
+
+    def exergy_given(self) -> Any:
+        """The thermal exergy that the gas gives up over the phase."""
+        dead = self.parent_block().config.property_package.temperature_dead
+
+        def rate(t: float) -> Any:
+            inlet = self.inlet_state(t)
+            return self.heat_duty(t) - dead * (
+                inlet.entropy_flow - inlet.entropy_flow_at(self.outlet_temperature[t])
+            )
+
+        return self.integral(rate)
+
+    # The start
+
+    def start_from(self, earlier: Any) -> None:
+        """Begin as the phase `earlier` ends. It may belong to another unit with the same grid."""
+        self.del_component("start")
+        self.setup.earlier = earlier
+        start, end = self.setup.time.first(), earlier.setup.time.last()
+        self.start = Constraint(
+            self.points,
+            self.shells,
+            rule=lambda b, i, r: b.enthalpy[i, r, start] == earlier.enthalpy[i, r, end],
+        )
+
+    def start_at(self, temperature: Any) -> None:
+        """Begin at one temperature throughout."""
+        self.del_component("start")
+        self.setup.earlier = None
+        start = self.setup.time.first()
+        self.start = Constraint(
+            self.points, self.shells, rule=lambda b, i, r: b.temperature[i, r, start] == temperature
+        )
+
+
+def _temperature(*index: Any, doc: str) -> Any:
+    return Var(*index, initialize=300, bounds=_TEMPERATURE_BOUNDS, units=units.K, doc=doc)

@@ -1,0 +1,63 @@
+"""The bed's points and weights: Gauss points along it, and Radau points in time."""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from idaes.core.util.exceptions import ConfigurationError
+from numpy.polynomial import Polynomial
+from numpy.polynomial.legendre import leggauss
+from pyomo.common.gc_manager import PauseGC
+from pyomo.dae import ContinuousSet
+from pyomo.environ import TransformationFactory
+
+from emberflow.inputs.bed_grid import POINTS_PER_INTERVAL
+
+
+def _lagrange(points: np.ndarray) -> list[Any]:
+    if len(points) == 1:
+        return [Polynomial([1.0])]
+    roots = [Polynomial.fromroots(np.delete(points, k)) for k in range(len(points))]
+    return [polynomial / polynomial(point) for polynomial, point in zip(roots, points, strict=True)]
+
+
+def _cell() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    points, weights = leggauss(POINTS_PER_INTERVAL)
+    points, weights = (points + 1) / 2, weights / 2
+    basis = _lagrange(points)
+    at_outlet = np.array([polynomial(1.0) for polynomial in basis])
+    slopes = np.array([polynomial.deriv()(points) for polynomial in basis])
+    return points, weights, np.linalg.inv(np.outer(at_outlet, at_outlet) - slopes * weights)
+
+
+# An upwind discontinuous Galerkin cell. The gas at point k has lost SHARES_UPSTREAM[k] @ (the heat taken at
+# each point), and at the outlet all of that heat. So energy is conserved on any grid, and unlike Gauss
+# collocation a cell of many transfer units damps a disturbance. The points are symmetric, for flow reversal.
+CELL_POINTS, CELL_WEIGHTS, SHARES_UPSTREAM = _cell()
+
+
+def discretise(block: Any, time: Any, elements: int) -> None:
+    """Radau collocation of `time`, within `block`."""
+    with PauseGC():
+        TransformationFactory("dae.collocation").apply_to(
+            block, wrt=time, nfe=elements, ncp=POINTS_PER_INTERVAL, scheme="LAGRANGE-RADAU"
+        )
+
+
+def time_weights(time: Any) -> dict[float, float]:
+    """The weights of a time mean by the scheme's own quadrature, with which balances close exactly."""
+    points = list(time)
+    if not isinstance(time, ContinuousSet):
+        return dict.fromkeys(points, 1 / len(points))
+    scheme = time.get_discretization_info().get("scheme")
+    if scheme not in ("LAGRANGE-RADAU", "BACKWARD Difference"):
+        raise ConfigurationError(
+            f"Discretise {time.name} by Radau collocation or backward differences; its scheme is {scheme}."
+        )
+    weights: dict[float, float] = {}
+    for start, end in pairwise(time.get_finite_elements()):
+        inner = [point for point in points if start < point <= end]
+        share = (end - start) / (points[-1] - points[0])
+        basis = _lagrange((np.array(inner) - start) / (end - start))
+        weights |= {point: share * float(p.integ()(1.0)) for point, p in zip(inner, basis, strict=True)}
+    return weights

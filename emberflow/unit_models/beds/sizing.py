@@ -1,0 +1,58 @@
+"""The default grid of a bed, from rough figures that are known before it is built."""
+
+from collections.abc import Sequence
+from math import pi
+from typing import NamedTuple
+
+from emberflow.data.media import StorageMedium
+from emberflow.inputs.bed_grid import BedGrid, Grid, needed_grid
+from emberflow.property_packages.species import DATUM_PRESSURE, DRY_AIR, MOLAR_MASS
+from emberflow.property_packages.storage_media import SensibleLaw
+from emberflow.unit_models.beds.correlations import GasFlow, Packing, internal_resistance
+
+_AIR_MOLAR_MASS = sum(MOLAR_MASS[name] * share for name, share in DRY_AIR.items())
+
+
+class Duty(NamedTuple):
+    """A phase of air flow: kg/s, the mean of the bed's hot and cold temperatures in K, and seconds."""
+
+    mass_flow: float
+    temperature: float
+    duration: float
+
+
+class BedSketch(NamedTuple):
+    """A bed in SI numbers. `film` and `particles` are the unit's options."""
+
+    media: Sequence[StorageMedium]
+    heights: Sequence[float]
+    diameter: float
+    void_fraction: float
+    particle_diameter: float
+    film: str = "wakao"
+    particles: str = "lumped"
+    coefficient: float | None = None
+
+    def groups(self, duty: Duty) -> tuple[float, float]:
+        """The number of transfer units, and the duration over the quickest particle's time constant."""
+        area = pi / 4 * self.diameter**2
+        packing = Packing(area, self.void_fraction, self.particle_diameter, coefficient=self.coefficient)
+        flows = {name: share * duty.mass_flow / _AIR_MOLAR_MASS for name, share in DRY_AIR.items()}
+        gas = GasFlow.through(packing, self.film, flows, DATUM_PRESSURE)
+        uniform = self.particles == "isothermal" or (self.particles == "lumped" and self.coefficient)
+        conductance = period = 0.0
+        for medium, height in zip(self.media, self.heights, strict=True):
+            inner = 0.0 if uniform else internal_resistance(packing, medium.solid_conductivity, 1)
+            per_metre = packing.surface / (1 / gas.film_coefficient(duty.temperature) + inner)
+            law = SensibleLaw(medium.density, medium.solid_heat_capacity, 0, medium.heat_capacity_series)
+            capacity = law.enthalpy(duty.temperature + 0.5) - law.enthalpy(duty.temperature - 0.5)
+            conductance += per_metre * height
+            period = max(period, per_metre * duty.duration / (packing.mass(law) * capacity))
+        return conductance / gas.capacity_rate(duty.temperature), period
+
+    def grid(self, duties: Sequence[Duty], given: BedGrid | None = None) -> Grid:
+        """The grid that serves every duty, with the user's own choices on top."""
+        melts = any(medium.melts for medium in self.media)
+        cells, elements = zip(*(needed_grid(*self.groups(duty), melts) for duty in duties), strict=True)
+        shares = [height / sum(self.heights) for height in self.heights]
+        return (given or BedGrid()).for_bed((max(cells), max(elements)), shares, self.particles == "resolved")

@@ -1,0 +1,173 @@
+"""A packed bed that is charged and discharged in turn, as a unit of a steady flowsheet."""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from idaes.core import declare_process_block_class
+from idaes.core.util.exceptions import ConfigurationError
+from idaes.core.util.math import smooth_max
+from pyomo.common.config import Bool, ConfigValue, In, PositiveInt
+from pyomo.dae import ContinuousSet
+from pyomo.environ import Constraint, Expression, Set, Var, units
+
+from emberflow.inputs.bed_grid import Grid
+from emberflow.unit_models.base import same_stream, steady_config
+from emberflow.unit_models.beds.body import BedBody, with_bed_options
+from emberflow.unit_models.beds.checks import bed_warnings, body_limits, phase_limits
+from emberflow.unit_models.beds.marching import March, estimate_cycle
+from emberflow.unit_models.beds.phase import BedPhase, PhaseSetup  # type: ignore[attr-defined]
+from emberflow.unit_models.beds.quadrature import discretise, time_weights
+from emberflow.unit_models.fluid_stores import CyclicUnitData
+from emberflow.unit_models.limits import Limit
+from emberflow.unit_models.starting_values import assign, copy_state, settle_temperature, solve_for
+
+CYCLES = ("periodic", "first", "charge")
+_IDLE_ELEMENTS = 2
+_SHORTEST = 2.0  # s
+
+
+@declare_process_block_class("PackedBedStore")
+class PackedBedStoreData(BedBody, CyclicUnitData):
+    """Charging gas flows down and discharging gas up. Each outlet port carries its phase's mean enthalpy.
+
+    Fix `diameter`, each `layer[n].height` and the times; and `initial_temperature` unless the cycle is
+    periodic. To end a phase on a condition, free its time and fix `charge.outlet_temperature[1]` or
+    `discharge.outlet_temperature[1]`.
+    """
+
+    CONFIG = with_bed_options(steady_config("property_package"))
+    CONFIG.declare("time_elements", ConfigValue(10, PositiveInt, "Radau elements in each phase"))
+    CONFIG.declare("cycle", ConfigValue("periodic", In(CYCLES), "Cyclic state, first cycle or one charge"))
+    CONFIG.declare("has_idle", ConfigValue(False, Bool, "Whether it rests when full, and when empty"))
+
+    def build(self) -> None:
+        super().build()
+        if len(self.flowsheet().time) > 1:
+            raise ConfigurationError(f"{self.name} needs a steady flowsheet. Use PackedBed in a dynamic one.")
+        self._add_body()
+        Grid(self.layer_cells, self.config.time_elements, self.shell_count).refuse_if_too_large()
+        cycle, rests = self.config.cycle, self.config.has_idle
+        self.phases = [self._add_flow("charge", self.charge_time, upward=False)]
+        if rests:
+            self.phases.append(self._add_rest("full"))
+        if cycle == "charge":
+            self.discharge_time.fix(0)
+        else:
+            self.phases.append(self._add_flow("discharge", self.discharge_time, upward=True))
+        if rests and cycle == "periodic":
+            self.phases.append(self._add_rest("empty"))
+        for earlier, later in pairwise(self.phases):
+            later.start_from(earlier)
+        if cycle == "periodic":
+            self.charge.start_from(self.phases[-1])
+        else:
+            self.initial_temperature = Var(initialize=298.15, units=units.K, doc="Of the whole bed")
+            self.charge.start_at(self.initial_temperature)
+        self._add_results()
+
+    def _add_phase(self, name: str, duration: Any, elements: int, **flow: Any) -> Any:
+        phase = BedPhase()
+        self.add_component(name, phase)
+        phase.time = ContinuousSet(bounds=(0, 1), doc="Share of the phase's duration")
+        phase.build(PhaseSetup(phase.time, duration, **flow))
+        discretise(phase, phase.time, elements)
+        return phase
+
+    def _add_rest(self, name: str) -> Any:
+        duration = Var(initialize=3600, units=units.s, doc=f"Time for which it rests when {name}")
+        self.add_component(f"{name}_time", duration)
+        return self._add_phase(name, duration, _IDLE_ELEMENTS)
+
+    def _add_flow(self, name: str, duration: Any, upward: bool) -> Any:
+        inlets, outlets = self._add_stream(f"{name}_inlet"), self._add_stream(f"{name}_outlet")
+        self._add_gas(f"{name}_gas", inlets)
+        elements = self.config.time_elements
+        phase = self._add_phase(name, duration, elements, inlet=inlets, gas=f"{name}_gas", upward=upward)
+        inlet, outlet = (states[self.flowsheet().time.first()] for states in (inlets, outlets))
+        weights = time_weights(phase.time)
+        phase.steps = Set(initialize=list(weights))
+        phase.mean_heat = Var(phase.steps, initialize=0, units=units.W, doc="Running sum of the mean duty")
+        phase.mean_ratio = Var(phase.steps, initialize=1, doc="Running sum of the mean pressure ratio")
+
+        def running(total: Any, rate: Any) -> Any:
+            def rule(b: Any, t: float) -> Any:
+                step = weights[t] * rate(t)
+                return total[t] == (step if t == b.steps.first() else step + total[b.steps.prev(t)])
+
+            return Constraint(phase.steps, rule=rule)
+
+        phase.heat_sum = running(phase.mean_heat, phase.heat_duty)
+        phase.ratio_sum = running(phase.mean_ratio, phase.pressure_ratio)
+        phase.same_gas = same_stream(inlets, outlets, with_pressure=False)
+        phase.port_enthalpy = Constraint(
+            expr=outlet.enthalpy_flow == inlet.enthalpy_flow - phase.mean_heat[1]
+        )
+        phase.port_pressure = Constraint(expr=outlet.pressure == inlet.pressure * phase.mean_ratio[1])
+        return phase
+
+    def _add_results(self) -> None:
+        time, charge = self.flowsheet().time, self.charge
+        lost = sum(phase.integral(phase.heat_loss) for phase in self.phases)
+        self.heat_loss = Expression(
+            time, initialize=lost / self.charge_time, doc="A cycle's, over the charge"
+        )
+        self.heat_in = Expression(expr=charge.mean_heat[1] * self.charge_time, doc="Given by the charge gas")
+        self.stored_energy = Expression(expr=charge.stored_energy(), doc="Gained in the charge")
+        self.melt_fraction = Expression(expr=charge.melt_fraction(), doc="Of the salt, after the charge")
+        self.REPORTED = ("volume", "medium_mass", "heat_in", "stored_energy", "melt_fraction")  # type: ignore[misc]
+        highest = charge.inlet_state(0).pressure / units.Pa / 1e5
+        if self.config.cycle != "charge":
+            returned = -self.discharge.mean_heat[1] * self.discharge_time
+            self.heat_out = Expression(expr=returned, doc="Taken by the discharge gas")
+            self.efficiency = Expression(expr=self.heat_out / self.heat_in, doc="Heat out over heat in")
+            self.REPORTED += ("heat_out", "efficiency")  # type: ignore[misc]
+            highest = smooth_max(highest, self.discharge.inlet_state(0).pressure / units.Pa / 1e5, 1e-3)
+        self.design_pressure = Expression(expr=highest * 1e5 * units.Pa, doc="Higher inlet pressure")
+
+    def exergy_efficiency(self) -> Any:
+        """Thermal exergy taken by the discharge gas, over that given by the charge gas."""
+        return -self.discharge.exergy_given() / self.charge.exergy_given()
+
+    def accumulation(self) -> tuple[Any, Any]:
+        if self.config.cycle == "periodic":
+            return 0.0, 0.0
+        return sum(p.stored_energy() for p in self.phases), sum(p.stored_exergy() for p in self.phases)
+
+    def _flowing(self) -> list[Any]:
+        return [phase for phase in self.phases if phase.setup.inlet is not None]
+
+    def _estimate(self, t: float) -> None:
+        marches, periodic = [March(phase) for phase in self.phases], self.config.cycle == "periodic"
+        if periodic:
+            # A balanced regenerator settles to a straight profile.
+            hot, cold = (phase.inlet_state(0).temperature.value for phase in self._flowing())
+            depths = np.array(self.depths())
+            start = hot + (cold - hot) * depths / (depths[0] + depths[-1])
+        else:
+            start = self.initial_temperature.value
+        estimate_cycle(marches, marches[0].state_at(start), periodic)
+        for phase in self._flowing():
+            heat = ratio = 0.0
+            for step, weight in time_weights(phase.time).items():
+                heat += weight * phase.heat_duty(step).value
+                ratio += weight * phase.pressure_ratio(step)()
+                assign(phase.mean_heat[step], heat)
+                assign(phase.mean_ratio[step], ratio)
+            outlet = self.component(f"{phase.local_name}_outlet_state")[t]
+            copy_state(phase.inlet_state(0), outlet)
+            solve_for(outlet.pressure, phase.port_pressure)
+            settle_temperature(outlet, phase.port_enthalpy)
+
+    def limits(self, t: float = 0) -> list[Limit]:
+        limits = body_limits(self)
+        for phase in self._flowing():
+            name, seconds = phase.local_name, phase.setup.time_scale / units.s
+            unmet = f"the {name}'s end temperature holds from the start, or is never reached"
+            limits.append(Limit(f"{name}_duration", seconds, ">=", _SHORTEST, "s", unmet, True))
+            # The bed is hottest, and so resists most, as the charge ends and the discharge starts.
+            limits += phase_limits(phase, 1 if name == "charge" else 0, name)
+        return limits
+
+    def warnings(self) -> list[str]:
+        return bed_warnings(self, self.phases)
