@@ -11,7 +11,13 @@ from emberflow.property_packages.fuel import ANALYSIS
 from emberflow.property_packages.species import HUMID_AIR, NORMAL_MOLAR_VOLUME
 from emberflow.unit_models.starting_values import assign
 
-GIBBS_REMEDY = "Raise gasifier.equivalence_ratio, or lower gasifier.heat_loss or the moisture of its feed."
+_COOL_IT = "Lower gasifier.equivalence_ratio, or raise gasifier.heat_loss or the moisture of its feed."
+GIBBS_REMEDY = {
+    "": "Raise gasifier.equivalence_ratio, or lower gasifier.heat_loss or the moisture of its feed.",
+    "peak_temperature": _COOL_IT,
+    "outlet_temperature": _COOL_IT,
+    "cold_gas_efficiency": "Move gasifier.equivalence_ratio towards 0.3, or leave less carbon unconverted.",
+}
 SET_TEMPERATURE_REMEDY = "Change gasifier.temperature or gasifier.equivalence_ratio."
 
 
@@ -39,7 +45,7 @@ def specify_intake(plant: Plant, intake: Any, temperature: Any = None, pressure:
     spec.set(intake.outlet.pressure, pressure or "ambient.pressure")
 
 
-def specify_equilibrium(plant: Plant, gasifier: Any) -> str:
+def specify_equilibrium(plant: Plant, gasifier: Any) -> str | dict[str, str]:
     """Tie a GibbsGasifier to the `gasifier` inputs, and return the remedy for its limits."""
     for name in ("equivalence_ratio", "temperature_approach", "unconverted_carbon"):
         plant.spec.set(gasifier.component(name), f"gasifier.{name}")

@@ -1,11 +1,13 @@
 """The protocol through which every study sees a plant."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, ClassVar
 
 from idaes.core import FlowsheetBlock
 from idaes.core.scaling.util import get_scaling_factor, set_scaling_factor
 from pyomo.common.collections import ComponentMap, ComponentSet
+from pyomo.common.gc_manager import PauseGC
 from pyomo.environ import ConcreteModel, TransformationFactory, units
 from pyomo.network import Arc
 
@@ -29,6 +31,8 @@ class Plant:
 
     HEADLINE: ClassVar[tuple[str, ...]] = ()
     """The results to show first."""
+    ROOT_CAUSES: ClassVar[tuple[str, ...]] = ("gasifier.cold_gas_efficiency",)
+    """Soft limits that, if broken, are named ahead of any hard ones, as their likely cause."""
     CYCLIC: ClassVar[bool] = False
     """Whether its units run for set hours of a day, and not all the time."""
 
@@ -43,7 +47,8 @@ class Plant:
         self.economics: Any = None
         self.streams: dict[str, Any] = {}
         self._upstream = ComponentMap()
-        self.build()
+        with PauseGC():
+            self.build()
         TransformationFactory("network.expand_arcs").apply_to(flowsheet)
 
     def build(self) -> None:
@@ -67,7 +72,9 @@ class Plant:
         self.spec.set(package.pressure_dead, "ambient.pressure")
         return package
 
-    def enrol(self, unit: Any, label: str, duration: Any = 1 * units.h, remedy: str = "") -> Any:
+    def enrol(
+        self, unit: Any, label: str, duration: Any = 1 * units.h, remedy: str | Mapping[str, str] = ""
+    ) -> Any:
         """Enter a unit in the plant's accounts and limits. Units with one label share a row."""
         self.members.append(Member(unit, label, duration, remedy))
         return unit
@@ -123,7 +130,7 @@ class Plant:
                 limit,
                 name=f"{member.unit.local_name.replace('[', '.').removesuffix(']')}.{limit.name}",
                 consequence=f"{member.label}: {limit.consequence}",
-                remedy=member.remedy,
+                remedy=member.remedy_for(limit.name),
             )
             for member in self.members
             for limit in member.unit.limits()
@@ -185,7 +192,12 @@ class Plant:
 
     def warnings(self) -> list[str]:
         broken = [limit.describe() for limit in self.limits() if limit.is_broken()]
-        return broken + (self.economics.warnings() if self.economics else [])
+        doubts = [f"{member.label}: {text}" for member in self.members for text in member.unit.warnings()]
+        return broken + doubts + (self.economics.warnings() if self.economics else [])
+
+    def idle_inputs(self) -> list[str]:
+        """Inputs, or whole tables, that have no effect although they are not plain numbers left unused."""
+        return []
 
     def notes(self) -> list[str]:
         """The basis of the figures."""

@@ -83,8 +83,11 @@ def _between(start: float, end: float, share: float) -> float:
 
 def _refuse_impossible(plant: Plant) -> None:
     causes: dict[str, str] = {}
-    for limit in plant.limits():
-        if limit.hard and limit.is_broken():
+    broken = [limit for limit in plant.limits() if limit.is_broken()]
+    for limit in broken:
+        if limit.hard:
             causes.setdefault(limit.name.rpartition(".")[0], limit.describe())  # one for each unit
     if causes:
-        raise InfeasibleError("\n".join(["This design cannot work.", *causes.values()]))
+        # Trouble in one unit often shows as a hard limit in another.
+        others = [x.describe() for x in broken if x.name.endswith(plant.ROOT_CAUSES) and not x.hard]
+        raise InfeasibleError("\n".join(["This design cannot work.", *others, *causes.values()]))

@@ -45,7 +45,12 @@ def collect_result(case: Case, plant: Plant, outcome: SolveOutcome) -> Result:
     value = Evaluator()
     inputs = case.inputs.flatten()
     results = {name: Quantity(float(value(out.in_unit())), out.unit) for name, out in plant.outputs().items()}
-    idle = [key for key in sorted(case.given) if inputs[key].continuous and key not in plant.spec.variables]
+    unused = tuple(f"{prefix}." for prefix in plant.idle_inputs())
+    idle = [
+        key
+        for key in sorted(case.given)
+        if (inputs[key].continuous and key not in plant.spec.variables) or f"{key}.".startswith(unused)
+    ]
     return Result(
         case=case.name,
         inputs={

@@ -160,3 +160,34 @@ def test_every_input_variable_acts_through_the_model():
         assert value(output.in_unit()) == approx(
             value(rebuilt.outputs()[name].in_unit()), rel=1e-6, abs=1e-9
         ), name
+
+
+@pytest.mark.parametrize(
+    ("change", "expected"),
+    [
+        ({"engine.syngas_fraction": 0.85}, ["Lower engine.syngas_fraction."]),
+        (
+            {"compressor.stages": 2, "air_store.max_pressure": "300 bar", "compressor.efficiency": 0.6},
+            ["salt would decompose", "hotter than compressors are built for"],
+        ),
+        ({"engine.exhaust_temperature": "420 K", "tes.3.return_fraction": 1}, ["runs backwards"]),
+        ({"compressor.stages": 6}, ["none of it melts", "Trim cooler 1 has no duty"]),
+        (
+            {"tes.4.medium": "NaNO3", "air_store.min_pressure": "69 bar"},
+            ["tes.4.medium has no effect", "parallel vessels"],
+        ),
+    ],
+)
+def test_a_doubtful_design_says_what_is_wrong(change, expected):
+    warnings = " ".join(emberflow.run("hybrid-caes", change).warnings)
+    assert [text for text in expected if text not in warnings] == []
+
+
+def test_poor_gas_is_named_as_the_cause():
+    with pytest.raises(emberflow.InfeasibleError, match="Gasifier: little of the fuel's energy"):
+        emberflow.run("hybrid-caes", {"gasifier.equivalence_ratio": 0.95})
+
+
+def test_an_overheated_gasifier_is_told_to_take_less_oxygen():
+    with pytest.raises(emberflow.InfeasibleError, match=r"Lower gasifier\.equivalence_ratio"):
+        emberflow.run("gasifier", {"gasifier.oxygen_fraction": 1, "gasifier.equivalence_ratio": 0.7})

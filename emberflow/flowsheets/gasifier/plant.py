@@ -75,6 +75,9 @@ class GasifierPlant(Plant):
     def exergy_discarded(self) -> dict[str, float]:
         return {"Char (lost)": value(self.fs.gasifier.char_outlet_state[0].exergy_flow) / 1e3}
 
+    def idle_inputs(self) -> list[str]:
+        return [] if self.inputs.gasifier.steam_ratio else ["gasifier.steam_temperature"]
+
     def notes(self) -> list[str]:
         return [
             "Equilibrium has no tar, and gives more hydrogen and less methane than real gasifiers do.",

@@ -29,7 +29,8 @@ def enrol_exchanger(
     plant: Plant, unit: Any, label: str, duration: Any, effectiveness: str | None, remedy: str = ""
 ) -> None:
     """Enrol an exchanger whose effectiveness is the input of that key, or is set by the caller."""
-    plant.enrol(unit, label, duration, remedy or f"Lower {effectiveness}.")
+    remedies = {"": remedy or f"Lower {effectiveness}.", "inlet_gap": "It is better left out of this design."}
+    plant.enrol(unit, label, duration, remedies)
     plant.spec.set(unit.heat_transfer_coefficient, "exchangers.heat_transfer_coefficient")
     if effectiveness:
         plant.spec.set(unit.effectiveness, effectiveness)
@@ -61,7 +62,7 @@ class AirPath:
         fs.compressor = CompressorTrain(
             property_package=fs.air, stages=given.stages, efficiency_basis=given.efficiency_basis
         )
-        plant.enrol(fs.compressor, "Compressors", self.charging)
+        plant.enrol(fs.compressor, "Compressors", self.charging, "Use more compressor.stages.")
         spec.set(fs.compressor.efficiency, "compressor.efficiency")
         spec.set(fs.compressor.drive_efficiency, "compressor.motor_efficiency")
         spec.set(fs.compressor.electric_power, "wind.power")

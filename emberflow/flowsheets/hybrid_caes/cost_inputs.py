@@ -46,7 +46,7 @@ class Costs(Section):
 
     steel_price: float = quantity(_VESSEL["steel_price"], "GBP/kg", "Price of vessel steel", gt=0, le=100)
     allowable_stress: float = quantity(
-        10 * _VESSEL["allowable_stress"], "bar", "Allowable stress of vessel steel", ge=100, le=20_000
+        10 * _VESSEL["allowable_stress"], "bar", "Allowable stress of vessel steel", ge=300, le=20_000
     )
     minimum_wall: float = quantity(_VESSEL["minimum_wall"], "m", "Thinnest vessel wall", ge=0.001, le=0.1)
 

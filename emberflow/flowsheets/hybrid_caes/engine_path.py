@@ -41,10 +41,12 @@ class EnginePath:
             air_property_package=fs.humid_air,
             coolant_property_package=fs.water,
         )
-        remedy = (
-            "Lower engine.exhaust_temperature, engine.jacket_fraction or engine.efficiency, "
-            "or change engine.excess_air_ratio or engine.syngas_fraction."
-        )
+        remedy = {
+            "": "Raise engine.excess_air_ratio.",
+            "syngas_fraction": "Lower engine.syngas_fraction.",
+            "surface_loss_fraction": "Lower engine.exhaust_temperature, engine.jacket_fraction, "
+            "engine.efficiency or engine.excess_air_ratio.",
+        }
         plant.enrol(engine, "Engine", self.discharging, remedy)
         spec.set(engine.electric_power, "engine.power")
         for name in (

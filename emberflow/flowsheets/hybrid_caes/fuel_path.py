@@ -5,10 +5,10 @@ from typing import Any
 from idaes.core.util.math import smooth_max, smooth_min
 from pyomo.environ import Constraint, units, value
 
-from emberflow.costing.smooth import positive
 from emberflow.flowsheets.gasification import draw_oxygen, specify_equilibrium, specify_intake
 from emberflow.flowsheets.hybrid_caes.air_path import AirPath, enrol_exchanger
 from emberflow.flowsheets.plant import Plant
+from emberflow.solver.smooth import positive
 from emberflow.unit_models import (
     AirIntake,
     GasCleaning,
@@ -27,7 +27,7 @@ _COLDEST_SCRUBBER = 278.15  # K; a guess, against freezing
 _ROUNDING = 0.01  # K
 _MORE_HEAT = (
     "Raise wind.power, dryer.outlet_moisture or exchangers.hx1_effectiveness, "
-    "or lower fuel.moisture, engine.power or engine.syngas_fraction."
+    "or lower fuel.moisture, engine.power, engine.syngas_fraction or compressor.stages."
 )
 
 
@@ -48,7 +48,7 @@ class FuelPath:
         self.at_equilibrium = plant.inputs.gasifier.model == "gibbs"
         if self.at_equilibrium:
             fs.gasifier = GibbsGasifier(**packages)
-            remedy = specify_equilibrium(plant, fs.gasifier)
+            remedy: Any = specify_equilibrium(plant, fs.gasifier)
         else:
             fs.gasifier = SpecifiedGasifier(**packages)
             for (_, name), fraction in fs.gasifier.stated_fraction.items():

@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic import Field
 
-from emberflow.data.media import medium_names
+from emberflow.data.media import salt_names
 from emberflow.errors import InputError
 from emberflow.flowsheets.economic_inputs import Demand, Finance, Prices
 from emberflow.flowsheets.gasifier.inputs import Equilibrium
@@ -78,7 +78,7 @@ class HeatStore(Section):
     """A lumped PCM store."""
 
     medium: str | None = choice(
-        None, medium_names, "Salt; if not given, LiNO3-NaNO3 in the last store and KNO3-NaNO2 in the others"
+        None, salt_names, "Salt; if not given, LiNO3-NaNO3 in the last store and KNO3-NaNO2 in the others"
     )
     effectiveness: float = fraction(
         0.8, "Cooling of the charge air over the gap between the two inlets (assumed)", ge=0.05, le=0.99
@@ -114,10 +114,17 @@ class Exchangers(Section):
     reheater_effectiveness: float = _effectiveness(0.7, "the reheaters, engine exhaust to expander air")
     heat_transfer_coefficient: float = quantity(120, "W/m^2/K", "Overall, of every exchanger", ge=1, le=1e4)
     cooler_approach: float = quantity(
-        5, "K", "Trim coolers and scrubber: outlet above ambient (assumed)", ge=0, le=60, difference=True
+        5,
+        "K",
+        "Trim coolers, and scrubber down to 5 degC: outlet above ambient (assumed)",
+        ge=0,
+        le=60,
+        difference=True,
     )
     min_syngas_temperature: float = quantity(333.15, "K", "Coolest gas out of HX3", ge=300, le=600)
-    min_stack_temperature: float = quantity(393.15, "K", "Coolest exhaust out of a reheater", ge=300, le=600)
+    min_stack_temperature: float = quantity(
+        393.15, "K", "Reheater exhaust below this is warned of", ge=300, le=600
+    )
 
 
 class Dryer(Section):

@@ -10,6 +10,7 @@ from emberflow.flowsheets.hybrid_caes.air_path import AirPath
 from emberflow.flowsheets.hybrid_caes.economics import HybridEconomics
 from emberflow.flowsheets.hybrid_caes.engine_path import EnginePath
 from emberflow.flowsheets.hybrid_caes.fuel_path import FuelPath
+from emberflow.flowsheets.hybrid_caes.inputs import MOST_STORES
 from emberflow.flowsheets.outputs import Output, TableData
 from emberflow.flowsheets.plant import Plant
 from emberflow.property_packages import LiquidWaterProperties
@@ -18,6 +19,7 @@ from emberflow.unit_models import Limit
 from emberflow.unit_models.base import state_of
 
 _PASSES = 2  # the first finds the air and fuel flows
+_IDLE_COOLING = 0.01  # K
 _NOTABLE_VAPOUR = 0.03  # mole fraction
 _IDEAL_GAS_PRESSURE = 120.0  # bar; near here real air (CoolProp, 298 K) starts to need a larger store
 
@@ -171,7 +173,17 @@ class HybridPlant(Plant):
             )
         if self.spec["fuel.temperature"].value < 273.15:
             warnings.append("fuel.temperature is below freezing, but the heat to melt its ice is left out.")
+        idle = [str(n) for n, cooler in self.fs.cooler.items() if value(cooler.cooling[0]) < _IDLE_COOLING]
+        if idle and self.inputs.costs.include_trim_coolers:
+            warnings.append(
+                f"Trim cooler {', '.join(idle)} has no duty at this design point, but is paid for."
+            )
         return warnings
+
+    def idle_inputs(self) -> list[str]:
+        absent = [f"tes.{n}" for n in range(self.inputs.store_count + 1, MOST_STORES + 1)]
+        priced = self.inputs.costs.air_store_price is not None and self.inputs.costs.air_store != "cavern"
+        return [*absent, "costs.air_store"] if priced else absent
 
     def notes(self) -> list[str]:
         return [
