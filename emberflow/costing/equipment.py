@@ -106,6 +106,33 @@ def cost_pcm_store(blk: Any, basis: str = "stress") -> None:
     _set_capital_cost(blk, cost, "m^3", f"salt, insulation and {description}")
 
 
+def cost_packed_bed(blk: Any, pressure: Any = None, price: Any = None) -> None:
+    """Media, capsules, insulation and a vessel sized for `pressure`, by default the highest at an inlet.
+
+    A `price` for each volume of medium replaces those of the library.
+    """
+    package, bed = blk.costing_package, blk.unit_model
+    if pressure is None:
+        pressure = bed.design_pressure if hasattr(bed, "design_pressure") else _first(bed.inlet.pressure)
+    description = _build_vessel(blk, bed.volume, pressure, "stress", bed.height / bed.diameter)
+    per_volume = package.base_currency / units.m**3
+    media = sum(
+        layer.mass
+        / layer.density
+        * (layer.medium.price * per_volume if price is None else units.convert(price, per_volume))
+        for layer in bed.layer.values()
+    )
+    shells = bed.volume * (1 - bed.void_fraction) * (1 - bed.packing().fill)
+    shell_mass = shells * read_data("costs")["vessel"]["steel_density"] * units.kg / units.m**3
+    insulation = correlated_cost(package, "insulation", blk.wall_area / units.m**2)
+    cost = (blk.steel_mass + shell_mass) * package.steel_price + insulation + media
+    guessed = sorted(
+        {x.medium.name for x in bed.layer.values() if "guess" in x.medium.source and price is None}
+    )
+    filling = f"a guess for {' and '.join(guessed)}" if guessed else "media"
+    _set_capital_cost(blk, cost, "m^3", f"{filling}, with insulation and {description}")
+
+
 def item_warnings(blk: Any, item: str) -> list[str]:
     """Why the cost of this solved block, called `item`, is doubtful."""
     if blk.component("hoop_stress") is not None:
@@ -140,12 +167,13 @@ class CapitalCostInitializer(InitializerBase):
         evaluate(plugin.capital_cost, plugin.capital_cost_constraint)
 
 
-def _build_vessel(blk: Any, volume: Any, pressure: Any, basis: str) -> str:
+def _build_vessel(blk: Any, volume: Any, pressure: Any, basis: str, aspect: Any = None) -> str:
     """Add `size`, `wall_area` and `steel_mass` for upright cylinders, and describe the basis."""
     package, data = blk.costing_package, read_data("costs")["vessel"]
     blk.size = Expression(expr=units.convert(volume, units.m**3), doc="Volume")
     total = positive(blk.size / units.m**3, SMALLEST_VOLUME)
-    count, aspect = parallel_units(total, data["largest"]), data["height_to_diameter"]
+    count = parallel_units(total, data["largest"])
+    aspect = data["height_to_diameter"] if aspect is None else aspect
     radius = (total / (2 * pi * aspect)) ** (1 / 3) * count ** (-1 / 3) * units.m
     blk.vessel_count = Expression(expr=count, doc="Parallel vessels")
     blk.radius = Expression(expr=radius, doc="Radius of each vessel")

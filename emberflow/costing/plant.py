@@ -61,6 +61,8 @@ class PlantCostingData(FlowsheetCostingBlockData):
         unit_models.HotAirDryer: equipment.cost_dryer,
         unit_models.HotWaterTank: equipment.cost_tank,
         unit_models.LumpedPCMStore: equipment.cost_pcm_store,
+        unit_models.PackedBed: equipment.cost_packed_bed,
+        unit_models.PackedBedStore: equipment.cost_packed_bed,
         unit_models.SpecifiedGasifier: equipment.cost_gasifier,
         unit_models.SyngasStore: equipment.cost_syngas_store,
         unit_models.TrimCooler: equipment.cost_exchanger,

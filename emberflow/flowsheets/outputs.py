@@ -43,3 +43,16 @@ class TableData(NamedTuple):
     title: str
     columns: list[tuple[str, str]]
     rows: list[list[Any]]
+
+
+class ChartData(NamedTuple):
+    """Lines from the table named `table`: each column in `y` against the column `x`.
+
+    With `group`, each value of that column gives a line of its own.
+    """
+
+    title: str
+    table: str
+    x: str
+    y: tuple[str, ...]
+    group: str = ""

@@ -12,7 +12,7 @@ from pyomo.environ import ConcreteModel, TransformationFactory, units
 from pyomo.network import Arc
 
 from emberflow.flowsheets.ledger import Account, Member, boundary_account, describe_stream, unit_account
-from emberflow.flowsheets.outputs import Output, TableData
+from emberflow.flowsheets.outputs import ChartData, Output, TableData
 from emberflow.flowsheets.specification import Specification
 from emberflow.solver.evaluation import Evaluator, evaluate
 from emberflow.unit_models import Limit
@@ -50,6 +50,14 @@ class Plant:
         with PauseGC():
             self.build()
         TransformationFactory("network.expand_arcs").apply_to(flowsheet)
+
+    @classmethod
+    def settled_inputs(cls, inputs: Any) -> dict[str, Any]:
+        """Discrete inputs that the plant chooses from its continuous ones, such as a grid, as overrides.
+
+        A study that varies continuous inputs states these first, so that the model keeps its structure.
+        """
+        return {}
 
     def build(self) -> None:
         """Add the property packages, units, streams and specifications."""
@@ -189,6 +197,10 @@ class Plant:
                 "Limits", [(c, "") for c in ("limit", "value", "sense", "bound", "unit")], limits
             ),
         }
+
+    def charts(self) -> dict[str, ChartData]:
+        """Plots of some of the tables."""
+        return {}
 
     def warnings(self) -> list[str]:
         broken = [limit.describe() for limit in self.limits() if limit.is_broken()]

@@ -5,6 +5,7 @@ from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
 from emberflow.flowsheets.gasifier.inputs import GasifierPlantInputs
+from emberflow.flowsheets.hybrid_caes.bed_inputs import HybridBedInputs
 from emberflow.flowsheets.hybrid_caes.inputs import HybridInputs
 from emberflow.inputs import Section
 
@@ -30,6 +31,9 @@ PLANTS = {
     plant.name: plant
     for plant in (
         PlantType("hybrid-caes", HybridInputs, "emberflow.flowsheets.hybrid_caes.plant:HybridPlant"),
+        PlantType(
+            "hybrid-caes-beds", HybridBedInputs, "emberflow.flowsheets.hybrid_caes.beds:HybridBedPlant"
+        ),
         PlantType("gasifier", GasifierPlantInputs, "emberflow.flowsheets.gasifier.plant:GasifierPlant"),
     )
 }

@@ -1,6 +1,5 @@
 """The grid of a packed bed: its inputs, its default size and its limit."""
 
-from collections.abc import Sequence
 from math import ceil, sqrt
 from typing import NamedTuple
 
@@ -57,19 +56,26 @@ class BedGrid(Section):
     refinement: float = number(1.0, "Factor on the cells, time elements and shells", ge=0.25, le=10)
 
     def check(self) -> None:
-        self._refined([self.cells or 1], self.time_elements or 1, resolved=False)
+        self.for_bed(layers=1, resolved=False)
 
-    def for_bed(self, needed: tuple[int, int], layer_shares: Sequence[float], resolved: bool) -> Grid:
-        """The grid of a bed that needs these cells and time elements."""
+    def settled(self, needed: tuple[int, int]) -> "BedGrid":
+        """With what is not given taken from the cells and time elements that are `needed`."""
         cells = self.cells or min(needed[0], _MOST_DEFAULT_CELLS)
         elements = self.time_elements or min(needed[1], _MOST_DEFAULT_ELEMENTS)
-        return self._refined([cells * share for share in layer_shares], elements, resolved)
+        return BedGrid(**{**dict(self), "cells": cells, "time_elements": elements})
 
-    def _refined(self, cells: Sequence[float], elements: int, resolved: bool) -> Grid:
+    def stated(self) -> dict[str, int | None]:
+        """As overrides that pin the grid."""
+        return {"grid.cells": self.cells, "grid.time_elements": self.time_elements}
+
+    def for_bed(self, layers: int, resolved: bool) -> Grid:
+        """The refined grid, with the cells shared equally among the layers."""
+
         def scaled(number: float) -> int:
             return max(ceil(number * self.refinement - 1e-6), 1)
 
         shells = max(scaled(self.shells), 2) if resolved else 1
-        grid = Grid(tuple(map(scaled, cells)), scaled(elements), shells)
+        cells = (scaled(ceil((self.cells or 1) / layers)),) * layers
+        grid = Grid(cells, scaled(self.time_elements or 1), shells)
         grid.refuse_if_too_large()
         return grid

@@ -199,11 +199,15 @@ class AirPath:
             if n == fs.stores.last():
                 advance(fs.hx2)
             self.plant.feed(store.charge_inlet)
-            store.estimate()
+            self._estimate_store_charge(store)
             advance(fs.cooler[n + 1])
         advance(fs.air_store)
 
-    def estimate_discharge(self) -> None:
+    def _estimate_store_charge(self, store: Any) -> None:
+        store.estimate()
+
+    def estimate_discharge(self, final: bool) -> None:
+        """`final` says whether the flows are those of the last pass."""
         fs, advance = self.fs, self.plant.advance
         advance(fs.throttle)
         for stage, reheater in fs.reheater.items():

@@ -36,7 +36,7 @@ class HybridEconomics(PlantEconomics):
         self.add_item("Expanders", fs.expander, price=self._price("expander"))
         self.add_item("Air store", fs.air_store, basis=costs.air_store, price=self._price("air_store"))
         for number, store in fs.tes.items():
-            self.add_item(f"TES{number}", store, basis=costs.tes)
+            self.add_item(f"TES{number}", store, **({} if hasattr(store, "layer") else {"basis": costs.tes}))
 
     def _add_fuel_side(self, fs: Any) -> None:
         costs = self.inputs.costs

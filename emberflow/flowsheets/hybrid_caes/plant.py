@@ -1,7 +1,7 @@
 """The hybrid plant: a charging and a discharging flowsheet, tied by its daily stores."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, ClassVar
 
 from pyomo.environ import Expression, units, value
 
@@ -30,12 +30,13 @@ class HybridPlant(Plant):
         *("round_trip_efficiency", "capital_cost", "npv", "coe", "break_even_price"),
     )
     CYCLIC = True
+    AIR_PATH: ClassVar[type[AirPath]] = AirPath
 
     def build(self) -> None:
         fs = self.fs
         packages = add_gasifier_packages(self)
         self.add_package("water", LiquidWaterProperties())
-        self.air_path = AirPath(self)
+        self.air_path = self.AIR_PATH(self)
         self.fuel_path = FuelPath(self, self.air_path, packages)
         self.engine_path = EnginePath(self)
         fs.charge_power = Expression(expr=fs.compressor.electric_power[0] + fs.dryer.electric_power[0])
@@ -55,7 +56,7 @@ class HybridPlant(Plant):
             air.estimate_charge()
             fuel.estimate_downstream()
             engine.estimate_engine()
-            air.estimate_discharge()
+            air.estimate_discharge(final=repeat == _PASSES - 1)
         engine.estimate_heat_supply()
 
     def outputs(self) -> dict[str, Output]:

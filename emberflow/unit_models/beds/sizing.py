@@ -1,11 +1,11 @@
 """The default grid of a bed, from rough figures that are known before it is built."""
 
 from collections.abc import Sequence
-from math import pi
+from math import ceil, pi
 from typing import NamedTuple
 
 from emberflow.data.media import StorageMedium
-from emberflow.inputs.bed_grid import BedGrid, Grid, needed_grid
+from emberflow.inputs.bed_grid import needed_grid
 from emberflow.property_packages.species import DATUM_PRESSURE, DRY_AIR, MOLAR_MASS
 from emberflow.property_packages.storage_media import SensibleLaw
 from emberflow.unit_models.beds.correlations import GasFlow, Packing, internal_resistance
@@ -50,9 +50,9 @@ class BedSketch(NamedTuple):
             period = max(period, per_metre * duty.duration / (packing.mass(law) * capacity))
         return conductance / gas.capacity_rate(duty.temperature), period
 
-    def grid(self, duties: Sequence[Duty], given: BedGrid | None = None) -> Grid:
-        """The grid that serves every duty, with the user's own choices on top."""
+    def needed(self, duties: Sequence[Duty]) -> tuple[int, int]:
+        """The cells, shared equally among the layers, and the time elements that serve every duty."""
         melts = any(medium.melts for medium in self.media)
         cells, elements = zip(*(needed_grid(*self.groups(duty), melts) for duty in duties), strict=True)
-        shares = [height / sum(self.heights) for height in self.heights]
-        return (given or BedGrid()).for_bed((max(cells), max(elements)), shares, self.particles == "resolved")
+        in_thickest = ceil(max(cells) * max(self.heights) / sum(self.heights) - 1e-3)
+        return in_thickest * len(self.heights), max(elements)
