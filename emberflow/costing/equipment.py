@@ -51,6 +51,12 @@ def cost_exchanger(blk: Any, published: bool = False, price: Any = None) -> None
     cost_by_size(blk, "published_exchanger" if published else "exchanger", blk.unit_model.area, price)
 
 
+def cost_electric_heater(blk: Any, rating: Any = None, price: Any = None) -> None:
+    """An electric heater, on its electric power or on a `rating` in its place."""
+    rating = _first(blk.unit_model.electric_power) if rating is None else rating
+    cost_by_size(blk, "electric_heater", rating, price)
+
+
 def cost_dryer(blk: Any, price: Any = None) -> None:
     """A dryer, on its wet feed."""
     cost_by_size(blk, "dryer", _first(blk.unit_model.wet_feed), price)
@@ -106,10 +112,11 @@ def cost_pcm_store(blk: Any, basis: str = "stress") -> None:
     _set_capital_cost(blk, cost, "m^3", f"salt, insulation and {description}")
 
 
-def cost_packed_bed(blk: Any, pressure: Any = None, price: Any = None) -> None:
+def cost_packed_bed(blk: Any, pressure: Any = None, price: Any = None, lined: bool = False) -> None:
     """Media, capsules, insulation and a vessel sized for `pressure`, by default the highest at an inlet.
 
-    A `price` for each volume of medium replaces those of the library.
+    A `price` for each volume of medium replaces those of the library. A `lined` vessel has refractory
+    inside, which keeps the steel cool enough for its allowable stress.
     """
     package, bed = blk.costing_package, blk.unit_model
     if pressure is None:
@@ -130,6 +137,9 @@ def cost_packed_bed(blk: Any, pressure: Any = None, price: Any = None) -> None:
         {x.medium.name for x in bed.layer.values() if "guess" in x.medium.source and price is None}
     )
     filling = f"a guess for {' and '.join(guessed)}" if guessed else "media"
+    if lined:
+        cost += correlated_cost(package, "lining", blk.wall_area / units.m**2)
+        filling += f" and {correlations()['lining'].source}"
     _set_capital_cost(blk, cost, "m^3", f"{filling}, with insulation and {description}")
 
 

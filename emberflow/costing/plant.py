@@ -54,6 +54,7 @@ class PlantCostingData(FlowsheetCostingBlockData):
         unit_models.AirStore: equipment.cost_air_store,
         unit_models.CompressorTrain: equipment.cost_compressor,
         unit_models.DualFuelEngine: equipment.cost_engine,
+        unit_models.ElectricHeater: equipment.cost_electric_heater,
         unit_models.ExpanderTrain: equipment.cost_expander,
         unit_models.GasCleaning: equipment.cost_cleaning,
         unit_models.GibbsGasifier: equipment.cost_gasifier,
@@ -63,6 +64,7 @@ class PlantCostingData(FlowsheetCostingBlockData):
         unit_models.LumpedPCMStore: equipment.cost_pcm_store,
         unit_models.PackedBed: equipment.cost_packed_bed,
         unit_models.PackedBedStore: equipment.cost_packed_bed,
+        unit_models.Recuperator: equipment.cost_exchanger,
         unit_models.SpecifiedGasifier: equipment.cost_gasifier,
         unit_models.SyngasStore: equipment.cost_syngas_store,
         unit_models.TrimCooler: equipment.cost_exchanger,
@@ -182,6 +184,10 @@ class PlantCostingData(FlowsheetCostingBlockData):
             output = self.annual_electricity * year
             others = sum(sale * year for name, sale in self.sales.items() if name not in ELECTRICITY_SALES)
             self.coe = Expression(expr=project.levelised_cost(output), doc="Cost of electricity")
+            self.cost_before_tax = Expression(
+                expr=(project.capital / project.annuity_factor + project.operating_cost) / output,
+                doc="Levelised cost of electricity with no tax and no grant",
+            )
             self.break_even_price = Expression(
                 expr=project.break_even_price(output, others), doc="Power price for an NPV of zero"
             )

@@ -141,8 +141,12 @@ class Plant:
                 remedy=member.remedy_for(limit.name),
             )
             for member in self.members
-            for limit in member.unit.limits()
+            for limit in self.unit_limits(member.unit)
         ]
+
+    def unit_limits(self, unit: Any) -> list[Limit]:
+        """The limits of one unit. A plant that changes in time takes them at the unit's worst moment."""
+        return list(unit.limits())
 
     def derived(self) -> dict[str, tuple[float | None, str]]:
         """The results that are found after the solve; None where one does not exist."""

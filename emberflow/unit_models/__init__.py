@@ -5,6 +5,7 @@
 from emberflow.unit_models.beds.dynamic import PackedBed
 from emberflow.unit_models.beds.store import PackedBedStore
 from emberflow.unit_models.dryer import HotAirDryer
+from emberflow.unit_models.electric_heater import ElectricHeater
 from emberflow.unit_models.engine import DualFuelEngine
 from emberflow.unit_models.fluid_stores import AirStore, HotWaterTank, SyngasStore
 from emberflow.unit_models.gas_cleaning import GasCleaning
@@ -14,6 +15,7 @@ from emberflow.unit_models.initializer import UnitInitializer
 from emberflow.unit_models.junctions import AirIntake, GasMixer, GasSplitter
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.lumped_pcm_store import LumpedPCMStore
+from emberflow.unit_models.recuperator import Recuperator
 from emberflow.unit_models.scaler import UnitScaler
 from emberflow.unit_models.specified_gasifier import SpecifiedGasifier
 from emberflow.unit_models.throttle import Throttle
@@ -25,6 +27,7 @@ __all__ = [
     "AirStore",
     "CompressorTrain",
     "DualFuelEngine",
+    "ElectricHeater",
     "ExpanderTrain",
     "GasCleaning",
     "GasMixer",
@@ -37,6 +40,7 @@ __all__ = [
     "LumpedPCMStore",
     "PackedBed",
     "PackedBedStore",
+    "Recuperator",
     "SpecifiedGasifier",
     "SyngasStore",
     "Throttle",
