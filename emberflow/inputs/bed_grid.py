@@ -10,6 +10,7 @@ from emberflow.inputs.section import Section
 POINTS_PER_INTERVAL = 3
 MOST_GRID_POINTS = 40_000
 _MOST_DEFAULT_CELLS, _MOST_DEFAULT_ELEMENTS = 24, 32
+_MOST_ELEMENTS_ALONE = 80
 _MELTING_REFINEMENT = 1.5
 
 
@@ -58,10 +59,16 @@ class BedGrid(Section):
     def check(self) -> None:
         self.for_bed(layers=1, resolved=False)
 
-    def settled(self, needed: tuple[int, int]) -> "BedGrid":
-        """With what is not given taken from the cells and time elements that are `needed`."""
+    def settled(self, needed: tuple[int, int], alone: bool = False) -> "BedGrid":
+        """With what is not given taken from the cells and time elements that are `needed`.
+
+        A bed that is solved `alone` may spend on time elements what it saves on cells.
+        """
         cells = self.cells or min(needed[0], _MOST_DEFAULT_CELLS)
-        elements = self.time_elements or min(needed[1], _MOST_DEFAULT_ELEMENTS)
+        most = _MOST_DEFAULT_ELEMENTS
+        if alone:
+            most = max(most, min(most * _MOST_DEFAULT_CELLS // max(cells, needed[0]), _MOST_ELEMENTS_ALONE))
+        elements = self.time_elements or min(needed[1], most)
         return BedGrid(**{**dict(self), "cells": cells, "time_elements": elements})
 
     def stated(self) -> dict[str, int | None]:

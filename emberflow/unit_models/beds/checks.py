@@ -8,6 +8,7 @@ from pyomo.environ import units
 from emberflow.inputs.bed_grid import needed_grid
 from emberflow.property_packages.species import GAS_CONSTANT
 from emberflow.solver.evaluation import Evaluator
+from emberflow.solver.smooth import smooth_max
 from emberflow.unit_models.beds.correlations import FILMS
 from emberflow.unit_models.limits import Limit
 
@@ -27,8 +28,11 @@ def body_limits(bed: Any) -> list[Limit]:
     ]
 
 
-def phase_limits(phase: Any, t: float, name: str = "") -> list[Limit]:
-    """The limits of a phase with flow, at its time `t`, with `name` ahead of their own."""
+def phase_limits(phase: Any, t: float, name: str = "", also: float | None = None) -> list[Limit]:
+    """The limits of a phase with flow, at its time `t`, with `name` ahead of their own.
+
+    The gas must get through at the time `also` too.
+    """
     bed, gas, inlet = phase.parent_block(), phase.gas(t), phase.inlet_state(t)
     packing, kelvin = bed.packing(), inlet.temperature / units.K
     limits = [
@@ -36,6 +40,8 @@ def phase_limits(phase: Any, t: float, name: str = "") -> list[Limit]:
     ]
     if bed.config.pressure_loss == "ergun":
         friction = phase.friction[phase.cells.last(), t]
+        if also is not None:
+            friction = smooth_max(friction, phase.friction[phase.cells.last(), also], 1e-4)
         choked = "the gas has too little pressure to get through; widen the bed or use larger particles"
         limits.append(Limit("squared_pressure_loss", friction, "<=", 0.9, "", choked, True))
         if phase.is_upward(t):
@@ -100,6 +106,13 @@ def _grid_warnings(bed: Any, flowing: list[Any], temperature: float, value: Eval
     return []
 
 
+def transfer_units(phase: Any, temperature: Any) -> Any:
+    """At the phase's end, for the gas's heat capacity at `temperature` K."""
+    end = phase.setup.time.last()
+    conductance = sum(phase.surface[i] / phase.resistance(i, end) for i in phase.points)
+    return conductance / phase.gas(end).capacity_rate(temperature)
+
+
 def groups(phase: Any, temperature: float, value: Evaluator) -> tuple[float, float]:
     """A phase's transfer units at its end, and its duration over the quickest particle's time constant."""
     bed, time = phase.parent_block(), phase.setup.time
@@ -116,4 +129,4 @@ def groups(phase: Any, temperature: float, value: Evaluator) -> tuple[float, flo
         conductance * seconds / (value(phase.mass[i]) * capacities[bed.points[i].layer])
         for i, conductance in enumerate(conductances)
     )
-    return sum(conductances) / value(phase.gas(time.last()).capacity_rate(temperature)), period
+    return value(transfer_units(phase, temperature)), period

@@ -16,6 +16,7 @@ _LONGEST = 1000 * 3600.0  # s to wait for an end condition
 _SHORTEST = 1.0  # s
 _TOLERANCE = 100.0  # J/kg
 _SETTLED = 300.0  # J/kg of change in a cycle
+_SETTLING = 4000.0  # J/kg/K; a few times any medium's heat capacity
 _MOST_CYCLES = 12
 _GAS_RANGE = (150.0, 3000.0)  # K
 
@@ -63,7 +64,8 @@ class March:
             for t in (() if setup.inlet is None else setup.time)
         ]
         self._gas_guess: np.ndarray | None = None
-        self._path: Any = None
+        self._legs: list[Any] = []
+        self._seconds = 0.0
 
     def state_at(self, temperature: Any) -> np.ndarray:
         """The state with one temperature, or one for each point."""
@@ -96,26 +98,47 @@ class March:
                 first = ended(0, start)
             if first * (self.inflows[-1].temperature - (until or 0.0)) >= 0:
                 waits, seconds = False, _SHORTEST  # it is past its end already, or never gets there
-        path = solve_ivp(
-            lambda elapsed, enthalpy: snapshot(elapsed, enthalpy).rate,
-            (0, _LONGEST if waits else seconds),
-            start,
-            method="RK23",
-            rtol=1e-4,
-            atol=_TOLERANCE,
-            dense_output=True,
-            events=ended if waits else None,
-        )
-        assign(scale, max(path.t[-1], _SHORTEST) / span)
-        self._path = path
-        return path.y[:, -1]
+        last, self._legs = _LONGEST if waits else seconds, []
+        elapsed, state, leg = 0.0, start, self._settling_time(start)
+        while elapsed < last:
+            path = solve_ivp(
+                lambda elapsed, enthalpy: snapshot(elapsed, enthalpy).rate,
+                (elapsed, min(elapsed + leg, last)),
+                state,
+                method="RK23",
+                rtol=1e-4,
+                atol=_TOLERANCE,
+                dense_output=True,
+                events=ended if waits else None,
+            )
+            self._legs.append(path.sol)
+            change = np.sqrt(np.mean((path.y[:, -1] - state) ** 2))
+            elapsed, state = float(path.t[-1]), path.y[:, -1]
+            if path.status or change < _SETTLED:
+                break
+        self._seconds = elapsed if waits else seconds
+        # A duration that does not exist is left at the shortest, which a limit refuses.
+        assign(scale, (_SHORTEST if waits and not path.status else max(self._seconds, _SHORTEST)) / span)
+        return state
+
+    def _settling_time(self, start: np.ndarray) -> float:
+        """Seconds after which a bed that has not changed never will, so that the march may stop."""
+        if not self.inflows or self.phase.setup.inlet.index_set() is self.phase.setup.time:
+            return np.inf  # it rests, or its inlet may change later
+        gas, temperature = self.inflows[0].gas, self.inflows[0].temperature
+        resistance = 1 / gas.film_coefficient(temperature)
+        if self.bed.has_inner_resistance:
+            resistance += internal_resistance(self.packing, self._lookup(start, 3).min(), shells=1)
+        per_kelvin = 1 / gas.capacity_rate(temperature) + resistance / self.surface.sum()
+        return float(_SETTLING * self.mass.sum() * per_kelvin)
 
     def load(self) -> None:
         """Write the last run to the phase's free variables."""
         phase = self.phase
         shares = (self.times - self.times[0]) / (self.times[-1] - self.times[0])
         for step, t in enumerate(phase.setup.time):
-            enthalpy = self._path.sol(shares[step] * self._path.t[-1])
+            elapsed = min(shares[step] * self._seconds, self._legs[-1].t_max)
+            enthalpy = next(leg for leg in self._legs if elapsed <= leg.t_max)(elapsed)
             for _ in range(3):
                 now = self._snapshot(enthalpy, step)
             for shell in phase.shells:

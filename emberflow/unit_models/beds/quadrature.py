@@ -54,10 +54,8 @@ def time_weights(time: Any) -> dict[float, float]:
         raise ConfigurationError(
             f"Discretise {time.name} by Radau collocation or backward differences; its scheme is {scheme}."
         )
-    weights: dict[float, float] = {}
-    for start, end in pairwise(time.get_finite_elements()):
-        inner = [point for point in points if start < point <= end]
-        share = (end - start) / (points[-1] - points[0])
-        basis = _lagrange((np.array(inner) - start) / (end - start))
-        weights |= {point: share * float(p.integ()(1.0)) for point, p in zip(inner, basis, strict=True)}
-    return weights
+    # Pyomo rounds the points of the set to six places, but not those behind its derivatives.
+    places = time.get_discretization_info().get("tau_points", (0.0, 1.0))[1:]
+    inner = [float(polynomial.integ()(1.0)) for polynomial in _lagrange(np.array(places))]
+    spans = [(end - start) / (points[-1] - points[0]) for start, end in pairwise(time.get_finite_elements())]
+    return dict(zip(points[1:], (span * weight for span in spans for weight in inner), strict=True))

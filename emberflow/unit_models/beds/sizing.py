@@ -1,12 +1,13 @@
 """The default grid of a bed, from rough figures that are known before it is built."""
 
 from collections.abc import Sequence
-from math import ceil, pi
+from math import ceil, pi, sqrt
+from statistics import NormalDist
 from typing import NamedTuple
 
 from emberflow.data.media import StorageMedium
 from emberflow.inputs.bed_grid import needed_grid
-from emberflow.property_packages.species import DATUM_PRESSURE, DRY_AIR, MOLAR_MASS
+from emberflow.property_packages.species import DATUM_PRESSURE, DRY_AIR, MOLAR_MASS, heat_capacity
 from emberflow.property_packages.storage_media import SensibleLaw
 from emberflow.unit_models.beds.correlations import GasFlow, Packing, internal_resistance
 
@@ -49,6 +50,24 @@ class BedSketch(NamedTuple):
             conductance += per_metre * height
             period = max(period, per_metre * duty.duration / (packing.mass(law) * capacity))
         return conductance / gas.capacity_rate(duty.temperature), period
+
+    def filling_time(self, mass_flow: float, start: float, end: float, outlet: float | None = None) -> float:
+        """About how many seconds air at `end` K takes to bring the outlet from `start` to `outlet` K.
+
+        Without `outlet`, to bring the whole bed to `end`.
+        """
+        middle, (low, high) = (start + end) / 2, sorted((start, end))
+        solid, capacity = (1 - self.void_fraction) * pi / 4 * self.diameter**2, 0.0
+        for medium, height in zip(self.media, self.heights, strict=True):
+            law = SensibleLaw(medium.density, medium.solid_heat_capacity, 0, medium.heat_capacity_series)
+            latent = medium.latent_heat if low < medium.melting_temperature < high else 0.0
+            rise = law.enthalpy(high) - law.enthalpy(low) + latent
+            capacity += solid * height * medium.density * rise / (high - low)
+        front = capacity / (mass_flow * heat_capacity(DRY_AIR, middle) / _AIR_MOLAR_MASS)
+        # The front is close to a normal distribution in time.
+        spread = sqrt(2 / self.groups(Duty(mass_flow, middle, front))[0])
+        lag = 3 if outlet is None else max(NormalDist().inv_cdf((outlet - start) / (end - start)), 0)
+        return float(front * (1 + spread * lag))
 
     def needed(self, duties: Sequence[Duty]) -> tuple[int, int]:
         """The cells, shared equally among the layers, and the time elements that serve every duty."""

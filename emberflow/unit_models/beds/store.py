@@ -165,8 +165,9 @@ class PackedBedStoreData(BedBody, CyclicUnitData):
             name, seconds = phase.local_name, phase.setup.time_scale / units.s
             unmet = f"the {name}'s end temperature holds from the start, or is never reached"
             limits.append(Limit(f"{name}_duration", seconds, ">=", _SHORTEST, "s", unmet, True))
-            # The bed is hottest, and so resists most, as the charge ends and the discharge starts.
-            limits += phase_limits(phase, 1 if name == "charge" else 0, name)
+            # A store of heat resists most as the charge ends and the discharge starts; one of cold, least.
+            hottest = 1 if name == "charge" else 0
+            limits += phase_limits(phase, hottest, name, also=1 - hottest)
         return limits
 
     def warnings(self) -> list[str]:
