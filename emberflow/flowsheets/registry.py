@@ -4,9 +4,11 @@ from dataclasses import dataclass
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
+from emberflow.flowsheets.bed_store.inputs import BedStoreInputs
 from emberflow.flowsheets.gasifier.inputs import GasifierPlantInputs
 from emberflow.flowsheets.hybrid_caes.bed_inputs import HybridBedInputs
 from emberflow.flowsheets.hybrid_caes.inputs import HybridInputs
+from emberflow.flowsheets.it_ess.inputs import ItEssInputs
 from emberflow.inputs import Section
 
 if TYPE_CHECKING:
@@ -26,6 +28,10 @@ class PlantType:
         plant: Plant = resolve_name(self.model)(inputs, flowsheet)
         return plant
 
+    def settled_inputs(self, inputs: Section) -> dict[str, Any]:
+        """See `Plant.settled_inputs`."""
+        return dict(resolve_name(self.model).settled_inputs(inputs))
+
 
 PLANTS = {
     plant.name: plant
@@ -34,6 +40,8 @@ PLANTS = {
         PlantType(
             "hybrid-caes-beds", HybridBedInputs, "emberflow.flowsheets.hybrid_caes.beds:HybridBedPlant"
         ),
+        PlantType("bed-store", BedStoreInputs, "emberflow.flowsheets.bed_store.plant:BedStorePlant"),
         PlantType("gasifier", GasifierPlantInputs, "emberflow.flowsheets.gasifier.plant:GasifierPlant"),
+        PlantType("it-ess", ItEssInputs, "emberflow.flowsheets.it_ess.plant:ItEssPlant"),
     )
 }

@@ -1,0 +1,1 @@
+"""One packed bed alone, of a sensible medium or a cascade of salts."""

@@ -1,0 +1,228 @@
+"""The flowsheet of a packed bed that stands alone."""
+
+from typing import Any
+
+from pyomo.environ import Constraint, units, value
+
+from emberflow.errors import InfeasibleError
+from emberflow.flowsheets.bed_store.inputs import BedStoreInputs
+from emberflow.flowsheets.bed_store.results import efficiency_outputs, store_outputs
+from emberflow.flowsheets.beds import (
+    bed_charts,
+    bed_options,
+    bed_tables,
+    idle_bed_inputs,
+    sketch_bed,
+    specify_packing,
+)
+from emberflow.flowsheets.outputs import ChartData, Output, TableData
+from emberflow.flowsheets.plant import Plant
+from emberflow.inputs.bed_grid import BedGrid
+from emberflow.property_packages import GasProperties
+from emberflow.property_packages.saturation import saturation_pressure
+from emberflow.property_packages.species import DRY_AIR, MOLAR_MASS, enthalpy
+from emberflow.unit_models import PackedBedStore
+from emberflow.unit_models.base import state_of
+from emberflow.unit_models.beds.sizing import Duty
+from emberflow.unit_models.starting_values import solve_for
+
+_LEAST_STEP = 0.01  # K; with less between inlet and bed, an efficiency is a ratio of round-off
+_NO_EFFICIENCY = (
+    "The charge does not take the bed further from ambient.temperature than it starts, so there are no "
+    "efficiencies."
+)
+_FLOW_REMEDIES = {
+    "duration": "Change {0}.end_temperature, or give {0}.duration in its place.",
+    "squared_pressure_loss": "Change bed.diameter, bed.particle_diameter, {0}.pressure or {0}.mass_flow.",
+    "lift_over_weight": "Lower {0}.mass_flow, or raise bed.diameter.",
+    "least_reynolds_number": "Give bed.heat_transfer_coefficient.",
+    "greatest_reynolds_number": "Give bed.heat_transfer_coefficient.",
+    "held_gas_share": "Raise {0}.mass_flow or {0}.duration.",
+}
+_REMEDIES = {
+    "": "Change bed.particle_diameter.",
+    **{f"{p}_{k}": text.format(p) for p in ("charge", "discharge") for k, text in _FLOW_REMEDIES.items()},
+}
+
+
+def _grid(inputs: BedStoreInputs) -> BedGrid:
+    bed, duties = inputs.bed, []
+    sketch = sketch_bed(bed, bed.media(), bed.heights(), bed.diameter)
+    for flow in inputs.flows().values():
+        seconds = 3600 * flow.duration
+        if flow.end_temperature is not None:
+            seconds = sketch.filling_time(flow.mass_flow, flow.start, flow.temperature, flow.end_temperature)
+        duties.append(Duty(flow.mass_flow, (flow.start + flow.temperature) / 2, seconds))
+    return inputs.grid.settled(sketch.needed(duties), alone=True)
+
+
+class BedStorePlant(Plant):
+    HEADLINE = (
+        "stored_energy",
+        "charge_outlet_temperature",
+        "melt_fraction",
+        "charge_efficiency",
+        "cycle_efficiency",
+        "cycle_exergy_efficiency",
+    )
+    CYCLIC = True
+
+    @classmethod
+    def settled_inputs(cls, inputs: Any) -> dict[str, Any]:
+        return dict(_grid(inputs).stated())
+
+    def build(self) -> None:
+        inputs, bed = self.inputs, self.inputs.bed
+        self.fs.bed = store = PackedBedStore(
+            property_package=self.add_package("air", GasProperties(components=[*DRY_AIR, "H2O"])),
+            cycle=inputs.operation.cycle,
+            has_idle=inputs.rests,
+            has_end_losses=bed.end_losses,
+            **bed_options(bed, bed.media(), _grid(inputs)),
+        )
+        self.enrol(store, "Bed", store.charge_time, _REMEDIES)
+        self._specify_bed(store)
+        self._specify_charge(store)
+        if inputs.operation.cycle != "charge":
+            self._specify_discharge(store)
+        for name in ("full", "empty"):
+            if (duration := store.component(f"{name}_time")) is not None:
+                given = getattr(inputs.operation, f"idle_{name}") is not None
+                self.spec.set(duration, f"operation.idle_{name}" if given else 0 * units.s)
+        self.streams = {port.local_name: port for port in store.ports()}
+
+    def _specify_bed(self, store: Any) -> None:
+        spec, bed = self.spec, self.inputs.bed
+        specify_packing(self, store, "bed", has_capsules=any(medium.melts for medium in store.config.media))
+        spec.set(store.diameter, "bed.diameter")
+        if store.config.cycle != "periodic":
+            spec.set(store.initial_temperature, "bed.initial_temperature")
+        shares = [spec[f"bed.layer.{n}.relative_height"] for n in bed.numbers] if bed.layers > 1 else [1]
+        for n, layer in store.layer.items():
+            spec.set(layer.height, spec["bed.height"] * shares[n - 1] / sum(shares))
+            if layer.medium.melts:
+                spec.set(layer.melting_range, "bed.melting_range")
+            for name, (key, _) in bed.own_data(n).items():
+                if name != "conductivity" or store.has_inner_resistance:
+                    spec.set(layer.component(name), key)
+
+    def _air(self) -> dict[str, Any]:
+        """Moles of each species for a mole of dry air."""
+        spec = self.spec
+        vapour = spec["ambient.relative_humidity"] * saturation_pressure(
+            spec["ambient.temperature"] / units.K
+        )
+        return {**DRY_AIR, "H2O": vapour / (1e5 * spec["ambient.pressure"] / units.bar - vapour)}
+
+    def _feed_air(self, inlet: Any, mass_flow: Any, pressure: str) -> None:
+        air = self._air()
+        mass = sum(MOLAR_MASS[name] * moles for name, moles in air.items()) * units.kg / units.mol
+        for name, flow in inlet.flow_mol_comp.items():
+            self.spec.set(flow, mass_flow * air[name] / mass)
+        self.spec.set(inlet.pressure, pressure)
+
+    def _charge_flow(self) -> Any:
+        return self.spec["charge.mass_flow"] * (1 - self.spec["charge.heater_share"])
+
+    def _air_enthalpy(self, temperature: Any) -> Any:
+        """The enthalpy flow of the charge air at another temperature."""
+        return self.fs.bed.charge.gas(0).enthalpy_flow(temperature / units.K) * units.W
+
+    def _specify_charge(self, store: Any) -> None:
+        inlet, share = state_of(store.charge_inlet), self.spec["charge.heater_share"]
+        self._feed_air(inlet, self._charge_flow(), "charge.pressure")
+        self._specify_end(store.charge, "charge.duration")
+        # One power raises the air from ambient, and the heater gives its share of that rise.
+        cold, compressed, heated = (
+            enthalpy(self._air(), temperature / units.K)
+            for temperature in (
+                self.spec["ambient.temperature"],
+                self.spec["charge.temperature"],
+                inlet.temperature,
+            )
+        )
+        self.fs.heater_balance = Constraint(expr=heated - compressed == share * (heated - cold))
+
+    def _specify_discharge(self, store: Any) -> None:
+        inlet, given = state_of(store.discharge_inlet), self.inputs.discharge
+
+        def key(name: str, otherwise: str) -> str:
+            return otherwise if getattr(given, name) is None else f"discharge.{name}"
+
+        flow = self._charge_flow() if given.mass_flow is None else self.spec["discharge.mass_flow"]
+        self._feed_air(inlet, flow, key("pressure", "charge.pressure"))
+        self.spec.set(inlet.temperature, key("temperature", "bed.initial_temperature"))
+        self._specify_end(store.discharge, key("duration", "charge.duration"))
+
+    def _specify_end(self, phase: Any, duration: str) -> None:
+        if self.inputs.flows()[phase.local_name].end_temperature is None:
+            self.spec.set(phase.setup.time_scale, duration)
+        else:
+            self.spec.set(phase.outlet_temperature[1], f"{phase.local_name}.end_temperature")
+
+    def estimate_process(self) -> None:
+        store = self.fs.bed
+        solve_for(state_of(store.charge_inlet).temperature, self.fs.heater_balance)
+        store.estimate()
+        # The march shows a choked bed or an end that never comes, on which the solver would spend long.
+        # Inputs other than the user's own, as on the way from a built-in case, are not to blame.
+        stated = self.inputs.flatten()
+        broken = [limit.describe() for limit in self.limits() if limit.hard and limit.is_broken()]
+        if broken and all(stated[key].value == number for key, number in self.spec.values().items()):
+            raise InfeasibleError(f"This design cannot work.\n{broken[0]}")
+
+    def _direction(self) -> int:
+        """1 if the charge stores heat, -1 if it stores cold, and 0 if it stores neither."""
+        flows = self.inputs.flows()
+        inlet = flows["charge"].temperature
+        others = [self.inputs.ambient.temperature, flows["charge"].start]
+        others += [flows["discharge"].temperature] if "discharge" in flows else []
+        return 1 if inlet > max(others) + _LEAST_STEP else -1 if inlet < min(others) - _LEAST_STEP else 0
+
+    def outputs(self) -> dict[str, Output]:
+        store, direction = self.fs.bed, self._direction()
+        heater = state_of(store.charge_inlet).enthalpy_flow - self._air_enthalpy(
+            self.spec["charge.temperature"]
+        )
+        return {
+            **store_outputs(store),
+            **({"heater_power": Output(heater, "kW")} if self.inputs.charge.heater_share else {}),
+            **(efficiency_outputs(store, direction > 0) if direction else {}),
+        }
+
+    def tables(self) -> dict[str, TableData]:
+        phases = {p.local_name: p for p in self.fs.bed.phases if p.setup.time_scale.value > 0}
+        return bed_tables("bed", phases) | {"limits": super().tables()["limits"]}
+
+    def charts(self) -> dict[str, ChartData]:
+        return bed_charts("bed", self.fs.bed)
+
+    def idle_inputs(self) -> list[str]:
+        bed = self.inputs.bed
+        idle = idle_bed_inputs({"bed": bed})
+        idle += [f"bed.layer.{key}" for key, _ in bed.layer.sections() if int(key) > bed.layers]
+        if all(bed.layer_inputs(n).medium for n in bed.numbers):
+            idle.append("bed.medium")
+        if not bed.wall_loss:
+            idle.append("bed.end_losses")
+        return idle
+
+    def warnings(self) -> list[str]:
+        store, direction, doubts = self.fs.bed, self._direction(), []
+        if not direction:
+            doubts.append(_NO_EFFICIENCY)
+        elif store.config.cycle == "first" and value(store.efficiency) > 1:
+            doubts.append(
+                "The discharge also takes what the bed held at the start, so cycle_efficiency is above 1. "
+                'Set operation.cycle to "periodic" for a closed cycle.'
+            )
+        return [*super().warnings(), *doubts]
+
+    def notes(self) -> list[str]:
+        grid = self.fs.bed.config
+        return [
+            f"The bed has {sum(grid.cells)} cells and {grid.time_elements} time elements. Stored energy, "
+            "melt fractions and outlet temperatures hold as their phase ends. Streams and pressure drops are "
+            "means over it.",
+            "Only charge_efficiency counts pumping, as the work of an ideal fan on ambient air.",
+        ]
