@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 
+from pyomo.environ import Constraint
+
 from emberflow.errors import InfeasibleError
 from emberflow.flowsheets.plant import Plant
 from emberflow.solver import SolveOutcome, solve
@@ -9,6 +11,8 @@ from emberflow.solver import SolveOutcome, solve
 BALANCE_TOLERANCE = 1e-6
 _EQUATIONS_SHOWN = 3
 _CONTINUATION_SOLVES = 10
+# An iteration of a plant with beds can take a second, so a hopeless one gets fewer.
+_LARGE_EQUATIONS, _LARGE_ITERATIONS, _LARGE_SOLVES = 8000, 25, 3
 
 
 def solve_plant(
@@ -20,7 +24,7 @@ def solve_plant(
     values of a design that is known to solve.
     """
     plant.estimate()
-    outcome = solve(plant.fs, solver)
+    outcome = _solve(plant, solver)
     if not outcome.converged:
         # The model still holds the estimate, which is close enough to show a broken limit.
         _refuse_impossible(plant)
@@ -55,13 +59,13 @@ def continue_from(plant: Plant, reference: Mapping[str, float], solver: str) -> 
     try:
         plant.spec.update(start)
         plant.estimate()
-        if not solve(plant.fs, solver).converged:
+        if not _solve(plant, solver).converged:
             return None
         reached, step = 0.0, 0.5
-        for _ in range(_CONTINUATION_SOLVES):
+        for _ in range(_LARGE_SOLVES if _is_large(plant) else _CONTINUATION_SOLVES):
             share = min(reached + step, 1.0)
             plant.spec.update({key: _between(start[key], target[key], share) for key in target})
-            outcome = solve(plant.fs, solver)
+            outcome = _solve(plant, solver)
             if not outcome.converged:
                 step /= 2
             elif share == 1.0:
@@ -72,6 +76,14 @@ def continue_from(plant: Plant, reference: Mapping[str, float], solver: str) -> 
         return None
     finally:
         plant.spec.update(target)
+
+
+def _is_large(plant: Plant) -> bool:
+    return sum(map(len, plant.fs.component_objects(Constraint, active=True))) > _LARGE_EQUATIONS
+
+
+def _solve(plant: Plant, solver: str) -> SolveOutcome:
+    return solve(plant.fs, solver, options={"max_iter": _LARGE_ITERATIONS} if _is_large(plant) else None)
 
 
 def _between(start: float, end: float, share: float) -> float:

@@ -18,7 +18,7 @@ _TOLERANCE = 100.0  # J/kg
 _SETTLED = 300.0  # J/kg of change in a cycle
 _SETTLING = 4000.0  # J/kg/K; a few times any medium's heat capacity
 _MOST_CYCLES = 12
-_GAS_RANGE = (150.0, 3000.0)  # K
+GAS_RANGE = (150.0, 3000.0)  # K
 
 
 class Inflow(NamedTuple):
@@ -55,6 +55,8 @@ class March:
             enthalpies, temperatures = law.table()
             conductivities = np.broadcast_to(law.at(enthalpies).conductivity, enthalpies.shape).copy()
             self.layers.append((slice(inside[0], inside[-1] + 1), enthalpies, temperatures, conductivities))
+        if setup.inlet is not None:
+            bed.estimate_gas(setup.gas)
         self.inflows = [
             Inflow(
                 bed.gas(setup.gas, phase.inlet_time(t), read),
@@ -135,10 +137,8 @@ class March:
     def load(self) -> None:
         """Write the last run to the phase's free variables."""
         phase = self.phase
-        shares = (self.times - self.times[0]) / (self.times[-1] - self.times[0])
         for step, t in enumerate(phase.setup.time):
-            elapsed = min(shares[step] * self._seconds, self._legs[-1].t_max)
-            enthalpy = next(leg for leg in self._legs if elapsed <= leg.t_max)(elapsed)
+            enthalpy = self._enthalpy_at(step)
             for _ in range(3):
                 now = self._snapshot(enthalpy, step)
             for shell in phase.shells:
@@ -147,6 +147,11 @@ class March:
                 _write(phase.enthalpy_rate, now.rate * phase.setup.time_scale.value, shell, t)
             if self.inflows:
                 self._load_gas(now, self.inflows[step], t)
+
+    def _enthalpy_at(self, step: int) -> np.ndarray:
+        share = (self.times[step] - self.times[0]) / (self.times[-1] - self.times[0])
+        elapsed = min(share * self._seconds, self._legs[-1].t_max)
+        return next(leg for leg in self._legs if elapsed <= leg.t_max)(elapsed)
 
     def _load_gas(self, now: Snapshot, inflow: Inflow, t: float) -> None:
         def by_cell(values: np.ndarray) -> np.ndarray:
@@ -180,7 +185,7 @@ class March:
     def _sweep(self, inflow: Inflow, solid: np.ndarray, inner: Any) -> tuple[np.ndarray, np.ndarray, float]:
         """Gas temperatures, heats and the outlet, with the gas's laws made linear about the last sweep."""
         gas, order = inflow.gas, slice(None, None, -1 if inflow.upward else 1)
-        guess = np.clip(solid if self._gas_guess is None else self._gas_guess, *_GAS_RANGE)
+        guess = np.clip(solid if self._gas_guess is None else self._gas_guess, *GAS_RANGE)
         flows = gas.enthalpy_flow(np.concatenate([guess, guess + 1, [inflow.temperature]]))
         at_guess, capacity = flows[: len(guess)], flows[len(guess) : -1] - flows[: len(guess)]
         conductance = self.surface / (1 / gas.film_coefficient(guess) + inner)
@@ -197,7 +202,7 @@ class March:
         for gain, slope in zip(fresh.sum(axis=1).tolist(), per_watt.sum(axis=1).tolist(), strict=True):
             given.append(given[-1] * (1 - slope) + gain)
         heat = (fresh - per_watt * np.array(given[:-1])[:, None]).ravel()[order]
-        self._gas_guess = np.clip(solid + heat / conductance, *_GAS_RANGE)
+        self._gas_guess = np.clip(solid + heat / conductance, *GAS_RANGE)
         last = 0 if inflow.upward else -1
         outlet = guess[last] + (flows[-1] - given[-1] - at_guess[last]) / capacity[last]
         return self._gas_guess, heat, float(outlet)

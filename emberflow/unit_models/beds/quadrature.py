@@ -35,6 +35,9 @@ def _cell() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 # collocation a cell of many transfer units damps a disturbance. The points are symmetric, for flow reversal.
 CELL_POINTS, CELL_WEIGHTS, SHARES_UPSTREAM = _cell()
 
+_RADAU_POINTS = np.array([(4 - 6**0.5) / 10, (4 + 6**0.5) / 10, 1.0])
+RADAU_MATRIX = np.array([polynomial.integ()(_RADAU_POINTS) for polynomial in _lagrange(_RADAU_POINTS)]).T
+
 
 def discretise(block: Any, time: Any, elements: int) -> None:
     """Radau collocation of `time`, within `block`."""

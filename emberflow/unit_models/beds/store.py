@@ -16,6 +16,7 @@ from emberflow.unit_models.base import same_stream, steady_config
 from emberflow.unit_models.beds.body import BedBody, with_bed_options
 from emberflow.unit_models.beds.checks import bed_warnings, body_limits, phase_limits
 from emberflow.unit_models.beds.marching import March, estimate_cycle
+from emberflow.unit_models.beds.periodic import MOST_POINTS, RadauMarch, settle
 from emberflow.unit_models.beds.phase import BedPhase, PhaseSetup  # type: ignore[attr-defined]
 from emberflow.unit_models.beds.quadrature import discretise, time_weights
 from emberflow.unit_models.fluid_stores import CyclicUnitData
@@ -138,7 +139,9 @@ class PackedBedStoreData(BedBody, CyclicUnitData):
         return [phase for phase in self.phases if phase.setup.inlet is not None]
 
     def _estimate(self, t: float) -> None:
-        marches, periodic = [March(phase) for phase in self.phases], self.config.cycle == "periodic"
+        periodic, timed = self.config.cycle == "periodic", all(p.setup.time_scale.fixed for p in self.phases)
+        by_newton = periodic and timed and len(self.points) <= MOST_POINTS
+        marches: list[Any] = [(RadauMarch if by_newton else March)(phase) for phase in self.phases]
         if periodic:
             # A balanced regenerator settles to a straight profile.
             hot, cold = (phase.inlet_state(0).temperature.value for phase in self._flowing())
@@ -146,7 +149,10 @@ class PackedBedStoreData(BedBody, CyclicUnitData):
             start = hot + (cold - hot) * depths / (depths[0] + depths[-1])
         else:
             start = self.initial_temperature.value
-        estimate_cycle(marches, marches[0].state_at(start), periodic)
+        if by_newton:
+            settle(marches, marches[0].state_at(start))
+        else:
+            estimate_cycle(marches, marches[0].state_at(start), periodic)
         for phase in self._flowing():
             heat = ratio = 0.0
             for step, weight in time_weights(phase.time).items():
