@@ -19,7 +19,8 @@ SolverOption = Annotated[
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON in place of the summary.")]
 OutOption = Annotated[
-    str | None, typer.Option("--out", metavar="DIR", help="Also write result.json and CSV tables here.")
+    str | None,
+    typer.Option("--out", metavar="DIR", help="Also write result.json, CSV tables and plots here."),
 ]
 
 

@@ -2,6 +2,9 @@
 
 import sys
 from pathlib import Path
+from typing import Annotated
+
+import typer
 
 import emberflow
 from emberflow.cli.options import CaseArgument, JsonOption, OutOption, SetOption, SolverOption, read_overrides
@@ -15,6 +18,10 @@ def run(
     as_json: JsonOption = False,
     out: OutOption = None,
     solver: SolverOption = "auto",
+    check_grid: Annotated[
+        bool,
+        typer.Option("--check-grid", help="Solve the beds again on a finer grid, and report the change."),
+    ] = False,
 ) -> None:
     """Solve a case and print its results."""
     from emberflow.reporting.folder import check_folder, write_folder
@@ -27,7 +34,7 @@ def run(
         if folder:
             check_folder(folder)
         with stdout_to_stderr():
-            result = emberflow.run(loaded, solver=solver)
+            result = emberflow.run(loaded, solver=solver, check_grid=check_grid)
         if folder:
             write_folder(result, folder)
             print(f"Wrote the results to {folder}", file=sys.stderr)

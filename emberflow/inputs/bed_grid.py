@@ -51,6 +51,7 @@ def needed_grid(transfer_units: float, reduced_period: float, melts: bool) -> tu
 class BedGrid(Section):
     """The grid of each bed. What is not given follows from the bed's number of transfer units."""
 
+    STRUCTURAL = True
     cells: int | None = count(None, "Cells along the bed, of three points each", ge=1, le=1000)
     time_elements: int | None = count(None, "Time elements in a phase, of three points each", ge=1, le=1000)
     shells: int = count(5, "Shells in a particle, if it is resolved", ge=2, le=40)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, PrivateAttr, ValidationError
 
@@ -26,6 +26,8 @@ class Section(BaseModel):
     """Base of every table in a case file. Numbers passed to the constructor are in the fixed units."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", validate_by_name=True)
+    STRUCTURAL: ClassVar[bool] = False
+    """Whether its numbers shape the model, so that no solver can vary them."""
     _stated: dict[str, Any] = PrivateAttr(default_factory=dict)
 
     def __init__(self, /, **values: Any) -> None:
@@ -60,7 +62,7 @@ class Section(BaseModel):
         for key, section, name, kind in self.walk():
             value, doc = getattr(section, name), type(section).model_fields[name].description or ""
             if isinstance(kind, Number):
-                continuous = value is not None and not isinstance(kind, Count)
+                continuous = value is not None and not isinstance(kind, Count) and not section.STRUCTURAL
                 flat[key] = InputValue(value, kind.unit, continuous, kind.low, kind.high, doc)
             else:
                 flat[key] = InputValue(value, "", False, None, None, doc)

@@ -9,10 +9,12 @@ from pathlib import Path
 from emberflow.errors import EmberflowError, InputError
 from emberflow.reporting.csv_format import result_tables, table_csv
 from emberflow.reporting.json_format import load_result, result_json
+from emberflow.reporting.plots import SOFTWARE, chart_png
 from emberflow.studies.result import Result
 
 _RESULT_FILE = "result.json"
 _ALWAYS_WRITTEN = (_RESULT_FILE, "results.csv", "inputs.csv", "streams.csv")
+_PNG_HEADER = 256  # bytes
 _SCRATCH_PREFIX = ".emberflow-"
 
 
@@ -31,8 +33,8 @@ def check_folder(folder: Path) -> None:
 
 
 def write_folder(result: Result, folder: Path) -> None:
-    """Write result.json and the CSV tables in place of any earlier result, touching no other file."""
-    contents = {**_csv_files(result), _RESULT_FILE: result_json(result).encode()}
+    """Write result.json, CSV tables and plots in place of any earlier result, touching no other file."""
+    contents = {**_csv_files(result), **_pictures(result), _RESULT_FILE: result_json(result).encode()}
     try:
         _refuse_foreign(folder, tuple(contents))
         folder.mkdir(parents=True, exist_ok=True)
@@ -63,22 +65,37 @@ def _replace(folder: Path, earlier: list[str], contents: dict[str, bytes]) -> No
             raise
 
 
+def _file_name(name: str, extension: str) -> str:
+    return re.sub(r"[^\w-]", "_", name) + f".{extension}"
+
+
+def _pictures(result: Result) -> dict[str, bytes]:
+    return {
+        _file_name(name, "png"): chart_png(c, result.tables[c.table]) for name, c in result.charts.items()
+    }
+
+
 def _csv_files(result: Result) -> dict[str, bytes]:
     # The byte-order mark tells Excel that the text is UTF-8.
     return {
-        re.sub(r"[^\w-]", "_", name) + ".csv": table_csv(table).encode("utf-8-sig", "replace")
+        _file_name(name, "csv"): table_csv(table).encode("utf-8-sig", "replace")
         for name, table in result_tables(result).items()
     }
 
 
 def _own_files(folder: Path) -> list[str]:
-    """An earlier result, and those of its tables that are still there under their own headings."""
+    """An earlier result, and those of its tables and plots that are still there as it wrote them."""
     try:
-        tables = _csv_files(load_result(folder / _RESULT_FILE))
+        earlier = load_result(folder / _RESULT_FILE)
     except InputError:
         return []
     own = [_RESULT_FILE]
-    for name, content in tables.items():
+    for name in (_file_name(chart, "png") for chart in earlier.charts):
+        if (folder / name).is_file():
+            with (folder / name).open("rb") as file:
+                if b"Software\0" + SOFTWARE.encode() in file.read(_PNG_HEADER):
+                    own.append(name)
+    for name, content in _csv_files(earlier).items():
         if (folder / name).is_file():
             with (folder / name).open("rb") as file:
                 if _heading(file.readline(len(content))) == _heading(content):

@@ -10,7 +10,7 @@ from typing import Any
 
 from emberflow.errors import InputError
 from emberflow.inputs.text import decode, read_bytes
-from emberflow.studies.result import Quantity, Result, Table
+from emberflow.studies.result import Chart, Quantity, Result, Table
 
 FORMAT = 1
 _MAX_MEGABYTES = 100
@@ -74,6 +74,7 @@ def _result(document: dict[str, Any]) -> Result:
         results=_quantities(document["results"]),
         streams={name: _quantities(stream) for name, stream in document["streams"].items()},
         tables=tables,
+        charts={name: Chart(**c | {"y": tuple(c["y"])}) for name, c in document.get("charts", {}).items()},
         **{name: document[name] for name in unchanged},
     )
 

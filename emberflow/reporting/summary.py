@@ -15,8 +15,9 @@ _FIGURES = 4
 _GAP = "  "
 _MIN_TEXT_WIDTH = 24
 _LEFT_TO_FILES = ("cash_flow", "limits")
+_MOST_PLOTTED_ROWS = 12
 _PERCENT_NAMES = re.compile(
-    r"efficiency|conversion|fraction|share|moisture|humidity$|heat_loss|^irr$|^(dry|wet|y)_[A-Z]"
+    r"efficiency|conversion|fraction|share|moisture|humidity$|heat_loss|_change$|^irr$|^(dry|wet|y)_[A-Z]"
 )
 
 
@@ -24,12 +25,17 @@ def summary(result: Result) -> str:
     """Headline results, the other results, streams, tables, balances, notes, warnings and the solver."""
     headline = {name: result.results[name] for name in result.headline if name in result.results}
     others = {name: entry for name, entry in result.results.items() if name not in headline}
+    plotted = [chart.table for chart in result.charts.values()]
+    left_to_files = [
+        *_LEFT_TO_FILES,
+        *(name for name in plotted if len(result.tables[name].rows) > _MOST_PLOTTED_ROWS),
+    ]
     blocks = [
         [f"Case {_printable(result.case)}"],
         _quantities("Headline results", headline),
         _quantities("Other results" if headline else "Results", others),
         *map(_table, _stream_tables(result)),
-        *(_table(table) for name, table in result.tables.items() if name not in _LEFT_TO_FILES),
+        *(_table(table) for name, table in result.tables.items() if name not in left_to_files),
         _sentences("Balances (relative residuals)", [_balances(result)] if result.balances else []),
         _sentences("Notes", result.notes, "- "),
         _sentences("Warnings", result.warnings, "! "),

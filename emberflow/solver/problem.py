@@ -18,6 +18,7 @@ _SMALLEST_ROW_NORM = 1e-8
 _SMALLEST_OBJECTIVE_NORM = 1e-4
 # The least and greatest step, in scaled variables, to the second point at which slopes are taken.
 _PROBE_STEPS = (0.005, 0.015)
+_BAND = 3000  # rows
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,7 @@ class Problem:
         known = casadi.vertcat(self.x, self.p, casadi.DM(_floats([var.value for var in idle], np.nan)))
         self.f, self.g, results = model.function(known[[place[id(var)] for var in model.columns], 0])
 
-        jacobian = casadi.jacobian(self.g, self.x)
+        jacobian = sparse_jacobian(self.g, self.x)
         self.gradient = casadi.densify(casadi.gradient(self.f, self.x))
         self._entry_rows, self._entry_columns = (
             np.array(index, dtype=int) for index in jacobian.sparsity().get_triplet()
@@ -166,6 +167,15 @@ class Problem:
         for row in np.setdiff1d(np.flatnonzero(np.isnan(self._row_factors)), self.live):
             sides = [value(side, exception=False) for side in self.constraints[row].expr.args]
             self._row_factors[row] = 1 / np.max(_finite(_floats(sides, 0.0)), initial=1.0)
+
+
+def sparse_jacobian(rows: Any, variables: Any) -> Any:
+    """In bands of rows, each of which needs fewer sweeps than the whole would."""
+    count = rows.numel()
+    if count <= _BAND:
+        return casadi.jacobian(rows, variables)
+    bands = casadi.vertsplit(rows, [*range(0, count, _BAND), count])
+    return casadi.vcat([casadi.jacobian(band, variables) for band in bands])
 
 
 class NumericFunction:

@@ -24,6 +24,20 @@ class Table:
 
 
 @dataclass(frozen=True)
+class Chart:
+    """Lines from the table named `table`: each column in `y` against the column `x`.
+
+    With `group`, each value of that column gives a line of its own.
+    """
+
+    title: str
+    table: str
+    x: str
+    y: tuple[str, ...]
+    group: str = ""
+
+
+@dataclass(frozen=True)
 class Result:
     """A solved case.
 
@@ -42,3 +56,4 @@ class Result:
     headline: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     version: str = __version__
+    charts: dict[str, Chart] = field(default_factory=dict)

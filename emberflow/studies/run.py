@@ -7,7 +7,8 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from emberflow.studies.case import Case, load_case
-from emberflow.studies.result import Quantity, Result, Table
+from emberflow.studies.grid_check import finer_case, with_grid_check
+from emberflow.studies.result import Chart, Quantity, Result, Table
 
 if TYPE_CHECKING:
     from emberflow.flowsheets.plant import Plant
@@ -19,12 +20,17 @@ def run(
     overrides: Mapping[str, object] | None = None,
     *,
     solver: str = "auto",
+    check_grid: bool = False,
 ) -> Result:
     """Solve a built-in case, a case file or a loaded case, with `overrides` on top.
 
+    `check_grid` solves a plant with beds again on a finer grid, and reports the change.
     Raises InputError, InfeasibleError or InstallError; a Result is always a converged solution.
     """
     case = load_case(case, overrides)
+    if check_grid:
+        finer = finer_case(case)
+        return with_grid_check(run(case, solver=solver), run(finer, solver=solver))
     # Only now, so that bad input is refused before IDAES loads.
     from emberflow.flowsheets.solving import solve_plant
 
@@ -80,4 +86,5 @@ def collect_result(case: Case, plant: Plant, outcome: SolveOutcome) -> Result:
         },
         headline=list(plant.HEADLINE),
         notes=plant.notes(),
+        charts={name: Chart(*chart) for name, chart in plant.charts().items()},
     )

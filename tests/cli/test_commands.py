@@ -16,7 +16,7 @@ PROGRAM = """
 import logging, os, sys
 import emberflow
 
-def run(case, solver):
+def run(case, solver, **_):
     from sample_result import RESULT
     logging.basicConfig(stream=sys.stdout)
     logging.warning("a logger's line")
