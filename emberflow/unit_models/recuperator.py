@@ -3,9 +3,10 @@
 from typing import Any
 
 from idaes.core import declare_process_block_class
-from pyomo.environ import Constraint, Expression, Var, tanh, units
+from pyomo.environ import Constraint, Expression, Var, units
 
-from emberflow.property_packages.base import fixed_var
+from emberflow.property_packages.base import J_PER_MOL, fixed_var
+from emberflow.property_packages.species import heat_capacity
 from emberflow.unit_models.base import SteadyUnitData, require_gases, steady_config
 from emberflow.unit_models.heat_exchanger import COEFFICIENT_UNIT
 from emberflow.unit_models.limits import Limit
@@ -40,7 +41,8 @@ class RecuperatorData(SteadyUnitData):
         @self.Expression(time, doc="1 in service, 0 in bypass")
         def open_share(_: Any, t: float) -> Any:
             gap = (hot.properties_in[t].temperature - cold.properties_in[t].temperature) / units.K
-            return (1 + tanh(gap / _SWITCH_WIDTH)) / 2
+            square = (gap / _SWITCH_WIDTH) ** 2
+            return (1 + gap / _SWITCH_WIDTH * (square + 1.5) * (square + 1) ** -1.5) / 2
 
         @self.Constraint(time)
         def recovery(b: Any, t: float) -> Any:
@@ -56,7 +58,8 @@ class RecuperatorData(SteadyUnitData):
         self.hot_heat = Constraint(time, rule=lambda b, t: hot.heat[t] == -b.heat_duty[t])
         self.cold_heat = Constraint(time, rule=lambda b, t: cold.heat[t] == b.heat_duty[t])
         inlets = [side.properties_in[time.first()] for side in (hot, cold)]
-        capacity_rate = sum(inlet.cp_mol * inlet.flow_mol for inlet in inlets) / 2
+        rates = [heat_capacity(dict(s.flow_mol_comp.items()), s.temperature / units.K) for s in inlets]
+        capacity_rate = sum(rates) / 2 * J_PER_MOL / units.K
         transfer_units = self.effectiveness / (1 - self.effectiveness)
         self.area = Expression(
             expr=transfer_units * capacity_rate / self.heat_transfer_coefficient, doc="Heat-transfer area"

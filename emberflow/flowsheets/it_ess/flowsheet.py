@@ -8,7 +8,7 @@ from typing import Any
 
 from idaes.core import FlowsheetBlock
 from pyomo.dae import ContinuousSet
-from pyomo.environ import Constraint, Expression, units
+from pyomo.environ import Constraint, Expression, Reference, units
 
 from emberflow.data.media import library_medium
 from emberflow.flowsheets.beds import bed_options, sketch_bed, specify_packing
@@ -40,12 +40,15 @@ def settled_grid(inputs: ItEssInputs) -> BedGrid:
     """One grid for both phases."""
     bed, charge, cold = inputs.bed, inputs.charge, inputs.ambient.temperature
     sketch = sketch_bed(bed, [library_medium(bed.medium)], [bed.height], bed.diameter)
-    filling = sketch.filling_time(charge.mass_flow, cold, charge.temperature)
-    seconds = 3600 * charge.duration if charge.end_temperature is None else filling
     flow, middle = inputs.discharge.mass_flow or charge.mass_flow, (charge.temperature + cold) / 2
-    emptying = min(_OVERRUN * seconds, filling) * charge.mass_flow / flow
+    outlet = max(charge.end_temperature or middle, middle)
+    filling = sketch.filling_time(charge.mass_flow, cold, charge.temperature, outlet)
+    seconds = 3600 * charge.duration if charge.end_temperature is None else filling
+    emptying = _OVERRUN * min(seconds, filling) * charge.mass_flow / flow
     duties = [Duty(charge.mass_flow, middle, seconds), Duty(flow, middle, emptying)]
-    return inputs.grid.settled(sketch.needed(duties))
+    cells, elements = sketch.needed(duties)
+    # A short charge keeps its front near the top, where it is still sharp. The power is our own choice.
+    return inputs.grid.settled((round(cells * max(filling / seconds, 1) ** 0.25), elements))
 
 
 def time_mean(phase: Any, rate: Any) -> Any:
@@ -162,7 +165,12 @@ def _add_blower(plant: Plant, phase: Any, name: str, flow: str) -> Any:
     fs = plant.fs
     fs.add_component(f"{name}_intake", intake := AirIntake(property_package=fs.air))
     specify_intake(plant, intake)
-    plant.spec.set(intake.dry_flow, plant.spec[flow] / (_AIR_MOLAR_MASS * units.kg / units.mol))
+    molar_flow = plant.spec[flow] / (_AIR_MOLAR_MASS * units.kg / units.mol)
+    plant.spec.set(intake.dry_flow, molar_flow)
+    # The bed takes its flow from the input too, which makes constants of its costly mixture rules.
+    inlet = phase.component(f"{phase.local_name}_bed").inlet
+    for species, share in DRY_AIR.items():
+        plant.spec.set(Reference(inlet.flow_mol_comp[:, species]), share * molar_flow)
     plant.sources.add(intake)
     machine = _add_machine(plant, fs, phase, name, CompressorTrain)
     plant.connect(f"{name}_in", intake.outlet, machine.inlet)

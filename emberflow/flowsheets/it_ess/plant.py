@@ -34,6 +34,12 @@ class ItEssPlant(Plant):
     )
     CYCLIC = True
 
+    def __init__(self, inputs: Any, flowsheet: Any = None) -> None:
+        super().__init__(inputs, flowsheet)
+        for bed in self.beds:  # their flows are specified already
+            for arc in bed.inlet.arcs(active=False):
+                arc.expanded_block.flow_mol_comp_equality.deactivate()
+
     @classmethod
     def settled_inputs(cls, inputs: Any) -> dict[str, Any]:
         return dict(settled_grid(inputs).stated())
@@ -54,6 +60,7 @@ class ItEssPlant(Plant):
             for t in _times(destination)
             for key, variable in state_of(source).define_state_vars().items()
             for index, member in variable.items()
+            if not state_of(destination, t).component(key)[index].fixed
         ]
         held = Constraint(range(len(pairs)), rule=lambda _, k: pairs[k][0] == pairs[k][1])
         self.fs.add_component(f"stream_{name}", held)

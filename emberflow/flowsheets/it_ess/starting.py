@@ -1,5 +1,7 @@
 """Starting values for the IT-ESS plant, and the designs that they show to be impossible."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from emberflow.errors import InfeasibleError
@@ -12,7 +14,19 @@ from emberflow.unit_models.starting_values import assign, copy_state
 _PASSES = 3  # if the bed's inlet or the turbine's ratio depends on the bed's outlet
 _BREAK_EVEN_STEPS = 4
 _HOTTEST = 2900.0  # K; within the gas package's bounds
+_END_SHIFTS = (0.0, 0.5, -0.5, 1.5, -1.5, 4.0)  # K
 _FIRST_GUESS = 6 * 3600.0  # s
+
+
+class _PatientMarch(March):
+    """A march finds the gas from its last guess, so it can lose an end that falls right beside a step."""
+
+    def run(self, start: np.ndarray, until: float | None = None) -> np.ndarray:
+        if until is not None:
+            for shift in _END_SHIFTS:
+                with suppress(ValueError):
+                    return super().run(start, until + shift)
+        return super().run(start, until)
 
 
 class CycleEstimate:
@@ -23,6 +37,8 @@ class CycleEstimate:
         self.filling, self.emptying = self.fs.charge.charge_bed, self.fs.discharge.discharge_bed
         self.turbine, self.times = self.fs.discharge.turbine, list(self.fs.progress)
         self.hottest = self.spec["charge.temperature"].value
+        end = self.spec.variables.get("charge.end_temperature")
+        self.charge_end = None if end is None else end.value
         self.has_ergun = self.inputs.bed.pressure_loss == "ergun"
         self.has_loop = recuperator_of(self.fs.discharge) is not None
 
@@ -97,8 +113,9 @@ class CycleEstimate:
     def _march(self, is_first: bool) -> None:
         beds, needed = (self.filling, self.emptying), self._break_even_temperature()
         self.plant.feed(*(bed.inlet for bed in beds))
-        marches = [March(bed.profile) for bed in beds]
-        self._refuse_endless_charge(marches[0])
+        marches = [_PatientMarch(bed.profile) for bed in beds]
+        if self.charge_end is not None:
+            self._refuse_unreachable_end(marches[0], self.charge_end)
         if not self.inputs.is_periodic:
             start = marches[0].state_at(self.filling.initial_temperature.value)
         elif is_first:
@@ -108,15 +125,13 @@ class CycleEstimate:
             start = marches[0].state_at(bottom + (needed - bottom) * (1 - depths) ** 4)
         else:
             start = end_state(self.emptying.profile)
-        estimate_cycle(marches, start, self.inputs.is_periodic, until=[None, needed])
+        estimate_cycle(marches, start, self.inputs.is_periodic, until=[self.charge_end, needed])
         for bed in beds:
             bed.estimate_outlet()
         self._refuse_empty_phases(needed)
 
-    def _refuse_endless_charge(self, march: March) -> None:
-        if self.inputs.charge.end_temperature is None:
-            return
-        ambient, end = march.packing.ambient_temperature, self.spec["charge.end_temperature"].value
+    def _refuse_unreachable_end(self, march: March, end: float) -> None:
+        ambient = march.packing.ambient_temperature
         transfer_units = march.wall.sum() / march.inflows[-1].gas.capacity_rate(end)
         steady = ambient + (self.hottest - ambient) * np.exp(-transfer_units)
         if end >= steady:
@@ -124,15 +139,12 @@ class CycleEstimate:
                 f"This charge never ends. The wall's loss keeps the bed's outlet below {steady:.0f} K, and "
                 f"charge.end_temperature is {end:.0f} K. Lower that or bed.wall_loss."
             )
+        if self.inputs.is_periodic and end <= (bottom := self.emptying.inlet.temperature[1].value):
+            raise _no_charge(bottom, end)
 
     def _refuse_empty_phases(self, needed: float) -> None:
-        outlet = self.filling.outlet.temperature[0].value
-        if self.inputs.charge.end_temperature is not None and self.filling.time_scale.value <= SHORTEST_PHASE:
-            raise InfeasibleError(
-                f"This design never charges. The bed's outlet starts at {outlet:.0f} K, and "
-                f"charge.end_temperature is {self.spec['charge.end_temperature'].value:.0f} K. Raise that, "
-                "or lower compressor.pressure_ratio."
-            )
+        if self.charge_end is not None and self.filling.time_scale.value <= SHORTEST_PHASE:
+            raise _no_charge(self.filling.outlet.temperature[0].value, self.charge_end)
         if (best := self.emptying.outlet.temperature[0].value) <= needed:
             raise _no_net_power(
                 needed,
@@ -147,4 +159,11 @@ def _no_net_power(needed: float, available: str, remedy: str) -> InfeasibleError
     return InfeasibleError(
         "This design never gives net power. To drive the compressor the turbine needs air at "
         f"{figure}, but {available}. {remedy}"
+    )
+
+
+def _no_charge(outlet: float, end: float) -> InfeasibleError:
+    return InfeasibleError(
+        f"This design never charges. The bed's outlet starts at {outlet:.0f} K or more, and "
+        f"charge.end_temperature is {end:.0f} K. Raise that, or lower compressor.pressure_ratio."
     )
