@@ -62,7 +62,7 @@ class RadauMarch(March):
             matrix = np.eye(size) - seconds * blocks.reshape(size, size)
             if np.max(np.abs(error)) < _ELEMENT_TOLERANCE:
                 break
-            if (norm := np.linalg.norm(error)) > previous and np.max(np.abs(step)) > 10 * _NUDGE:
+            if (norm := float(np.linalg.norm(error))) > previous and np.max(np.abs(step)) > 10 * _NUDGE:
                 step /= 2  # it stepped over an end of the melting range
                 stages = stages + step
                 continue
@@ -118,7 +118,7 @@ def settle(marches: Sequence[RadauMarch], start: np.ndarray) -> None:
         while np.max(np.abs(step := np.linalg.solve(identity / cycles + damping, drift))) > reach:
             cycles /= 2
         new_drift, new_damping = cycle(start + step)
-        gain = np.linalg.norm(drift) / max(np.linalg.norm(new_drift), 1e-9)
+        gain = float(np.linalg.norm(drift) / (np.linalg.norm(new_drift) + 1e-9))
         if gain > 0.7 or cycles < 1:
             start, drift, damping = start + step, new_drift, new_damping
         cycles *= min(3 * gain, 30) if gain > 0.7 else 0.3
