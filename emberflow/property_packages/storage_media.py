@@ -37,13 +37,21 @@ class SensibleLaw:
     def enthalpy(self, temperature: Any) -> Any:
         if not self.series:
             return self.heat_capacity * (temperature - DATUM_TEMPERATURE)
-        datum = DATUM_TEMPERATURE / _THETA
-        at_datum = sum(a * datum**k for k, a in enumerate(self.series, -2))
-        rise = self._integral(temperature / _THETA) - self._integral(datum)
-        return self.heat_capacity * (_THETA / at_datum) * rise
+        rise = self._integral(temperature / _THETA) - self._integral(DATUM_TEMPERATURE / _THETA)
+        return self.heat_capacity * (_THETA / self._series_at_datum) * rise
 
-    def _integral(self, theta: Any) -> Any:
-        terms = [(k, a) for k, a in enumerate(self.series, -1) if a]
+    def entropy(self, enthalpy: Any, temperature: Any) -> Any:
+        """Above a datum of its own."""
+        if not self.series:
+            return self.heat_capacity * natural_log(temperature / DATUM_TEMPERATURE)
+        return self.heat_capacity / self._series_at_datum * self._integral(temperature / _THETA, -2)
+
+    @cached_property
+    def _series_at_datum(self) -> float:
+        return sum(a * (DATUM_TEMPERATURE / _THETA) ** k for k, a in enumerate(self.series, -2))
+
+    def _integral(self, theta: Any, lowest_power: int = -1) -> Any:
+        terms = [(k, a) for k, a in enumerate(self.series, lowest_power) if a]
         return sum(a / k * theta**k if k else a * natural_log(theta) for k, a in terms)
 
     def at(self, enthalpy: Any) -> MediumState:
@@ -83,10 +91,25 @@ class MeltingLaw:
         width, rise = self.melting_range, self.liquid_conductivity - self.conductivity
         return self.melting_temperature - width / 2, solid, width - solid, liquid - width, rise
 
+    def _stages(self, enthalpy: Any) -> tuple[Any, Any, Any]:
+        """In heats of melting: the enthalpy, and how far it is past the start and the end of melting."""
+        progress = enthalpy / self._liquidus
+        return progress, smooth_max(progress, 0, _ROUNDING), smooth_max(progress - 1, 0, _ROUNDING)
+
+    def entropy(self, enthalpy: Any, temperature: Any) -> Any:
+        """Above that at the start of melting: the sum for warming the solid, melting and warming the melt."""
+        solidus, width, heat = self._factors[0], self.melting_range, self._liquidus
+        progress, begun, ended = self._stages(enthalpy)
+        stages = (
+            (self.heat_capacity, progress - begun, solidus),
+            (heat / width, begun - ended, solidus),
+            (self.liquid_heat_capacity, ended, solidus + width),
+        )
+        return sum(cp * natural_log(1 + heat * share / (cp * start)) for cp, share, start in stages)
+
     def at(self, enthalpy: Any) -> MediumState:
         solidus, slope, first_bend, second_bend, rise = self._factors
-        progress = enthalpy / self._liquidus
-        begun, ended = smooth_max(progress, 0, _ROUNDING), smooth_max(progress - 1, 0, _ROUNDING)
+        progress, begun, ended = self._stages(enthalpy)
         temperature = solidus + slope * progress + first_bend * begun + second_bend * ended
         melted = begun - ended
         return MediumState(temperature, melted, self.conductivity + rise * melted)

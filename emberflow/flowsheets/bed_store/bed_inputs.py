@@ -77,7 +77,7 @@ class Bed(BedPacking):
 
     def own_data(self, n: int) -> dict[str, tuple[str, float]]:
         """The key and value of each input that replaces data of layer n, by the name of the property."""
-        own = {}
+        own: dict[str, tuple[str, float]] = {}
         for table, section, names in (
             ("solid", self.solid, Solid.model_fields),
             (f"layer.{n}", self.layer_inputs(n), (*Solid.model_fields, *_SALT_DATA)),

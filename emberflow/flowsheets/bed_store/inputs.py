@@ -1,6 +1,6 @@
 """Inputs of a packed bed that stands alone. The defaults are one tank of Diyoke (2018), chapter 3."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from emberflow.errors import InputError
 from emberflow.flowsheets.bed_store.bed_inputs import Bed
@@ -8,8 +8,8 @@ from emberflow.inputs import Section, choice, fraction, quantity
 from emberflow.inputs.bed_grid import BedGrid
 from emberflow.inputs.sections import Ambient
 
-_GAS_RANGE = {"ge": 230, "le": 2000}  # K
-_DURATION = {"ge": 0.001, "le": 1000}  # h
+_GAS_RANGE: dict[str, Any] = {"ge": 230, "le": 2000}  # K
+_DURATION: dict[str, Any] = {"ge": 0.001, "le": 1000}  # h
 _END = "Outlet temperature at which it stops, in place of the duration"
 
 

@@ -124,10 +124,6 @@ class BedStorePlant(Plant):
     def _charge_flow(self) -> Any:
         return self.spec["charge.mass_flow"] * (1 - self.spec["charge.heater_share"])
 
-    def _air_enthalpy(self, temperature: Any) -> Any:
-        """The enthalpy flow of the charge air at another temperature."""
-        return self.fs.bed.charge.gas(0).enthalpy_flow(temperature / units.K) * units.W
-
     def _specify_charge(self, store: Any) -> None:
         inlet, share = state_of(store.charge_inlet), self.spec["charge.heater_share"]
         self._feed_air(inlet, self._charge_flow(), "charge.pressure")
@@ -181,12 +177,11 @@ class BedStorePlant(Plant):
 
     def outputs(self) -> dict[str, Output]:
         store, direction = self.fs.bed, self._direction()
-        heater = state_of(store.charge_inlet).enthalpy_flow - self._air_enthalpy(
-            self.spec["charge.temperature"]
-        )
+        gas, ambient = store.charge.gas(0), self.spec["ambient.temperature"] / units.K
+        power = state_of(store.charge_inlet).enthalpy_flow - gas.enthalpy_flow(ambient) * units.W
         return {
             **store_outputs(store),
-            **({"heater_power": Output(heater, "kW")} if self.inputs.charge.heater_share else {}),
+            "heater_power": Output(self.spec["charge.heater_share"] * power, "kW"),
             **(efficiency_outputs(store, direction > 0) if direction else {}),
         }
 

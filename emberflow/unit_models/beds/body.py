@@ -6,19 +6,20 @@ from typing import Any, NamedTuple
 
 from idaes.core.util.exceptions import ConfigurationError
 from pyomo.common.config import Bool, ConfigValue, In, PositiveInt
-from pyomo.environ import Block, Expression, RangeSet, Var, units
+from pyomo.environ import Block, Constraint, Expression, RangeSet, Var, units
 
 from emberflow.data.media import StorageMedium, library_medium
 from emberflow.inputs.bed_grid import POINTS_PER_INTERVAL
 from emberflow.property_packages.base import J_PER_KG, MOL_PER_S, fixed_var
 from emberflow.property_packages.storage_media import MediumLaw, MeltingLaw, SensibleLaw
-from emberflow.solver.evaluation import evaluate
+from emberflow.solver.evaluation import Evaluator, evaluate
 from emberflow.unit_models.base import require_gases
 from emberflow.unit_models.beds.correlations import FILMS, GasFlow, Packing
 from emberflow.unit_models.beds.quadrature import CELL_POINTS, CELL_WEIGHTS
 
 MELTING_RANGE = 4.0  # K; a guess
 PARTICLE_MODELS = ("lumped", "isothermal", "resolved")
+_MICRO = 1e-6
 _COEFFICIENT = units.W / units.m**2 / units.K
 _HEAT_CAPACITY = J_PER_KG / units.K
 _CONDUCTIVITY = units.W / units.m / units.K
@@ -128,18 +129,28 @@ class BedBody:
         self.medium_mass = Expression(expr=sum(layer.mass for layer in self.layer.values()), doc="Medium")
 
     def _add_gas(self: Any, name: str, states: Any) -> None:
-        """Add the Expression `name`, which holds the terms of the GasFlow that enters as `states`."""
-
-        def terms(state: Any) -> list[Any]:
-            flows = {species: flow / MOL_PER_S for species, flow in state.flow_mol_comp.items()}
-            gas = GasFlow.through(self.packing(), self.config.film, flows, state.pressure / units.Pa)
-            return [*gas[:3], *gas.viscosity_cubic, *gas.film_cubic, *gas.enthalpy_series]
+        """Add the Block `name`, which holds the terms of the GasFlow that enters as `states`."""
 
         def add_terms(block: Any, t: float) -> None:
-            found = terms(states[t])
+            flows = {species: flow / MOL_PER_S for species, flow in states[t].flow_mol_comp.items()}
+            gas = GasFlow.through(self.packing(), self.config.film, flows, states[t].pressure / units.Pa)
+            # As variables, or Pyomo's checks would walk the mixture rules again at every point of the grid.
+            block.rules = [*(factor / _MICRO for factor in gas.viscosity_cubic), *gas.film_cubic]
+            block.factor = Var(range(len(block.rules)), initialize=1, doc="Of viscosity, then of the film")
+            block.fit = Constraint(block.factor.index_set(), rule=lambda b, k: b.factor[k] == b.rules[k])
+            factors, split = list(block.factor.values()), len(gas.viscosity_cubic)
+            viscosity = [_MICRO * factor for factor in factors[:split]]
+            found = [*gas[:3], *viscosity, *factors[split:], *gas.enthalpy_series]
             block.term = Expression(range(len(found)), initialize=dict(enumerate(found)))
 
         self.add_component(name, Block(self.flowsheet().time, rule=add_terms))
+
+    def estimate_gas(self: Any, name: str) -> None:
+        """Bring the terms `name` up to date with their inlet."""
+        read = Evaluator()
+        for block in self.component(name).values():
+            for factor, rule in zip(block.factor.values(), block.rules, strict=True):
+                factor.set_value(read(rule))
 
     def gas(self: Any, name: str, t: float, read: Callable[[Any], Any] = lambda term: term) -> GasFlow:
         terms = [read(term) for term in self.component(name)[t].term.values()]

@@ -101,7 +101,8 @@ class GasFlow(NamedTuple):
         solid = 1 - packing.void_fraction
         shape = 2 * solid / (packing.void_fraction**3 * packing.particle_diameter * packing.area**2)
         load = self.mass_flow * self.molar_flow * species.GAS_CONSTANT / self.pressure**2
-        return shape * load * temperature * (1.75 + 150 * solid / self.reynolds(packing, temperature))
+        viscous = 150 * solid * packing.area / (self.mass_flow * packing.particle_diameter)
+        return shape * load * temperature * (1.75 + viscous * _cubic(self.viscosity_cubic, temperature))
 
 
 def internal_resistance(packing: Packing, conductivity: Any, shells: int) -> Any:

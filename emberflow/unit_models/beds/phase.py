@@ -11,7 +11,7 @@ from pyomo.environ import Constraint, Expression, RangeSet, Var, units
 from emberflow.inputs.bed_grid import POINTS_PER_INTERVAL
 from emberflow.property_packages.base import J_PER_KG
 from emberflow.property_packages.storage_media import MediumState
-from emberflow.solver.smooth import smooth_max
+from emberflow.solver.smooth import positive, smooth_max
 from emberflow.unit_models.beds.correlations import (
     GasFlow,
     internal_resistance,
@@ -21,6 +21,7 @@ from emberflow.unit_models.beds.correlations import (
 from emberflow.unit_models.beds.quadrature import CELL_WEIGHTS, SHARES_UPSTREAM, time_weights
 
 _TEMPERATURE_BOUNDS = (50.0, 4000.0)  # K; slack, because a high-order scheme overshoots a sharp front
+_TINY = 1e-9  # shows IDAES's diagnostics that a divisor or a root's argument is above zero
 _K, _W = units.K, units.W
 _SHARES, _WEIGHTS = SHARES_UPSTREAM.tolist(), CELL_WEIGHTS.tolist()
 
@@ -168,10 +169,10 @@ class BedPhaseData(BlockData):
 
     def resistance(self, i: int, t: float) -> Any:
         """From the gas to the medium, in m^2 K/W."""
-        resistance = 1 / self.gas(t).film_coefficient(self.gas_temperature[i, t] / _K)
+        resistance = 1 / positive(self.gas(t).film_coefficient(self.gas_temperature[i, t] / _K), _TINY)
         if not self.parent_block().has_inner_resistance:
             return resistance
-        conductivity = self.medium(i, self._outer, t).conductivity
+        conductivity = positive(self.medium(i, self._outer, t).conductivity, _TINY)
         return resistance + internal_resistance(self._packing, conductivity, self._outer + 1)
 
     def _transfer(self, i: int, t: float) -> Any:
@@ -211,7 +212,7 @@ class BedPhaseData(BlockData):
         bed = self.parent_block()
         if bed.config.pressure_loss == "given":
             return 1 - bed.pressure_loss_fraction
-        return smooth_max(1 - self.friction[self.cells.last(), t], 0.01, 1e-3) ** 0.5
+        return positive(smooth_max(1 - self.friction[self.cells.last(), t], 0.01, 1e-3), _TINY) ** 0.5
 
     def heat_loss(self, t: float) -> Any:
         return sum(self._wall_heat(i, t) for i in self.points) * units.W
@@ -232,16 +233,14 @@ class BedPhaseData(BlockData):
         )
 
     def stored_exergy(self) -> Any:
-        """The gain over the phase: the sum of dH - T0 dS, with dS = dH / T along the way."""
+        """The gain over the phase: the sum of dH - T0 dS."""
         dead, time = self.parent_block().config.property_package.temperature_dead, self.setup.time
-        weights = time_weights(time).items()
 
-        def gain(i: int, r: int) -> Any:
-            return sum(
-                w * self.enthalpy_rate[i, r, t] * (1 - dead / self.temperature[i, r, t]) for t, w in weights
-            )
+        def entropy(i: int, r: int, t: float) -> Any:
+            return self._law(i).entropy(self.enthalpy[i, r, t] / J_PER_KG, self.temperature[i, r, t] / _K)
 
-        return self._over_medium(gain) * (time.last() - time.first()) * units.kg
+        gain = self._over_medium(lambda i, r: entropy(i, r, time.last()) - entropy(i, r, time.first()))
+        return self.stored_energy() - dead / _K * gain * J_PER_KG * units.kg
 
     def melt_fraction(self, t: float | None = None, layer: int | None = None) -> Any:
         """Of one layer or of all the salt, at `t` or at the end."""
