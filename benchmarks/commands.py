@@ -8,7 +8,7 @@ import sys
 import time
 
 PEER = ["-c", "import idaes.core"]
-COMMANDS = ["--help", "run gasifier", "run hybrid-caes", "run hybrid-caes-2018"]
+COMMANDS = ["--help", "run gasifier", "run hybrid-caes", "run it-ess", "run hybrid-caes-beds"]
 
 
 def measure(arguments: list[str]) -> tuple[float, float]:

@@ -1,7 +1,5 @@
 """Starting values for the IT-ESS plant, and the designs that they show to be impossible."""
 
-from contextlib import suppress
-
 import numpy as np
 
 from emberflow.errors import InfeasibleError
@@ -14,19 +12,7 @@ from emberflow.unit_models.starting_values import assign, copy_state
 _PASSES = 3  # if the bed's inlet or the turbine's ratio depends on the bed's outlet
 _BREAK_EVEN_STEPS = 4
 _HOTTEST = 2900.0  # K; within the gas package's bounds
-_END_SHIFTS = (0.0, 0.5, -0.5, 1.5, -1.5, 4.0)  # K
 _FIRST_GUESS = 6 * 3600.0  # s
-
-
-class _PatientMarch(March):
-    """A march finds the gas from its last guess, so it can lose an end that falls right beside a step."""
-
-    def run(self, start: np.ndarray, until: float | None = None) -> np.ndarray:
-        if until is not None:
-            for shift in _END_SHIFTS:
-                with suppress(ValueError):
-                    return super().run(start, until + shift)
-        return super().run(start, until)
 
 
 class CycleEstimate:
@@ -113,7 +99,7 @@ class CycleEstimate:
     def _march(self, is_first: bool) -> None:
         beds, needed = (self.filling, self.emptying), self._break_even_temperature()
         self.plant.feed(*(bed.inlet for bed in beds))
-        marches = [_PatientMarch(bed.profile) for bed in beds]
+        marches = [March(bed.profile) for bed in beds]
         if self.charge_end is not None:
             self._refuse_unreachable_end(marches[0], self.charge_end)
         if not self.inputs.is_periodic:

@@ -86,8 +86,13 @@ class March:
             )
             return self._snapshot(enthalpy, int(step))
 
+        gaps: dict[float, float] = {}
+
         def ended(elapsed: float, enthalpy: np.ndarray) -> float:
-            return snapshot(elapsed, enthalpy).outlet_temperature - (until or 0.0)
+            # Remembered, because each sweep starts from the last and the root finder needs one answer.
+            if elapsed not in gaps:
+                gaps[elapsed] = snapshot(elapsed, enthalpy).outlet_temperature - (until or 0.0)
+            return gaps[elapsed]
 
         ended.terminal = True  # type: ignore[attr-defined]
         outlet = self.phase.component("outlet_temperature")
@@ -97,8 +102,8 @@ class March:
         self._gas_guess = None
         if waits:
             for _ in range(4):  # settles the gas, so that the event's first sign is right
-                first = ended(0, start)
-            if first * (self.inflows[-1].temperature - (until or 0.0)) >= 0:
+                snapshot(0, start)
+            if ended(0, start) * (self.inflows[-1].temperature - (until or 0.0)) >= 0:
                 waits, seconds = False, _SHORTEST  # it is past its end already, or never gets there
         last, self._legs = _LONGEST if waits else seconds, []
         elapsed, state, leg = 0.0, start, self._settling_time(start)
