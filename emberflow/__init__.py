@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from emberflow.reporting.json_format import load_result
     from emberflow.solver import use_embedded_ipopt
     from emberflow.studies.case import load_case
+    from emberflow.studies.optimization.study import optimize
     from emberflow.studies.run import run
 
     __version__: str
@@ -21,6 +22,7 @@ __all__ = [
     "__version__",
     "load_case",
     "load_result",
+    "optimize",
     "run",
     "use_embedded_ipopt",
 ]
@@ -29,6 +31,7 @@ __all__ = [
 _HOMES = {
     "load_case": "emberflow.studies.case",
     "load_result": "emberflow.reporting.json_format",
+    "optimize": "emberflow.studies.optimization.study",
     "run": "emberflow.studies.run",
     "use_embedded_ipopt": "emberflow.solver",
 }

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from emberflow.cli import cases, new, run
+from emberflow.cli import cases, new, optimize, run
 from emberflow.cli.streams import prepare_streams, write
 
 app = typer.Typer(
@@ -23,6 +23,7 @@ app = typer.Typer(
 app.command()(cases.cases)
 app.command()(new.new)
 app.command()(run.run)
+app.command()(optimize.optimize)
 
 
 def _show_version(wanted: bool) -> None:

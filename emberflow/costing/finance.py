@@ -85,17 +85,21 @@ class Project:
         needed = self.life_cycle_cost / ((1 - self.tax_rate) * self.annuity_factor)
         return (needed - other_revenue) / output
 
+    def year_amounts(self, year: int) -> tuple[Any, Any, Any, Any]:
+        """A year's revenue, operating cost, depreciation and tax, in that year's money."""
+        price_level = (1 + self.inflation) ** year
+        revenue, cost = self.revenue * price_level, self.operating_cost * price_level
+        depreciation = 0.0
+        if year <= self.depreciation_period:
+            depreciation = self.investment / self.depreciation_period * self._depreciation_drift**year
+        return revenue, cost, depreciation, self.tax_rate * (revenue - cost - depreciation)
+
     def cash_flow(self) -> list[CashFlowYear]:
         """Years 0 to `lifetime`."""
         total = present_value = -self.investment
         years = [CashFlowYear(0, self.investment, 0.0, 0.0, 0.0, 0.0, total, total, present_value)]
         for year in range(1, self.lifetime + 1):
-            price_level = (1 + self.inflation) ** year
-            revenue, cost = self.revenue * price_level, self.operating_cost * price_level
-            depreciation = 0.0
-            if year <= self.depreciation_period:
-                depreciation = self.investment / self.depreciation_period * self._depreciation_drift**year
-            tax = self.tax_rate * (revenue - cost - depreciation)
+            revenue, cost, depreciation, tax = self.year_amounts(year)
             cash = revenue - cost - tax
             total += cash
             present_value += cash / (1 + self.discount_rate) ** year

@@ -219,6 +219,10 @@ class PlantCostingData(FlowsheetCostingBlockData):
                 size = max(abs(var.value), least if is_total else 0.01)
                 set_scaling_factor(var, 1 / size, overwrite=True)
 
+    def project_model(self) -> Project:
+        """The investment as Pyomo expressions."""
+        return self._project
+
     def project(self) -> Project:
         """The investment at the current values, for its `cash_flow()`, `irr()` and `payback()`."""
         amounts = {field.name: getattr(self._project, field.name) for field in fields(Project)}

@@ -3,13 +3,14 @@
 from typing import Any
 
 from idaes.core import UnitModelCostingBlock
-from pyomo.environ import units, value
+from pyomo.environ import Block, Constraint, Var, units, value
 
 from emberflow.costing import HourlyDemand, PlantCosting, wood_price
 from emberflow.costing.equipment import item_warnings
 from emberflow.costing.finance import CashFlowYear
+from emberflow.costing.returns import irr_error, payback_error
 from emberflow.data import read_data
-from emberflow.flowsheets.outputs import Output, TableData
+from emberflow.flowsheets.outputs import Output, TableData, pyomo_unit
 
 HOURS_A_YEAR = 8760 * units.h
 FINANCE_RATES = (
@@ -121,6 +122,21 @@ class PlantEconomics:
         """The results that are found after the solve; None where one does not exist."""
         project = self.costing.project()
         return {"irr": (project.irr(), ""), "payback": (project.payback(), "year")}
+
+    def implicit_output(self, name: str) -> Output:
+        """Add "irr" or "payback" to the model, as a variable with its equation."""
+        start, unit = self.derived()[name]
+        lifetime = self.costing.config.lifetime
+        error, bounds, guess = (
+            (irr_error, (-0.6, 10), 0.0) if name == "irr" else (payback_error, (0, lifetime), lifetime)
+        )
+        block = Block()
+        self.costing.parent_block().add_component(name, block)
+        block.root = Var(
+            initialize=min(max(guess if start is None else start, bounds[0]), bounds[1]), bounds=bounds
+        )
+        block.equation = Constraint(expr=error(self.costing.project_model(), block.root) == 0)
+        return Output(block.root * pyomo_unit(unit), unit)
 
     def tables(self) -> dict[str, TableData]:
         """Capital by item, largest first, and the cash flow."""

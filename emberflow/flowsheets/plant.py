@@ -152,6 +152,14 @@ class Plant:
         """The results that are found after the solve; None where one does not exist."""
         return self.economics.derived() if self.economics else {}
 
+    def implicit_results(self) -> tuple[str, ...]:
+        """The derived results that `implicit_output` can add to the model."""
+        return ("irr", "payback") if self.economics else ()
+
+    def implicit_output(self, name: str) -> Output:
+        output: Output = self.economics.implicit_output(name)
+        return output
+
     def balances(self) -> dict[str, float]:
         """Relative residuals over the plant boundary."""
         pairs = [pair for pair in self._upstream.items() if pair[1].parent_block() not in self.sources]

@@ -11,6 +11,7 @@ from emberflow.inputs.text import decode, read_bytes
 
 FORMAT = 1
 HEADER_KEYS = ("format", "plant", "extends", "description")
+STUDY_TABLES = ("optimize",)
 _MAX_MEGABYTES = 1
 
 
@@ -22,6 +23,7 @@ class CaseFile:
     extends: str | None
     description: str | None
     tables: dict[str, Any]
+    studies: dict[str, Any]
 
 
 def read_case_file(path: Path) -> CaseFile:
@@ -42,6 +44,9 @@ def parse_case_file(document: dict[str, Any], label: str) -> CaseFile:
     for key in ("plant", "extends", "description"):
         if not isinstance(document.get(key, ""), str):
             raise InputError(f"{label}: {key} = {document[key]!r} must be text in quotes.")
+    for key in STUDY_TABLES:
+        if not isinstance(document.get(key, {}), dict):
+            raise InputError(f"{label}: {key} must be a table, headed [{key}].")
     if not document.get("plant") and not document.get("extends"):
         raise InputError(
             f'{label}: the file must say which case it builds on. Put a line such as extends = "hybrid-caes" '
@@ -51,7 +56,8 @@ def parse_case_file(document: dict[str, Any], label: str) -> CaseFile:
         plant=document.get("plant") or None,
         extends=document.get("extends") or None,
         description=document.get("description"),
-        tables={key: value for key, value in document.items() if key not in HEADER_KEYS},
+        tables={key: value for key, value in document.items() if key not in HEADER_KEYS + STUDY_TABLES},
+        studies={key: document[key] for key in STUDY_TABLES if key in document},
     )
 
 

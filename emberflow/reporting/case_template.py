@@ -4,13 +4,18 @@ import inspect
 import json
 import re
 import textwrap
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from emberflow.inputs import Section
 from emberflow.inputs.case_file import FORMAT
 from emberflow.inputs.kinds import Kind, Number
 from emberflow.inputs.numbers import exact_text
 from emberflow.studies.case import Case
+from emberflow.studies.result import Result
+from emberflow.studies.variations import dotted, with_values
 
 _WIDTH = 100
 _PREAMBLE = (
@@ -34,7 +39,39 @@ def case_template(case: Case) -> str:
             table = path
             lines += ["", f"[{table}]", *_comment(inspect.cleandoc(type(section).__doc__ or ""))]
         lines += ["", *_entry(last, section, name, kind)]
+    for name, study in case.studies.items():
+        lines += _study_lines(name, study)
     return "\n".join(lines) + "\n"
+
+
+def optimum_files(case: Case, result: Result) -> dict[str, str]:
+    """The optimum of `case` as a case file, by file name."""
+    best = with_values(case, {key: result.inputs[key].value for key in result.study["varied"]})
+    said = f"The optimum of {case.name}: {result.study['sense']} {result.study['objective']}"
+    return {"optimum.toml": case_template(replace(best, description=said))}
+
+
+def _study_lines(name: str, table: Mapping[str, Any]) -> list[str]:
+    lines = ["", f"[{name}]"]
+    lines += [f"{_key(key)} = {_literal(x)}" for key, x in table.items() if not isinstance(x, Mapping)]
+    for key, inner in table.items():
+        if isinstance(inner, Mapping):
+            lines += [
+                "",
+                f"[{name}.{_key(key)}]",
+                *(f"{_key(k)} = {_literal(x)}" for k, x in dotted(inner).items()),
+            ]
+    return lines
+
+
+def _key(name: str) -> str:
+    return name if re.fullmatch(r"[\w-]+", name, re.ASCII) else _string(name)
+
+
+def _literal(value: Any) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(_literal, value))}]"
+    return str(value).lower() if isinstance(value, int | float) else _string(str(value))
 
 
 def _entry(key: str, section: Section, name: str, kind: Kind) -> list[str]:

@@ -1,9 +1,12 @@
 """A result as a folder of files. Its result.json tells which of the files there are Emberflow's."""
 
 import codecs
+import hashlib
 import os
 import re
 import tempfile
+from collections.abc import Mapping
+from itertools import count
 from pathlib import Path
 
 from emberflow.errors import EmberflowError, InputError
@@ -14,6 +17,7 @@ from emberflow.studies.result import Result
 
 _RESULT_FILE = "result.json"
 _ALWAYS_WRITTEN = (_RESULT_FILE, "results.csv", "inputs.csv", "streams.csv")
+_SIGNATURE = b"\n# As Emberflow wrote it: "
 _PNG_HEADER = 256  # bytes
 _SCRATCH_PREFIX = ".emberflow-"
 
@@ -32,12 +36,16 @@ def check_folder(folder: Path) -> None:
         raise InputError(f"--out {folder}: cannot write there ({error.strerror}).") from None
 
 
-def write_folder(result: Result, folder: Path) -> None:
-    """Write result.json, CSV tables and plots in place of any earlier result, touching no other file."""
+def write_folder(result: Result, folder: Path, case_files: Mapping[str, str] | None = None) -> None:
+    """Write result.json, CSV tables and plots in place of any earlier result, touching no other file.
+
+    A case file is never deleted, and is written under a new name if the one there has been edited.
+    """
     contents = {**_csv_files(result), **_pictures(result), _RESULT_FILE: result_json(result).encode()}
     try:
         _refuse_foreign(folder, tuple(contents))
         folder.mkdir(parents=True, exist_ok=True)
+        contents |= {_free_name(folder, name): _signed(text) for name, text in (case_files or {}).items()}
         _replace(folder, _own_files(folder), contents)
     except OSError as error:
         raise EmberflowError(
@@ -63,6 +71,25 @@ def _replace(folder: Path, earlier: list[str], contents: dict[str, bytes]) -> No
             for source, target in reversed(done):
                 target.replace(source)
             raise
+
+
+def _signed(text: str) -> bytes:
+    body = text.encode()
+    return body + _SIGNATURE + hashlib.sha256(body).hexdigest()[:16].encode() + b"\n"
+
+
+def _free_name(folder: Path, name: str) -> str:
+    """`name`, or with a number added, such that no file is there but one as we wrote it."""
+    stem, _, extension = name.rpartition(".")
+    for number in count(2):
+        path = folder / name
+        if not os.path.lexists(path):
+            break
+        content = path.read_bytes() if path.is_file() else b""
+        if content == _signed(content.rpartition(_SIGNATURE)[0].decode(errors="replace")):
+            break
+        name = f"{stem}-{number}.{extension}"
+    return name
 
 
 def _file_name(name: str, extension: str) -> str:

@@ -74,6 +74,7 @@ def _result(document: dict[str, Any]) -> Result:
         results=_quantities(document["results"]),
         streams={name: _quantities(stream) for name, stream in document["streams"].items()},
         tables=tables,
+        study=document.get("study", {}),
         charts={name: Chart(**c | {"y": tuple(c["y"])}) for name, c in document.get("charts", {}).items()},
         **{name: document[name] for name in unchanged},
     )

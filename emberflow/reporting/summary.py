@@ -23,6 +23,8 @@ _PERCENT_NAMES = re.compile(
 
 def summary(result: Result) -> str:
     """Headline results, the other results, streams, tables, balances, notes, warnings and the solver."""
+    if result.study:
+        return _study_summary(result)
     headline = {name: result.results[name] for name in result.headline if name in result.results}
     others = {name: entry for name, entry in result.results.items() if name not in headline}
     plotted = [chart.table for chart in result.charts.values()]
@@ -41,6 +43,22 @@ def summary(result: Result) -> str:
         _sentences("Warnings", result.warnings, "! "),
         _sentences("Solver", _solver(result)),
     ]
+    return _joined(blocks)
+
+
+def _study_summary(result: Result) -> str:
+    """The study's own tables, without the design point's."""
+    return _joined(
+        [
+            [f"Case {_printable(result.case)}"],
+            *(_table(result.tables[name]) for name in result.study["tables"]),
+            _sentences("Notes", result.notes, "- "),
+            _sentences("Warnings", result.warnings, "! "),
+        ]
+    )
+
+
+def _joined(blocks: list[list[str]]) -> str:
     return "\n\n".join("\n".join(block) for block in blocks if block) + "\n"
 
 

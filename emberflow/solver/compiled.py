@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from pyomo.common.collections import ComponentMap, ComponentSet
@@ -79,20 +79,23 @@ class CompiledModel:
         self,
         parameters: Sequence[float] | np.ndarray | Mapping[Any, float] | None = None,
         *,
-        start: Solution | None = None,
+        start: Solution | Literal["model"] | None = None,
         bounds: Iterable[tuple[Any, float | None, float | None]] = (),
     ) -> Solution:
-        """Solve from `start`, or from the values the model had when compiled.
+        """Solve from `start`: by default the model's values when compiled, and with "model" those now.
 
         `parameters` gives every value in order, or some of them in a `ComponentMap`. `bounds` holds
         `(var, lower, upper)`, with None for no bound. Whatever is not given is as it was when compiled.
         """
         problem = self._problem
         setting = self._setting(parameters, bounds)
-        if start is not None:
+        first, warm = problem.start, False
+        if isinstance(start, Solution):
             self._check_own(start)
-        warm = start is not None and start.outcome.converged
-        first = start._point if start is not None and warm else problem.start
+            if warm := start.outcome.converged:
+                first = start._point
+        elif start == "model":
+            first = problem.point(np.array([var.value or 0.0 for var in problem.variables]))
         outcome, point = solve_problem(problem, self._backend, setting, first, warm=warm)
         objective, outputs = problem.evaluate(point.variables, setting)
         sensitivities = problem.sensitivities(point, setting)
@@ -111,6 +114,19 @@ class CompiledModel:
         for var, number in zip(self._problem.parameters, solution.parameters.tolist(), strict=True):
             var.set_value(number, skip_validation=True)
         load_point(self._block, self._problem, solution._point)
+
+    def solves_for(self, var: Any) -> bool:
+        return var in self._variable_index
+
+    def dependent_constraints(self, free: Iterable[Any], held: Iterable[Any], apart: Iterable[Any]) -> Any:
+        """Those of the constraints `apart` that the variables `free` reach through the other equations.
+
+        With `free` and `held` given, those other equations must be square.
+        """
+        rows = [self._constraint_index[constraint] for constraint in apart]
+        sources, others = ([self._variable_index[var] for var in group] for group in (free, held))
+        reached = self._problem.reached_rows(sources, others, rows)
+        return ComponentSet(self._problem.constraints[row] for row in reached)
 
     def _setting(self, parameters: Any, bounds: Iterable[tuple[Any, float | None, float | None]]) -> Setting:
         compiled = self._problem.setting

@@ -9,6 +9,8 @@ import casadi
 import numpy as np
 from pyomo.core.base.suffix import SuffixFinder
 from pyomo.environ import value
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order, maximum_bipartite_matching
 
 from emberflow.errors import InputError
 from emberflow.solver.translation import translate
@@ -116,6 +118,20 @@ class Problem:
             return np.zeros(len(self.parameters))
         (slope,) = self._lagrangian_slope(point.variables, setting.parameters, point.row_multipliers)
         return self.sense * slope
+
+    def reached_rows(self, sources: list[int], held: list[int], rows: list[int]) -> list[int]:
+        """Those of `rows` that hold a variable which, by the other rows, depends on one of `sources`."""
+        shape = (len(self.constraints), len(self.variables))
+        pattern = csr_array((np.ones(len(self._entry_rows)), (self._entry_rows, self._entry_columns)), shape)
+        equations, unknowns = np.setdiff1d(self.live, rows), np.setdiff1d(np.arange(shape[1]), sources + held)
+        solved_for = maximum_bipartite_matching(pattern[equations][:, unknowns], perm_type="column")
+        equations, targets = equations[solved_for >= 0], unknowns[solved_for[solved_for >= 0]]
+        uses = pattern[equations].tocoo()
+        feeds = csr_array((uses.data, (uses.col, targets[uses.row])), (shape[1], shape[1]))
+        moved = np.zeros(shape[1])
+        for source in sources:
+            moved[breadth_first_order(feeds, source, return_predecessors=False)] = 1
+        return [row for row, count in zip(rows, pattern[rows] @ moved, strict=True) if count] if rows else []
 
     def assess(self, variables: np.ndarray, setting: Setting) -> tuple[Scales, np.ndarray]:
         """The scales that suit this point, and each row's scaled violation (infinite if undefined)."""

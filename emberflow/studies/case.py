@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from importlib.resources import files
 from math import isclose
 from pathlib import Path
@@ -26,7 +26,8 @@ class Case:
     """A plant with every input settled.
 
     `builtin` is the built-in case that this one is or extends, if any. `given` holds the keys that the
-    user's files or overrides set to something other than that case's value.
+    user's files or overrides set to something other than that case's value. `studies` holds tables such as
+    [optimize] as they were typed; a file's own replaces the one it would inherit.
     """
 
     name: str
@@ -35,6 +36,7 @@ class Case:
     inputs: Section
     given: frozenset[str] = frozenset()
     builtin: str | None = None
+    studies: Mapping[str, Mapping[str, Any]] = field(default_factory=dict, compare=False)
 
 
 def builtin_cases() -> dict[str, str]:
@@ -72,6 +74,7 @@ def load_case(case: Case | str | os.PathLike[str], overrides: Mapping[str, objec
         inputs=inputs,
         given=_changed(defaults.revised(changes[: len(builtins)]), inputs, changes[len(builtins) :]),
         builtin=builtins[-1] if builtins else None,
+        studies={name: table for file in chain.values() for name, table in file.studies.items()},
     )
 
 

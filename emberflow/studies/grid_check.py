@@ -7,7 +7,7 @@ from emberflow.studies.case import Case, load_case
 from emberflow.studies.result import Quantity, Result, Table
 
 REFINEMENT = 1.5
-_NOTABLE_CHANGE = 0.005
+NOTABLE_CHANGE = 0.005
 
 
 def has_grid(case: Case) -> bool:
@@ -40,7 +40,7 @@ def with_grid_check(result: Result, finer: Result) -> Result:
     columns = [("result", ""), ("value", ""), ("finer", ""), ("unit", ""), ("relative_change", "")]
     largest = abs(changes[worst])
     said = f"On a grid {REFINEMENT:g} times finer, headline results change by up to {largest:.2%} ({worst})."
-    notable = largest > _NOTABLE_CHANGE
+    notable = largest > NOTABLE_CHANGE
     return replace(
         result,
         results=result.results | {"grid_change": Quantity(largest)},

@@ -43,6 +43,7 @@ class Result:
 
     `balances` are relative residuals over the plant boundary, `headline` names the results to show first,
     `notes` state the basis of the figures, and `version` is that of the Emberflow which made them.
+    `study` says which study, other than `run`, this is; its "tables" are that study's own.
     """
 
     case: str
@@ -57,3 +58,4 @@ class Result:
     notes: list[str] = field(default_factory=list)
     version: str = __version__
     charts: dict[str, Chart] = field(default_factory=dict)
+    study: dict[str, Any] = field(default_factory=dict)

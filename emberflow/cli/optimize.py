@@ -1,0 +1,66 @@
+"""`emberflow optimize`."""
+
+from typing import Annotated
+
+import typer
+
+import emberflow
+from emberflow.cli.options import CaseArgument, JsonOption, OutOption, SetOption, SolverOption, read_overrides
+from emberflow.cli.streams import reported_failures
+from emberflow.cli.study import present
+
+
+def _option(name: str, metavar: str, text: str) -> typer.models.OptionInfo:
+    option: typer.models.OptionInfo = typer.Option(name, metavar=metavar, help=text, show_default=False)
+    return option
+
+
+def optimize(
+    case: CaseArgument,
+    minimize: Annotated[str | None, _option("--minimize", "RESULT", "The result to make least.")] = None,
+    maximize: Annotated[str | None, _option("--maximize", "RESULT", "The result to make greatest.")] = None,
+    vary: Annotated[
+        list[str] | None, _option("--vary", "KEY=LOW:HIGH", "An input to set free. Repeatable.")
+    ] = None,
+    choose: Annotated[
+        list[str] | None, _option("--choose", "KEY=A,B,C", "Values to try in turn. Repeatable.")
+    ] = None,
+    subject_to: Annotated[
+        list[str] | None, _option("--subject-to", "'RESULT>=VALUE'", "A constraint, in quotes. Repeatable.")
+    ] = None,
+    relax: Annotated[
+        list[str] | None, _option("--relax", "LIMIT", "A guideline of the plant not to impose. Repeatable.")
+    ] = None,
+    starts: Annotated[int | None, _option("--starts", "N", "Starting points; 3 by default.")] = None,
+    against: Annotated[
+        str | None, _option("--against", "RESULT[:min|:max]", "Trace the trade-off with this result.")
+    ] = None,
+    points: Annotated[int | None, _option("--points", "N", "Points of the trade-off; 7 by default.")] = None,
+    switch: Annotated[
+        str | None,
+        _option("--switch", "VARIED=OTHER", "Find the value of OTHER at which both ends of VARIED tie."),
+    ] = None,
+    settings: SetOption = None,
+    as_json: JsonOption = False,
+    out: OutOption = None,
+    solver: SolverOption = "auto",
+) -> None:
+    """Find the best design. With no --vary or --choose, run the case's own [optimize] table."""
+    from emberflow.reporting.case_template import optimum_files
+    from emberflow.studies.variations import split_assignments
+
+    with reported_failures(as_json=as_json):
+        loaded = emberflow.load_case(case, read_overrides(settings))
+        ranges = split_assignments("--vary", vary or [], "engine.syngas_fraction=0.2:0.8")
+        options = split_assignments("--choose", choose or [], "compressor.stages=3,4,5")
+        present(
+            lambda: emberflow.optimize(
+                loaded,
+                **{"minimize": minimize, "maximize": maximize, "vary": ranges, "choose": options},
+                **{"subject_to": subject_to, "relax": relax, "starts": starts, "against": against},
+                **{"points": points, "switch": switch, "solver": solver},
+            ),
+            as_json,
+            out,
+            lambda result: optimum_files(loaded, result),
+        )

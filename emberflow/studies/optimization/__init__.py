@@ -1,0 +1,1 @@
+"""Optimisation of any plant: IPOPT solves the flowsheet and its free inputs at once."""

@@ -1,0 +1,49 @@
+"""`emberflow.optimize`."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from emberflow.studies.case import Case, load_case
+from emberflow.studies.optimization.request import read_request
+from emberflow.studies.result import Result
+
+
+def optimize(
+    case: Case | str | os.PathLike[str],
+    overrides: Mapping[str, object] | None = None,
+    *,
+    minimize: str | None = None,
+    maximize: str | None = None,
+    vary: Mapping[str, Any] | None = None,
+    choose: Mapping[str, Any] | None = None,
+    subject_to: Sequence[str] | str | None = None,
+    relax: Sequence[str] | str | None = None,
+    starts: int | None = None,
+    against: str | None = None,
+    points: int | None = None,
+    switch: str | None = None,
+    solver: str = "auto",
+) -> Result:
+    """The best design found, as `run` gives it, with tables that say why it is the best.
+
+    The arguments are the entries of a case's [optimize] table, which serves if nothing is varied or chosen:
+
+        optimize("hybrid-caes", minimize="coe", vary={"air_store.min_pressure": ("20 bar", "60 bar")},
+                 choose={"compressor.stages": [3, 4]}, subject_to=["net_power >= 1 MW"])
+
+    Raises InfeasibleError, which names the conditions in conflict, if no design meets them all.
+    """
+    case = load_case(case, overrides)
+    request = read_request(
+        case,
+        **{"minimize": minimize, "maximize": maximize, "vary": vary, "choose": choose, "starts": starts},
+        **{"subject_to": subject_to, "relax": relax, "against": against, "points": points, "switch": switch},
+    )
+    # Only now, so that bad input is refused before IDAES loads.
+    from emberflow.studies.optimization.enumeration import find_optimum
+    from emberflow.studies.optimization.report import describe_optimum
+
+    return describe_optimum(case, request, find_optimum(case, request, solver), solver)

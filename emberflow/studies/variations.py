@@ -1,0 +1,71 @@
+"""Ranges and lists of an input's values, as users type them for a study."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from difflib import get_close_matches
+from typing import Any
+
+from emberflow.errors import InputError
+from emberflow.inputs.layers import Layer, read_layers
+from emberflow.inputs.numbers import split_number
+from emberflow.studies.case import Case
+
+
+def split_assignments(option: str, typed: Iterable[str], example: str) -> dict[str, str]:
+    """`KEY=TEXT` options by key."""
+    found: dict[str, str] = {}
+    for entry in typed:
+        key, equals, text = (part.strip(" \t\"'") for part in entry.partition("="))
+        if not (key and equals and text):
+            raise InputError(f"{option} {entry}: write it as in {option} {example}.")
+        if key in found:
+            raise InputError(f"{option} {key} is given twice.")
+        found[key] = text
+    return found
+
+
+def dotted(entries: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """TOML nests a dotted key that is not in quotes; this undoes that."""
+    flat = {}
+    for name, typed in entries.items():
+        flat |= (
+            dotted(typed, f"{prefix}{name}.") if isinstance(typed, Mapping) else {f"{prefix}{name}": typed}
+        )
+    return flat
+
+
+def read_values(case: Case, key: str, typed: Iterable[Any]) -> list[Any]:
+    """Values of one input in its fixed unit. A unit on the last value serves those that have none."""
+    entries = list(typed)
+    if entries and isinstance(entries[-1], str) and (unit := _unit_of(entries[-1])):
+        entries = [f"{entry} {unit}" if _unit_of(str(entry)) == "" else entry for entry in entries]
+    rates = {name: given.value for name, given in case.inputs.flatten().items() if ".gbp_per_" in name}
+    layers = read_layers(case.inputs, [*(Layer({key: entry}) for entry in entries), Layer(rates)])
+    return [layer[key] for layer in layers[:-1]]
+
+
+def split_list(text: str) -> list[str]:
+    """Values parted by commas or, so that they may hold decimal commas, by semicolons."""
+    return [part.strip() for part in text.split(";" if ";" in text else ",")]
+
+
+def with_values(case: Case, values: Mapping[str, Any]) -> Case:
+    """A copy of `case` with inputs changed to values in their fixed units."""
+    return replace(case, inputs=case.inputs.revised([values])) if values else case
+
+
+def unknown_result(name: str, known: Iterable[str]) -> InputError:
+    names = list(known)
+    nearest = get_close_matches(name.lower(), names, n=1, cutoff=0)[0]
+    return InputError(f"There is no result {name}. The nearest is {nearest}. Allowed: {', '.join(names)}.")
+
+
+def _unit_of(text: str) -> str | None:
+    """What follows the number, or None if there is no number."""
+    if not re.match(r"\s*[-+\u2212]?[.,]?\d", text):
+        return None
+    try:
+        return split_number(text)[1]
+    except InputError:
+        return None
