@@ -1,4 +1,4 @@
-"""The prices, finance and demand of any plant. Money is in GBP of 2017."""
+"""The prices, capital costs, finance and demand of any plant. Money is in GBP of 2017."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 _FINANCE = read_data("costs")["finance"]
 _EXCHANGE = read_data("costs")["exchange"]
+_VESSEL = read_data("costs")["vessel"]
 
 
 class Prices(Section):
@@ -41,6 +42,20 @@ class Prices(Section):
         if self.export > self.electricity:
             doubts.append("prices.export is above prices.electricity, but the homes are still served first.")
         return doubts
+
+
+class CapitalCosts(Section):
+    """The cost inputs that every priced plant has. A plant's own [costs] table extends it."""
+
+    installation_factor: float = number(
+        read_data("costs")["installation"]["factor"], "Installed over purchased cost", ge=1, le=10
+    )
+    capital_multiplier: float = number(1.0, "Factor on every item of capital", ge=0.01, le=100)
+    steel_price: float = quantity(_VESSEL["steel_price"], "GBP/kg", "Price of vessel steel", gt=0, le=100)
+    allowable_stress: float = quantity(
+        10 * _VESSEL["allowable_stress"], "bar", "Allowable stress of vessel steel", ge=300, le=20_000
+    )
+    minimum_wall: float = quantity(_VESSEL["minimum_wall"], "m", "Thinnest vessel wall", ge=0.001, le=0.1)
 
 
 class Finance(Section):

@@ -2,24 +2,18 @@
 
 from typing import Any
 
-from emberflow.data import read_data
 from emberflow.errors import InputError
-from emberflow.inputs import Section, choice, flag, number, quantity
-
-_VESSEL = read_data("costs")["vessel"]
+from emberflow.flowsheets.economic_inputs import CapitalCosts
+from emberflow.inputs import choice, flag, quantity
 
 
 def _price(unit: str, doc: str) -> Any:
     return quantity(None, unit, f"{doc}; if given, it replaces the correlation", gt=0, le=1e6)
 
 
-class Costs(Section):
+class Costs(CapitalCosts):
     """Capital costs in GBP of 2017. "published" selects the basis of Diyoke (2018)."""
 
-    installation_factor: float = number(
-        read_data("costs")["installation"]["factor"], "Installed over purchased cost", ge=1, le=10
-    )
-    capital_multiplier: float = number(1.0, "Factor on every item of capital", ge=0.01, le=100)
     escalation: str = choice(
         "index", ("index", "published"), "How older prices reach 2017: by plant cost index, or as published"
     )
@@ -43,12 +37,6 @@ class Costs(Section):
     )
     include_syngas_store: bool = flag(True, "Pay for the syngas store")
     include_trim_coolers: bool = flag(True, "Pay for the trim coolers")
-
-    steel_price: float = quantity(_VESSEL["steel_price"], "GBP/kg", "Price of vessel steel", gt=0, le=100)
-    allowable_stress: float = quantity(
-        10 * _VESSEL["allowable_stress"], "bar", "Allowable stress of vessel steel", ge=300, le=20_000
-    )
-    minimum_wall: float = quantity(_VESSEL["minimum_wall"], "m", "Thinnest vessel wall", ge=0.001, le=0.1)
 
     compressor_price: float | None = _price("GBP/kW", "Purchase price of compressors, on shaft power")
     expander_price: float | None = _price("GBP/kW", "Purchase price of expanders, on electric power")

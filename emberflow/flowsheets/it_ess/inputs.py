@@ -7,13 +7,12 @@ from emberflow.data import read_data
 from emberflow.data.media import medium_names, salt_names
 from emberflow.errors import InputError
 from emberflow.flowsheets.bed_inputs import BedPacking
-from emberflow.flowsheets.economic_inputs import Finance
+from emberflow.flowsheets.economic_inputs import CapitalCosts, Finance
 from emberflow.inputs import Section, choice, flag, fraction, number, quantity
 from emberflow.inputs.bed_grid import BedGrid
 from emberflow.inputs.sections import Ambient
 
 _COSTS = read_data("costs")
-_VESSEL = _COSTS["vessel"]
 _LEAST_GAP = 5.0  # K
 _DOUBTFUL_PRICE = 2.0  # GBP/kWh
 
@@ -133,18 +132,9 @@ def _price(unit: str, doc: str) -> Any:
     return quantity(None, unit, f"{doc}; if given, it replaces the library's", gt=0, le=1e6)
 
 
-class Costs(Section):
+class Costs(CapitalCosts):
     """Capital costs in GBP of 2017."""
 
-    installation_factor: float = number(
-        _COSTS["installation"]["factor"], "Installed over purchased cost", ge=1, le=10
-    )
-    capital_multiplier: float = number(1.0, "Factor on every item of capital", ge=0.01, le=100)
-    steel_price: float = quantity(_VESSEL["steel_price"], "GBP/kg", "Price of vessel steel", gt=0, le=100)
-    allowable_stress: float = quantity(
-        10 * _VESSEL["allowable_stress"], "bar", "Allowable stress of vessel steel", ge=300, le=20_000
-    )
-    minimum_wall: float = quantity(_VESSEL["minimum_wall"], "m", "Thinnest vessel wall", ge=0.001, le=0.1)
     lining_price: float = quantity(
         _COSTS["equipment"]["lining"]["cost"], "GBP/m^2", "Refractory lining (a guess)", ge=0, le=1e6
     )
