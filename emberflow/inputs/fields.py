@@ -3,12 +3,13 @@
 Bounds are the keywords `ge`, `gt`, `le` and `lt`, in the input's fixed unit.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from pydantic import Field
 
 from emberflow.inputs import kinds
+from emberflow.inputs.points import Points
 
 
 def quantity(default: float | None, unit: str, doc: str, *, difference: bool = False, **bounds: float) -> Any:
@@ -48,6 +49,12 @@ def flag(default: bool, doc: str) -> Any:
 def file_path(doc: str) -> Any:
     """An optional file, named relative to the case file."""
     return _field(None, doc, kinds.FilePath)
+
+
+def point_list(axes: Mapping[str, kinds.Number], doc: str) -> Any:
+    """Optional (x, y) points; `axes` names the two and gives their kinds. `point_pairs` reads the value."""
+    x, y = axes.values()
+    return _field(None, doc, Points, x=x, y=y, names=tuple(axes))
 
 
 def _field(default: object, doc: str, kind: type[kinds.Kind], **settings: Any) -> Any:

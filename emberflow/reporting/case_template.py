@@ -13,6 +13,7 @@ from emberflow.inputs import Section
 from emberflow.inputs.case_file import FORMAT
 from emberflow.inputs.kinds import Kind, Number
 from emberflow.inputs.numbers import exact_text
+from emberflow.inputs.points import Points, point_pairs
 from emberflow.studies.case import Case
 from emberflow.studies.result import Result
 from emberflow.studies.variations import dotted, with_values
@@ -88,6 +89,8 @@ def _entry(key: str, section: Section, name: str, kind: Kind) -> list[str]:
 def _toml(value: object, kind: Kind) -> str:
     if value is None:
         return '"none"'
+    if isinstance(kind, Points):
+        return _literal([list(pair) for pair in point_pairs(str(value))])
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, int | float) and isinstance(kind, Number):

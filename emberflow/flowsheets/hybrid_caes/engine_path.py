@@ -6,6 +6,7 @@ from pyomo.environ import Constraint, value
 
 from emberflow.flowsheets.gasification import draw_oxygen, specify_intake
 from emberflow.flowsheets.hybrid_caes.air_path import enrol_exchanger
+from emberflow.flowsheets.hybrid_caes.engine_curve import LEAST_EFFICIENCY, MOST_EFFICIENCY
 from emberflow.flowsheets.plant import Plant
 from emberflow.property_packages import DieselProperties
 from emberflow.unit_models import (
@@ -15,6 +16,7 @@ from emberflow.unit_models import (
     GasSplitter,
     HeatExchanger,
     HotWaterTank,
+    Limit,
     TrimCooler,
 )
 from emberflow.unit_models.starting_values import assign, copy_state, solve_for
@@ -29,6 +31,7 @@ class EnginePath:
     def __init__(self, plant: Plant) -> None:
         self.plant, self.fs, self.spec = plant, plant.fs, plant.spec
         self.discharging = self.spec["operation.discharge_time"]
+        self.curve = plant.inputs.engine.curve
         self._add_engine()
         self._add_exhaust()
         self._add_heat_supply()
@@ -45,17 +48,15 @@ class EnginePath:
             "": "Raise engine.excess_air_ratio.",
             "syngas_fraction": "Lower engine.syngas_fraction.",
             "surface_loss_fraction": "Lower engine.exhaust_temperature, engine.jacket_fraction, "
-            "engine.efficiency or engine.excess_air_ratio.",
+            f"{plant.inputs.engine.efficiency_key} or engine.excess_air_ratio.",
         }
         plant.enrol(engine, "Engine", self.discharging, remedy)
         spec.set(engine.electric_power, "engine.power")
-        for name in (
-            "efficiency",
-            "syngas_fraction",
-            "excess_air_ratio",
-            "jacket_fraction",
-            "exhaust_temperature",
-        ):
+        if self.curve is None:
+            spec.set(engine.efficiency, "engine.efficiency")
+        else:
+            spec.set(engine.efficiency, self.curve(spec["engine.syngas_fraction"]))
+        for name in ("syngas_fraction", "excess_air_ratio", "jacket_fraction", "exhaust_temperature"):
             spec.set(getattr(engine, name), f"engine.{name}")
         engine.diesel_inlet.flow_mass_comp[0, "moisture"].fix(0)
         spec.set(engine.diesel_inlet.temperature, "ambient.temperature")
@@ -121,6 +122,36 @@ class EnginePath:
         plant.streams["district_return"] = exchanger.cold_side_inlet
         plant.connect("tank_in", exchanger.cold_side_outlet, fs.tank.inlet)
         plant.streams["district_supply"] = fs.tank.outlet
+
+    def limits(self) -> list[Limit]:
+        """Where a measured efficiency curve can be trusted."""
+        if self.curve is None:
+            return []
+        share, efficiency = self.fs.engine.syngas_fraction[0], self.fs.engine.efficiency[0]
+        lowest, highest = self.curve.knots[0], self.curve.knots[-1]
+        outside = "Engine: the efficiency is extrapolated beyond the measured points"
+        absurd = "Engine: the extrapolated efficiency is out of range"
+        remedy = f"Change engine.syngas_fraction, or add points to {self.plant.inputs.engine.efficiency_key}."
+        return [
+            Limit("engine.lowest_measured.syngas_fraction", share, ">=", lowest, "", outside, False, remedy),
+            Limit(
+                "engine.highest_measured.syngas_fraction", share, "<=", highest, "", outside, False, remedy
+            ),
+            # These hold an optimiser that has been freed of the two above.
+            Limit("engine.lowest.efficiency", efficiency, ">=", LEAST_EFFICIENCY, "", absurd, True, remedy),
+            Limit("engine.highest.efficiency", efficiency, "<=", MOST_EFFICIENCY, "", absurd, True, remedy),
+        ]
+
+    def notes(self) -> list[str]:
+        if (curve := self.curve) is None:
+            return []
+        share, error = curve.largest_error()
+        where = f", at a syngas fraction of {share:g}" if round(100 * error, 3) else ""
+        return [
+            f"The engine's efficiency is a {'smoothing' if curve.is_smoothed else 'natural cubic'} spline "
+            f"fitted to {len(curve.points)} points at syngas fractions from {curve.knots[0]:g} to "
+            f"{curve.knots[-1]:g}. Its largest error is {100 * error:.3f} percentage points{where}."
+        ]
 
     def syngas_demand(self) -> float:
         """W of syngas to be made while charging."""

@@ -1,16 +1,27 @@
 """Inputs of the hybrid plant. Defaults are from Diyoke et al. (2018) unless they say otherwise."""
 
+from pathlib import Path
 from typing import Any
 
-from pydantic import Field
+from pydantic import Field, PrivateAttr
 
 from emberflow.data.media import salt_names
 from emberflow.errors import InputError
 from emberflow.flowsheets.economic_inputs import Demand, Finance, Prices
 from emberflow.flowsheets.gasifier.inputs import Equilibrium
 from emberflow.flowsheets.hybrid_caes.cost_inputs import Costs
-from emberflow.inputs import Section, choice, count, fraction, number, quantity
+from emberflow.flowsheets.hybrid_caes.engine_curve import (
+    AXES,
+    LEAST_EFFICIENCY,
+    MOST_EFFICIENCY,
+    fit_efficiency,
+    read_efficiency_file,
+)
+from emberflow.inputs import Section, choice, count, file_path, fraction, number, quantity
+from emberflow.inputs.fields import point_list
+from emberflow.inputs.points import point_pairs
 from emberflow.inputs.sections import Ambient, Fuel
+from emberflow.inputs.spline import Spline
 
 MOST_STORES = 5
 _BASES = ("isentropic", "polytropic")
@@ -167,12 +178,47 @@ class Engine(Section):
 
     power: float = quantity(300, "kW", "Electric output", ge=1, le=1e6)
     syngas_fraction: float = fraction(0.8, "Syngas share of the fuels' LHV", ge=0.01)
-    efficiency: float = fraction(0.2, "Electric output over the fuels' LHV", ge=0.05, le=0.6)
+    efficiency: float = fraction(
+        0.2, "Electric output over the fuels' LHV", ge=LEAST_EFFICIENCY, le=MOST_EFFICIENCY
+    )
+    efficiency_points: str | None = point_list(
+        AXES, "Measured points; if given, a smooth fit replaces the efficiency"
+    )
+    efficiency_file: Path | None = file_path(
+        "The same as a table, with columns syngas fraction and efficiency"
+    )
     excess_air_ratio: float = number(
         1.74, "Air over stoichiometric (a fit to the published flow)", ge=1, le=5
     )
     jacket_fraction: float = fraction(0.3, "Jacket heat over the fuels' LHV", ge=0.01, le=0.6)
     exhaust_temperature: float = quantity(734.15, "K", "Exhaust temperature", ge=400, le=1200)
+
+    _curve: Spline | None = PrivateAttr(default=None)
+
+    @property
+    def curve(self) -> Spline | None:
+        """Efficiency against syngas fraction, if it was measured."""
+        return self._curve
+
+    @property
+    def efficiency_key(self) -> str:
+        """The input that sets the efficiency."""
+        if self.efficiency_file:
+            return "engine.efficiency_file"
+        return "engine.efficiency_points" if self.efficiency_points else "engine.efficiency"
+
+    def check(self) -> None:
+        if self.efficiency_points and self.efficiency_file:
+            raise InputError(
+                'engine.efficiency_points and engine.efficiency_file are both given. Set one to "none".'
+            )
+        try:
+            if self.efficiency_file:
+                self._curve = fit_efficiency(read_efficiency_file(self.efficiency_file), self.syngas_fraction)
+            elif self.efficiency_points:
+                self._curve = fit_efficiency(point_pairs(self.efficiency_points), self.syngas_fraction)
+        except InputError as error:
+            raise InputError(f"{self.efficiency_key}: {error}") from None
 
 
 class Heat(Section):

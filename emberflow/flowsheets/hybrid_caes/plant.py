@@ -77,6 +77,7 @@ class HybridPlant(Plant):
             "total_efficiency": Output((fs.net_power + fs.heat_output) * discharge / energy_in, ""),
             "exergy_efficiency": Output((fs.net_power + heat_exergy) * discharge / exergy_in, ""),
             "round_trip_efficiency": Output(round_trip, ""),
+            "engine_efficiency": Output(fs.engine.efficiency[0], ""),
             "daily_exergy_input": Output(exergy_in, "kWh"),
             "charge_air_flow": Output(fs.intake.outlet_state[0].flow_mass, "kg/s"),
             "discharge_air_flow": Output(fs.air_store.outlet_state[0].flow_mass, "kg/s"),
@@ -123,7 +124,7 @@ class HybridPlant(Plant):
                     remedy="Lower exchangers.reheater_effectiveness.",
                 )
             )
-        return limits
+        return limits + self.engine_path.limits()
 
     def exergy_discarded(self) -> dict[str, float]:
         fs = self.fs
@@ -190,5 +191,6 @@ class HybridPlant(Plant):
         return [
             "Efficiencies are on a day's energy and lower heating values. The round trip is the expanders "
             "over the compressors, and gains from syngas and exhaust heat.",
+            *self.engine_path.notes(),
             *super().notes(),
         ]
