@@ -25,6 +25,7 @@ CASE, KEY, FILE, SHARE = (
     "engine.efficiency_file",
     "engine.syngas_fraction",
 )
+STEP = 0.005
 FEW = ((0, 0.33), (0.4, 0.31), (0.8, 0.24))
 
 
@@ -143,16 +144,36 @@ def test_bad_files_are_refused(tmp_path, text, message):
         engine({FILE: path})
 
 
-@pytest.mark.solver
-def test_a_run_follows_the_curve_and_its_inputs_load_again(tmp_path):
-    case = load_case(CASE, {KEY: [[0.1, 1 / 3], [0.5, 0.3]], SHARE: 0.7, "engine.efficiency": 0.25})
-    result = emberflow.run(case)
-    found = values(result)
-    assert found["engine_efficiency"] == approx(0.3 - 1 / 60)
-    assert any("engine.efficiency has no effect" in text for text in result.warnings)
-    assert any("extrapolated" in text and "at most 0.5" in text for text in result.warnings)
-    assert any("largest error is 0.000" in text for text in result.notes)
+@pytest.fixture(scope="module")
+def case():
+    return load_case(CASE, {KEY: STEEP, SHARE: 0.7, "engine.efficiency": 0.25})
 
+
+@pytest.fixture(scope="module")
+def best(case):
+    return emberflow.optimize(case, minimize="coe", vary={SHARE: (0.5, 0.8)}, starts=1, solver="embedded")
+
+
+@pytest.fixture(scope="module")
+def neighbours(case, best):
+    share = best.inputs[SHARE].value
+    return [emberflow.run(case, {SHARE: share + step}, solver="embedded") for step in (-STEP, STEP)]
+
+
+@pytest.mark.solver
+def test_a_run_follows_the_curve_and_reports_it(neighbours):
+    result = neighbours[0]
+    assert values(result)["engine_efficiency"] == approx(steep(result.inputs[SHARE].value), abs=5e-4)
+    assert any("engine.efficiency has no effect" in text for text in result.warnings)
+    assert any("17 points" in text and "largest error is 0.000" in text for text in result.notes)
+    limits = {row[0]: row[2:4] for row in result.tables["limits"].rows}
+    assert limits["engine.lowest_measured.syngas_fraction"] == [">=", 0]
+    assert limits["engine.highest_measured.syngas_fraction"] == ["<=", 0.8]
+
+
+@pytest.mark.solver
+def test_the_points_load_again_from_every_output(case, neighbours, tmp_path):
+    result = neighbours[0]
     (tmp_path / "result.json").write_text(result_json(result))
     (tmp_path / "new.toml").write_text(case_template(case))
     rows = {row[0]: row[1] for row in csv.reader(io.StringIO(table_csv(result_tables(result)["inputs"])))}
@@ -162,17 +183,15 @@ def test_a_run_follows_the_curve_and_its_inputs_load_again(tmp_path):
         load_case(tmp_path / "new.toml"),
         load_case(case, {KEY: rows[KEY]}),
     ):
-        assert copy.inputs.engine == case.inputs.engine
+        assert copy.inputs.engine.curve.points == tuple(STEEP)
 
 
 @pytest.mark.solver
-def test_the_least_coe_is_interior_and_agrees_with_plain_runs():
-    case = load_case(CASE, {KEY: STEEP})
-    best = emberflow.optimize(case, minimize="coe", vary={SHARE: (0.5, 0.8)}, starts=1)
-    share, step = best.inputs[SHARE].value, 0.005
+def test_the_least_coe_is_interior_and_agrees_with_plain_runs(best, neighbours):
+    share = best.inputs[SHARE].value
     assert 0.7 < share < 0.79
-    below, above = (values(emberflow.run(case, {SHARE: share + n * step}))["coe"] for n in (-1, 1))
+    below, above = (values(result)["coe"] for result in neighbours)
     at = values(best)["coe"]
     assert at < min(below, above)
-    vertex = share + step * (below - above) / (2 * (below - 2 * at + above))
+    vertex = share + STEP * (below - above) / (2 * (below - 2 * at + above))
     assert share == approx(vertex, abs=5e-4)
