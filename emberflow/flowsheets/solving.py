@@ -82,12 +82,8 @@ def _is_large(plant: Plant) -> bool:
     return sum(map(len, plant.fs.component_objects(Constraint, active=True))) > _LARGE_EQUATIONS
 
 
-def solver_options(plant: Plant, optimising: bool = False) -> dict[str, int]:
-    return {"max_iter": _LARGE_ITERATIONS * (4 if optimising else 1)} if _is_large(plant) else {}
-
-
 def _solve(plant: Plant, solver: str) -> SolveOutcome:
-    return solve(plant.fs, solver, options=solver_options(plant))
+    return solve(plant.fs, solver, options={"max_iter": _LARGE_ITERATIONS} if _is_large(plant) else None)
 
 
 def _between(start: float, end: float, share: float) -> float:

@@ -146,11 +146,6 @@ class Dimensioned(Number):
 
     difference: bool = False
 
-    def read(self, typed: object, origin: Origin) -> Any:
-        # An unset input comes back from a result with its unit.
-        unset = isinstance(typed, str) and typed == f"None {self.unit}"
-        return super().read(None if unset else typed, origin)
-
     def _read(self, typed: object, origin: Origin) -> float:
         value, unit = split_quantity(typed) if isinstance(typed, str) else (_finite(typed), "")
         if not unit:

@@ -83,7 +83,10 @@ def _dotted(
         elif hasattr(typed, "magnitude") and hasattr(typed, "units"):  # a pint quantity
             yield key, f"{typed.magnitude} {typed.units:D}"
         elif hasattr(typed, "value") and hasattr(typed, "unit"):  # an entry of a result
-            yield key, f"{typed.value} {typed.unit}" if typed.unit else typed.value
+            yield (
+                key,
+                f"{typed.value} {typed.unit}" if typed.unit and typed.value is not None else typed.value,
+            )
         else:
             yield key, typed
 

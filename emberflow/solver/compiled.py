@@ -81,11 +81,13 @@ class CompiledModel:
         *,
         start: Solution | Literal["model"] | None = None,
         bounds: Iterable[tuple[Any, float | None, float | None]] = (),
+        retry: bool = True,
     ) -> Solution:
         """Solve from `start`: by default the model's values when compiled, and with "model" those now.
 
         `parameters` gives every value in order, or some of them in a `ComponentMap`. `bounds` holds
         `(var, lower, upper)`, with None for no bound. Whatever is not given is as it was when compiled.
+        Without `retry`, a quick attempt that fails is not followed by a careful one.
         """
         problem = self._problem
         setting = self._setting(parameters, bounds)
@@ -96,7 +98,7 @@ class CompiledModel:
                 first = start._point
         elif start == "model":
             first = problem.point(np.array([var.value or 0.0 for var in problem.variables]))
-        outcome, point = solve_problem(problem, self._backend, setting, first, warm=warm)
+        outcome, point = solve_problem(problem, self._backend, setting, first, warm=warm, retry=retry)
         objective, outputs = problem.evaluate(point.variables, setting)
         sensitivities = problem.sensitivities(point, setting)
         if not outcome.converged:

@@ -60,7 +60,13 @@ def ipopt_options(mode: Mode, given: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def solve_problem(
-    problem: Problem, backend: Backend, setting: Setting, start: Point, *, warm: bool = False
+    problem: Problem,
+    backend: Backend,
+    setting: Setting,
+    start: Point,
+    *,
+    warm: bool = False,
+    retry: bool = True,
 ) -> tuple[SolveOutcome, Point]:
     """Solve from `start`, by the quick mode that suits the problem and then, if need be, the careful one."""
     began = time.perf_counter()
@@ -74,7 +80,7 @@ def solve_problem(
     else:
         square = problem.objective is None and freedom <= 0
         modes: list[Mode] = ["newton", "cold"] if square else ["warm", "cold"] if warm else ["cold"]
-        for mode in modes:
+        for mode in modes if retry else modes[:1]:
             residuals = _run_until_verified(
                 problem, backend, mode, start, setting, scales, tolerance, attempts
             )

@@ -27,7 +27,7 @@ def split_assignments(option: str, typed: Iterable[str], example: str) -> dict[s
 
 def dotted(entries: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     """TOML nests a dotted key that is not in quotes; this undoes that."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for name, typed in entries.items():
         flat |= (
             dotted(typed, f"{prefix}{name}.") if isinstance(typed, Mapping) else {f"{prefix}{name}": typed}
@@ -57,7 +57,8 @@ def with_values(case: Case, values: Mapping[str, Any]) -> Case:
 
 def unknown_result(name: str, known: Iterable[str]) -> InputError:
     names = list(known)
-    nearest = get_close_matches(name.lower(), names, n=1, cutoff=0)[0]
+    by_lower_case = {known_name.lower(): known_name for known_name in names}
+    nearest = by_lower_case[get_close_matches(name.lower(), by_lower_case, n=1, cutoff=0)[0]]
     return InputError(f"There is no result {name}. The nearest is {nearest}. Allowed: {', '.join(names)}.")
 
 

@@ -1,19 +1,21 @@
 """A plant with some inputs set free, its limits as constraints, and an objective: compiled once."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 from idaes.core.scaling.util import set_scaling_factor
 from pyomo.common.collections import ComponentMap
 from pyomo.environ import Block, Constraint, Objective, Var
 
 from emberflow.errors import InputError
-from emberflow.flowsheets.solving import solver_options
-from emberflow.solver import CompiledModel, Solution
+from emberflow.solver import CompiledModel
 from emberflow.solver.evaluation import Evaluator
 from emberflow.studies.case import Case
+from emberflow.studies.grid_check import has_grid
+from emberflow.studies.optimization.design import Active, Condition, Design, shortfall
+from emberflow.studies.optimization.move_limits import WALK_OPTIONS, walk
 from emberflow.studies.optimization.request import Request
 from emberflow.studies.variations import unknown_result
 
@@ -23,52 +25,11 @@ _DROPPED = 1e4  # the slack of a condition that is not imposed
 _NEAR = 1e-5  # of its size: a bound or a limit this close is active
 
 
-@dataclass(frozen=True)
-class Condition:
-    """A limit of the plant or a constraint of the user's, with `quantity` and `bound` in `unit`."""
-
-    name: str
-    kind: str
-    sense: str
-    unit: str
-    size: float
-    quantity: Any = field(repr=False)
-    bound: Any = field(repr=False)
-    hard: bool = True
-
-
-class Active(NamedTuple):
-    """`multiplier` is the objective's derivative by `bound`."""
-
-    name: str
-    kind: str
-    sense: str
-    bound: float
-    unit: str
-    multiplier: float
-
-
-@dataclass(frozen=True)
-class Design:
-    """One solve. `levels` holds each condition's quantity and bound."""
-
-    solution: Solution
-    inputs: dict[str, float]
-    objective: float
-    other: float
-    levels: list[tuple[float, float]]
-    ranges: Mapping[str, tuple[float, float]]
-
-    @property
-    def converged(self) -> bool:
-        return self.solution.outcome.converged
-
-
 class DesignProblem:
     """Each condition has a slack. It is pinned in an optimisation, and set free to look for a conflict."""
 
     def __init__(self, case: Case, request: Request) -> None:
-        self.case, self.request = case, request
+        self.case, self.request, self.has_beds = case, request, has_grid(case)
         self.plant = plant = case.plant.build(case.inputs)
         names = [request.objective, *filter(None, [request.against]), *(r.name for r in request.requirements)]
         smooth = plant.outputs()
@@ -148,7 +109,7 @@ class DesignProblem:
         levels = [term for condition in self.conditions for term in (condition.quantity, condition.bound)]
         parameters = [*block.weight.values(), *(spec[key] for key in prices)]
         self.compiled = CompiledModel(
-            self.plant.fs, parameters, [goal, other, *levels], solver_options(self.plant, optimising=True)
+            self.plant.fs, parameters, [goal, other, *levels], WALK_OPTIONS if self.has_beds else None
         )
         self.ranges = {key: span for key, span in self.ranges.items() if self.compiled.solves_for(spec[key])}
 
@@ -157,18 +118,53 @@ class DesignProblem:
         self.plant.spec.update({key: inputs[key] for key in self.ranges})
         self.plant.estimate()
 
-    def solve(
+    def solve(self, aim: str = "objective", start: Design | None = None, **held: Any) -> Design:
+        """Minimise "objective", "other" or "slack". `held` is `pinned`, or as in `solve_within`."""
+        *_, design = self.steps(aim, start, **held)
+        return design
+
+    def steps(self, aim: str = "objective", start: Design | None = None, **held: Any) -> Iterator[Design]:
+        """The designs on the way to that of `solve`. Only a plant with beds has more than one."""
+        pinned = held.pop("pinned", {})
+        ranges = {**self.ranges, **{key: (number, number) for key, number in pinned.items()}}
+        if not self.has_beds:
+            yield self.solve_within(ranges, aim, start, **held)
+            return
+        if start is None and aim != "slack" and self._breaks_a_condition_now():
+            start = self.solve("slack", pinned=pinned)
+        if start is not None and not (
+            start.converged and (start.feasible or aim == "slack" or any(self.shifts))
+        ):
+            yield replace(start, finished=False)
+            return
+        inputs = start.inputs if start else {key: self.plant.spec[key].value for key in ranges}
+        yield from walk(
+            lambda box, last: self.solve_within(box, aim, last or start, **held), ranges, inputs, aim
+        )
+
+    def prospect(self, design: Design) -> float:
+        """How much an unfinished design would gain if its present slopes held to the ends of the ranges."""
+        gain = 0.0
+        for key, (low, high) in design.ranges.items():
+            slope = sum(design.solution.bound_multipliers(self.plant.spec[key]))
+            gain += max(slope * (design.inputs[key] - low), slope * (design.inputs[key] - high))
+        return gain * self.size
+
+    def _breaks_a_condition_now(self) -> bool:
+        value = Evaluator()
+        levels = [(value(condition.quantity), value(condition.bound)) for condition in self.conditions]
+        return bool(self._broken(levels))
+
+    def solve_within(
         self,
-        aim: str = "objective",
-        start: Design | None = None,
-        *,
-        pinned: Mapping[str, float] | None = None,
+        ranges: Mapping[str, tuple[float, float]],
+        aim: str,
+        start: Design | None,
         other_at_worst: float | None = None,
         price: float | None = None,
     ) -> Design:
-        """Minimise "objective", "other" or "slack"."""
+        """One run of IPOPT."""
         spec, block = self.plant.spec, self.block
-        ranges = {**self.ranges, **{key: (number, number) for key, number in (pinned or {}).items()}}
         bounds: list[Any] = [(spec[key], *span) for key, span in ranges.items()]
         for (k, way), slack in block.slack.items():
             condition = self.conditions[k]
@@ -183,12 +179,13 @@ class DesignProblem:
         values = ComponentMap([(block.weight[aim], 1.0)])
         if price is not None and self.price:
             values[spec[self.price]] = price
-        solution = self.compiled.solve(values, start=start.solution if start else "model", bounds=bounds)
+        solution = self.compiled.solve(
+            values, start=start.solution if start else "model", bounds=bounds, retry=not self.has_beds
+        )
         goal, other, *levels = solution.outputs.tolist()
         inputs = {key: _tidy(solution.value(spec[key]), *span) for key, span in ranges.items()}
-        return Design(
-            solution, inputs, goal, other, list(zip(levels[::2], levels[1::2], strict=True)), ranges
-        )
+        pairs = list(zip(levels[::2], levels[1::2], strict=True))
+        return Design(solution, inputs, goal, other, pairs, ranges, feasible=not self._broken(pairs))
 
     def price_slope(self, design: Design) -> float:
         """The optimal objective's derivative by the switch input."""
@@ -226,16 +223,14 @@ class DesignProblem:
 
     def breaches(self, design: Design) -> list[int]:
         """The conditions that a design breaks."""
+        return self._broken(design.levels)
+
+    def _broken(self, levels: list[tuple[float, float]]) -> list[int]:
         return [
             k
-            for k, (condition, level) in enumerate(zip(self.conditions, design.levels, strict=True))
+            for k, (condition, level) in enumerate(zip(self.conditions, levels, strict=True))
             if shortfall(condition.sense, *level) + self.shifts[k] > _NEAR * condition.size
         ]
-
-
-def shortfall(sense: str, quantity: float, bound: float) -> float:
-    """By how much a condition is broken; negative if it holds with room."""
-    return abs(quantity - bound) if sense == "==" else bound - quantity if sense == ">=" else quantity - bound
 
 
 def _tidy(number: float, low: float, high: float) -> float:

@@ -7,7 +7,8 @@ from typing import Any
 from emberflow.errors import InfeasibleError, InputError
 from emberflow.studies.case import Case
 from emberflow.studies.grid_check import REFINEMENT, has_grid
-from emberflow.studies.optimization.design_problem import DesignProblem, shortfall
+from emberflow.studies.optimization.design import shortfall
+from emberflow.studies.optimization.design_problem import DesignProblem
 from emberflow.studies.optimization.request import Request
 from emberflow.studies.optimization.search import Search, search
 from emberflow.studies.result import Result

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from emberflow.studies.optimization.design_problem import Design, DesignProblem
+from emberflow.studies.optimization.design import Design
+from emberflow.studies.optimization.design_problem import DesignProblem
 from emberflow.studies.optimization.search import starting_points
 
 _SWITCH_STEPS = 12

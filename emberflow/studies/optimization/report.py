@@ -118,10 +118,10 @@ class _Report:
     def list_starts(self) -> None:
         if not self.best.inputs:
             return
-        tries, ranges = self.optimum.search.tries, self.problem.ranges
+        search, ranges = self.optimum.search, self.problem.ranges
         distinct: list[Any] = []
         rows: list[list[Any]] = []
-        for design in sorted((d for _, d in tries if d), key=lambda d: self.request.sign * d.objective):
+        for design in search.optima:
             for known, row in zip(distinct, rows, strict=True):
                 gaps = [
                     abs(design.inputs[k] - known.inputs[k]) / (high - low)
@@ -141,13 +141,14 @@ class _Report:
             columns = [("name", ""), *((f"optimum {n + 1}", "") for n in range(len(rows))), ("unit", "")]
             turned = [[name, *(row[k] for row in rows), unit] for k, (name, unit) in enumerate(labels)]
             self.tables["local_optima"] = Table("Local optima", columns, turned)
-        failed = sum(design is None for _, design in tries)
-        self.notes.append(
-            "This is a local optimum, and a better one may exist. "
-            f"Of {len(tries)} starts, {rows[0][0]} ended here"
-            + (f", {len(tries) - failed - rows[0][0]} at worse optima" if len(rows) > 1 else "")
-            + (f" and {failed} found no design." if failed else ".")
-        )
+        fates = {
+            "ended here": rows[0][0],
+            "ended at a worse optimum": len(search.optima) - rows[0][0],
+            "stayed too far behind to be followed": search.set_aside,
+            "found no design": search.starts - len(search.optima) - search.set_aside,
+        }
+        told = ", ".join(f"{count} {fate}" for fate, count in fates.items() if count)
+        self.notes.append(f"This is a local optimum, and a better one may exist. Of the starts, {told}.")
 
     def rank_choices(self) -> None:
         columns = [

@@ -1,23 +1,27 @@
 """From several starts to the best local optimum, or to the conditions that conflict."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 from scipy.stats.qmc import LatinHypercube
 
 from emberflow.errors import InfeasibleError
-from emberflow.studies.optimization.design_problem import Design, DesignProblem
+from emberflow.studies.optimization.design import Design
+from emberflow.studies.optimization.design_problem import DesignProblem
 
 _CORNERS = (0.03, 0.97)  # of each range
+_OPTIMISM = 2.0  # slopes can steepen, as those of power-law costs do
 _NOTABLE = 1e-5  # of a multiplier in a conflict
 
 
 @dataclass
 class Search:
-    """`tries` pairs each start with the design that it led to, if any."""
+    """`optima` holds what each start that finished led to, best first."""
 
     best: Design
-    tries: list[tuple[dict[str, float], Design | None]]
-    warnings: list[str] = field(default_factory=list)
+    optima: list[Design]
+    starts: int
+    set_aside: int
 
 
 def starting_points(problem: DesignProblem) -> list[dict[str, float]]:
@@ -39,22 +43,47 @@ def starting_points(problem: DesignProblem) -> list[dict[str, float]]:
 
 def search(problem: DesignProblem) -> Search:
     """Raises InfeasibleError if no start leads to a design that meets every condition."""
-    tries: list[tuple[dict[str, float], Design | None]] = []
+    sign, starts = problem.request.sign, starting_points(problem)
+    racing: list[tuple[Design, Iterator[Design]]] = []
+    found: list[Design] = []
     closest: list[Design] = []
-    for number, start in enumerate(starting_points(problem)):
+
+    def enter(steps: Iterator[Design]) -> bool:
+        design = next(steps, None)
+        if design is not None and design.converged:
+            found.append(design)
+        elif design is not None and design.solution.outcome.converged and design.feasible:
+            racing.append((design, steps))
+        else:
+            return False
+        return True
+
+    for number, start in enumerate(starts):
         if number:
             problem.start_at(start)
-        tries.append((start, _descend(problem, closest)))
-    found = [design for _, design in tries if design]
+        if not enter(problem.steps()) and (eased := _ease(problem, closest)):
+            enter(problem.steps(start=eased))
+
+    def hope(design: Design) -> float:
+        return sign * design.objective - _OPTIMISM * problem.prospect(design)
+
+    # Where steps are costly the most promising start goes first, and one that cannot catch up is set aside.
+    set_aside = 0
+    while racing:
+        racing.sort(key=lambda entry: -hope(entry[0]))
+        design, steps = racing.pop()
+        if any(sign * known.objective < hope(design) for known in found):
+            set_aside += 1
+        else:
+            enter(steps)
     if not found:
         raise InfeasibleError(_explain(problem, closest))
-    return Search(min(found, key=lambda design: problem.request.sign * design.objective), tries)
+    found.sort(key=lambda design: sign * design.objective)
+    return Search(found[0], found, len(starts), set_aside)
 
 
-def _descend(problem: DesignProblem, closest: list[Design]) -> Design | None:
-    design = problem.solve()
-    if design.converged:
-        return design
+def _ease(problem: DesignProblem, closest: list[Design]) -> Design | None:
+    """A design that meets every condition. Failing that, the nearest one is added to `closest`."""
     eased = problem.solve("slack")
     if not eased.converged:
         return None
@@ -65,8 +94,7 @@ def _descend(problem: DesignProblem, closest: list[Design]) -> Design | None:
     if problem.breaches(eased):
         closest.append(eased)
         return None
-    design = problem.solve(start=eased)
-    return design if design.converged else None
+    return eased
 
 
 def _explain(problem: DesignProblem, closest: list[Design]) -> str:
