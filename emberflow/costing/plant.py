@@ -46,6 +46,12 @@ class PlantCostingData(FlowsheetCostingBlockData):
         ConfigValue("exact", In(["exact", "published"]), "1 / (1 + inflation) a year, or 1 - inflation"),
     )
     CONFIG.declare(
+        "method",
+        ConfigValue(
+            "discounted", In(["discounted", "annuity"]), "`coe` is Project's levelised or annuity cost"
+        ),
+    )
+    CONFIG.declare(
         "escalation",
         ConfigValue("index", In(["index", "published"]), "How older prices are brought to 2017"),
     )
@@ -57,6 +63,7 @@ class PlantCostingData(FlowsheetCostingBlockData):
         unit_models.ElectricHeater: equipment.cost_electric_heater,
         unit_models.ExpanderTrain: equipment.cost_expander,
         unit_models.GasCleaning: equipment.cost_cleaning,
+        unit_models.DowndraftGasifier: equipment.cost_gasifier,
         unit_models.GibbsGasifier: equipment.cost_gasifier,
         unit_models.HeatExchanger: equipment.cost_exchanger,
         unit_models.HotAirDryer: equipment.cost_dryer,
@@ -108,6 +115,10 @@ class PlantCostingData(FlowsheetCostingBlockData):
         """Pay `price`, which may be negative, for an amount on each day that the plant runs."""
         self._book(self._purchases, name, daily_amount * self.operating_days * price)
 
+    def pay(self, name: str, yearly_cost: Any) -> None:
+        """Pay a cost, in money a year, that does not depend on how much the plant runs."""
+        self._book(self._purchases, name, yearly_cost)
+
     def sell(self, name: str, daily_amount: Any, price: Any) -> None:
         """Earn `price` for an amount of a by-product on each day that the plant runs."""
         self._book(self._sales, name, daily_amount * self.operating_days * price)
@@ -154,8 +165,11 @@ class PlantCostingData(FlowsheetCostingBlockData):
         """Yearly totals, and the present values that follow from them."""
         money, year = self.base_currency, self.base_period
         self.capital_cost = Expression(expr=self.aggregate_capital_cost, doc="Capital before any grant")
+        # A lessor maintains what it leases.
+        leased = [b.capital_cost for b in self._registered_unit_costing if b.component("lease") is not None]
+        maintained = self.capital_cost - sum(leased)
         self.maintenance_cost = Expression(
-            expr=self.maintenance_fraction * self.capital_cost / year + self.aggregate_fixed_operating_cost
+            expr=self.maintenance_fraction * maintained / year + self.aggregate_fixed_operating_cost
         )
         self.purchases = Expression(list(self._purchases), initialize=self._purchases)
         self.sales = Expression(list(self._sales), initialize=self._sales)
@@ -183,7 +197,9 @@ class PlantCostingData(FlowsheetCostingBlockData):
         if self.component("annual_electricity") is not None:
             output = self.annual_electricity * year
             others = sum(sale * year for name, sale in self.sales.items() if name not in ELECTRICITY_SALES)
-            self.coe = Expression(expr=project.levelised_cost(output), doc="Cost of electricity")
+            by_annuity = self.config.method == "annuity"
+            coe = project.annuity_cost(output, others) if by_annuity else project.levelised_cost(output)
+            self.coe = Expression(expr=coe, doc="Cost of electricity")
             self.cost_before_tax = Expression(
                 expr=(project.capital / project.annuity_factor + project.operating_cost) / output,
                 doc="Levelised cost of electricity with no tax and no grant",
@@ -237,7 +253,8 @@ class PlantCostingData(FlowsheetCostingBlockData):
 
     def report(self, ostream: TextIO | None = None) -> None:
         """Print capital by item and the figures of merit."""
-        rows = [(block.unit_model.name, block.capital_cost, "GBP") for block in self._registered_unit_costing]
+        priced = [b for b in self._registered_unit_costing if b.component("capital_cost") is not None]
+        rows = [(block.unit_model.name, block.capital_cost, "GBP") for block in priced]
         for name, unit in (
             ("capital_cost", "GBP"),
             ("annual_revenue", "GBP/year"),

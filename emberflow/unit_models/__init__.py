@@ -4,6 +4,7 @@
 # mypy: disable-error-code="attr-defined"
 from emberflow.unit_models.beds.dynamic import PackedBed
 from emberflow.unit_models.beds.store import PackedBedStore
+from emberflow.unit_models.downdraft.unit import DowndraftGasifier
 from emberflow.unit_models.dryer import HotAirDryer
 from emberflow.unit_models.electric_heater import ElectricHeater
 from emberflow.unit_models.engine import DualFuelEngine
@@ -16,6 +17,7 @@ from emberflow.unit_models.junctions import AirIntake, GasMixer, GasSplitter
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.lumped_pcm_store import LumpedPCMStore
 from emberflow.unit_models.recuperator import Recuperator
+from emberflow.unit_models.regenerator import Regenerator
 from emberflow.unit_models.scaler import UnitScaler
 from emberflow.unit_models.specified_gasifier import SpecifiedGasifier
 from emberflow.unit_models.throttle import Throttle
@@ -26,6 +28,7 @@ __all__ = [
     "AirIntake",
     "AirStore",
     "CompressorTrain",
+    "DowndraftGasifier",
     "DualFuelEngine",
     "ElectricHeater",
     "ExpanderTrain",
@@ -41,6 +44,7 @@ __all__ = [
     "PackedBed",
     "PackedBedStore",
     "Recuperator",
+    "Regenerator",
     "SpecifiedGasifier",
     "SyngasStore",
     "Throttle",

@@ -1,0 +1,249 @@
+"""The downdraft gasifier: fixed pyrolysis yields, oxidation in a fixed order, and a kinetic char bed."""
+
+from itertools import pairwise
+from typing import Any
+
+from idaes.core import declare_process_block_class
+from idaes.core.util.exceptions import ConfigurationError
+from pyomo.common.config import ConfigValue, PositiveInt
+from pyomo.dae import ContinuousSet, DerivativeVar
+from pyomo.environ import Block, Constraint, Expression, TransformationFactory, Var, units
+
+from emberflow.property_packages.base import J_PER_KG, fixed_var
+from emberflow.property_packages.species import ATOMIC_MASS, DATUM_PRESSURE
+from emberflow.property_packages.tar import TAR_ATOMS, TarryCharPropertiesData
+from emberflow.solver.evaluation import Evaluator, evaluate
+from emberflow.unit_models.downdraft.reduction import (
+    BURN_OUT,
+    REACTING,
+    TEMPERATURE_RANGE,
+    TRACKED,
+    Bed,
+    graded_depths,
+    march,
+    production,
+)
+from emberflow.unit_models.downdraft.upper_zones import PYROLYSIS_PRODUCTS, oxidise, pyrolyse
+from emberflow.unit_models.gasifier import GasifierData
+from emberflow.unit_models.limits import Limit
+from emberflow.unit_models.starting_values import assign, solve_for
+
+_MOL_PER_KG = units.mol / units.kg
+_VOLUME_PER_FEED = units.m**3 * units.s / units.kg
+_INERT = ("N2", "Ar", "H2S", "SO2")
+_BED_PER_FEED = 0.166 / (20 / 3600)  # m^3 per kg/s; a guess, 0.25 m of a 0.92 m bore at 20 kg/h
+# The limits and ranges below are our own choices.
+_POOR_GAS = 0.3  # cold gas efficiency
+_FLAME_RANGE = (973.15, 2300.0, 2900.0)  # K: coolest, hottest without dissociation, end of the data
+_WOODY_OXYGEN = (0.4, 0.9)  # mol of O for each of C
+_WETTEST = 0.3  # Diyoke (2018) goes no further
+_HIGHEST_PRESSURE = 2e5  # Pa
+_RICHEST_AIR = 0.25  # mole fraction of O2
+
+
+@declare_process_block_class("DowndraftGasifier")
+class DowndraftGasifierData(GasifierData):
+    """Fix `heat_loss_fraction`; `equivalence_ratio` can size the oxidant. Tar leaves through `char_outlet`.
+
+    The bed grows with the feed. To rate a given one, fix `bed_volume` and free `bed_volume_per_feed`.
+    """
+
+    CONFIG = GasifierData.CONFIG()
+    CONFIG.declare("cells", ConfigValue(default=40, domain=PositiveInt, description="Cells of the bed"))
+    REPORTED = (*GasifierData.REPORTED, "oxidation_temperature", "bed_volume", "reactivity", "tar_yield")
+
+    def build(self) -> None:
+        super().build()
+        if not isinstance(self.config.char_property_package, TarryCharPropertiesData):
+            raise ConfigurationError(f"{self.name} needs TarryCharProperties as its char_property_package.")
+        time = self.flowsheet().time
+        self.reactivity = fixed_var(500, None, "Factor on every rate; Diyoke (2018)", time)
+        self.tar_yield = fixed_var(0.045, None, "Mass of tar over that of dry fuel; Diyoke (2018)", time)
+        self.bed_volume_per_feed = fixed_var(_BED_PER_FEED, _VOLUME_PER_FEED, "Over the dry feed", time)
+        self.bed_volume = self._time_var(1, "Volume of the reduction bed", units.m**3)
+        self.least_sizes = {"bed_volume": 1e-6}
+        self.bed_size = Constraint(
+            time, rule=lambda b, t: b.bed_volume[t] == b.bed_volume_per_feed[t] * b.dry_feed[t]
+        )
+        self._add_upper_zones(time)
+        self._add_bed(time)
+        self._add_outlets(time)
+
+    def _per_kg(self, t: float, flow: Any) -> Any:
+        return flow / self.dry_feed[t] / _MOL_PER_KG
+
+    def _blown(self, t: float, name: str) -> Any:
+        """Mol of a gas in the oxidant and steam, for each kg of dry fuel."""
+        blasts = [feed.flow_mol_comp for feed in self._feeds(t)[1:]]
+        return sum(self._per_kg(t, flows[name]) for flows in blasts if name in flows)
+
+    def _fuel_atoms(self, element: str) -> Any:
+        return self.config.fuel_property_package.element_content[element] / _MOL_PER_KG
+
+    def _pyrolysing(self, t: float) -> dict[str, Any]:
+        atoms = {e: self._fuel_atoms(e) - self.tar_yield[t] * amount for e, amount in TAR_ATOMS.items()}
+        return atoms | {"H": atoms["H"] - 2 * self._fuel_atoms("S")}
+
+    def _add_upper_zones(self, time: Any) -> None:
+        self.pyrolysed = Var(time, PYROLYSIS_PRODUCTS, initialize=1, doc="After pyrolysis, mol/kg dry fuel")
+        self.oxidised = Var(time, REACTING, initialize=1, doc="After oxidation, mol/kg dry fuel")
+
+        @self.Constraint(time, PYROLYSIS_PRODUCTS)
+        def pyrolysis(b: Any, t: float, name: str) -> Any:
+            return b.pyrolysed[t, name] == pyrolyse(b._pyrolysing(t))[name]
+
+        @self.Constraint(time, REACTING)
+        def oxidation(b: Any, t: float, name: str) -> Any:
+            mixed = {x: b.pyrolysed[t, x] + b._blown(t, x) for x in PYROLYSIS_PRODUCTS}
+            fuel_hydrogen = b._per_kg(t, b.fuel_inlet_state[t].element_flow["H"])
+            mixed["H2O"] += (fuel_hydrogen - b._fuel_atoms("H")) / 2  # the moisture
+            return b.oxidised[t, name] == oxidise(mixed, b._blown(t, "O2"))[name]
+
+    def _add_bed(self, time: Any) -> None:
+        gas = self.gas_outlet_state
+        # Variables, so that each cell's equations hold a few numbers and not the whole of the inlets.
+        self.inert = Var(time, _INERT, initialize=0, doc="Gases that do not react, mol/kg dry fuel")
+        self.bed_enthalpy = self._time_var(-5, "Enthalpy in the bed, MJ/kg dry fuel")
+        self.inert_flow = Constraint(
+            time, _INERT, rule=lambda b, t, x: b.inert[t, x] == b._per_kg(t, gas[t].flow_mol_comp[x])
+        )
+
+        @self.Constraint(time, doc="All the heat is lost above the bed")
+        def upper_energy_balance(b: Any, t: float) -> Any:
+            kept = sum(feed.enthalpy_flow for feed in b._feeds(t)) - b.heat_loss[t]
+            return b.bed_enthalpy[t] == kept / b.dry_feed[t] / J_PER_KG / 1e6
+
+        self.bed = bed = Block()
+        bed.depth = ContinuousSet(initialize=graded_depths(self.config.cells), doc="Share of the bed passed")
+        bed.amount = Var(time, bed.depth, TRACKED, initialize=1, doc="mol/kg dry fuel")
+        bed.gradient = DerivativeVar(bed.amount, wrt=bed.depth, initialize=0)
+        bed.temperature = Var(time, bed.depth, initialize=1000, bounds=TEMPERATURE_RANGE, units=units.K)
+        constants = {t: self._bed(t) for t in time}
+        nodes = {
+            (t, z): (self.bed_amounts(t, z), bed.temperature[t, z] / units.K) for t in time for z in bed.depth
+        }
+        rates = {(t, z): constants[t].rates(*node) for (t, z), node in nodes.items() if z}
+        bed.entry = Constraint(time, TRACKED, rule=lambda b, t, x: b.amount[t, 0, x] == self.oxidised[t, x])
+        bed.energy_balance = Constraint(
+            time, bed.depth, rule=lambda _, t, z: constants[t].heat_surplus(*nodes[t, z]) == 0
+        )
+
+        @bed.Constraint(time, bed.depth, TRACKED)
+        def kinetics(b: Any, t: float, z: float, name: str) -> Any:
+            return b.gradient[t, z, name] == production(name, rates[t, z]) if z else Constraint.Skip
+
+        TransformationFactory("dae.finite_difference").apply_to(
+            bed, wrt=bed.depth, nfe=self.config.cells, scheme="BACKWARD"
+        )
+        self.oxidation_temperature = Expression(time, rule=lambda _, t: bed.temperature[t, 0])
+
+    def _bed(self, t: float) -> Bed:
+        return Bed(
+            entering={name: self.oxidised[t, name] for name in REACTING},
+            inert={name: self.inert[t, name] for name in _INERT},
+            tar=self.tar_yield[t],
+            ash=self.config.fuel_property_package.mass_fraction["ash"],
+            enthalpy=1e6 * self.bed_enthalpy[t],
+            pressure=self.gas_outlet_state[t].pressure / units.Pa / DATUM_PRESSURE,
+            contact=self.reactivity[t] * self.bed_volume_per_feed[t] / _VOLUME_PER_FEED,
+        )
+
+    def bed_amounts(self, t: float, depth: float) -> dict[str, Any]:
+        """Char and reacting gases at one of `bed.depth`, in mol for each kg of dry fuel."""
+        return self._bed(t).amounts({name: self.bed.amount[t, depth, name] for name in TRACKED})
+
+    def _add_outlets(self, time: Any) -> None:
+        """The overall element and energy balances settle what these equations do not."""
+        gas, char = self.gas_outlet_state, self.char_outlet_state
+
+        @self.Constraint(time, ("CO2", "CH4", "O2", "SO2"))
+        def gas_leaving(b: Any, t: float, name: str) -> Any:
+            leaving = b.bed_amounts(t, 1) | {"O2": 0, "SO2": b._blown(t, "SO2")}
+            return gas[t].flow_mol_comp[name] == leaving[name] * _MOL_PER_KG * b.dry_feed[t]
+
+        @self.Constraint(time, ("carbon", "tar"))
+        def residue_leaving(b: Any, t: float, name: str) -> Any:
+            share = b.tar_yield[t] if name == "tar" else b.bed.amount[t, 1, "graphite"] * ATOMIC_MASS["C"]
+            return char[t].flow_mass_comp[name] == share * b.dry_feed[t]
+
+    def _estimate_reaction(self, t: float) -> None:
+        gas, char, bed = self.gas_outlet_state[t], self.char_outlet_state[t], self.bed
+        solve_for(char.flow_mass_comp["tar"], self.residue_leaving[t, "tar"])
+        solve_for(self.bed_volume[t], self.bed_size[t])
+        solve_for(self.bed_volume_per_feed[t], self.bed_size[t])
+        solve_for(self.bed_enthalpy[t], self.upper_energy_balance[t])
+        for variables, equations in (
+            (self.pyrolysed, self.pyrolysis),
+            (self.oxidised, self.oxidation),
+            (self.inert, self.inert_flow),
+        ):
+            for index in variables[t, :].wildcard_keys():
+                solve_for(variables[t, index], equations[t, index])
+        self._estimate_bed(t)
+        for name, amount in self.bed_amounts(t, 1).items():
+            if name != "graphite":
+                assign(gas.flow_mol_comp[name], amount * self.dry_feed[t])
+        solve_for(char.flow_mass_comp["carbon"], self.residue_leaving[t, "carbon"])
+        assign(gas.temperature, bed.temperature[t, 1])
+
+    def _estimate_bed(self, t: float) -> None:
+        bed, value = self.bed, Evaluator()
+        for name in TRACKED:
+            assign(bed.amount[t, 0, name], self.oxidised[t, name])
+        solve_for(bed.temperature[t, 0], bed.energy_balance[t, 0])
+        parts: list[Any] = [
+            {name: value(x) for name, x in part.items()} if isinstance(part, dict) else value(part)
+            for part in self._bed(t)
+        ]
+        depths = list(bed.depth)
+        states = march(Bed(*parts), depths, bed.temperature[t, 0].value)
+        for (top, z), (*amounts, kelvin) in zip(pairwise(depths), states, strict=True):
+            assign(bed.temperature[t, z], kelvin)
+            for name, amount in zip(TRACKED, amounts, strict=True):
+                assign(bed.amount[t, z, name], amount)
+                assign(bed.gradient[t, z, name], (amount - bed.amount[t, top, name].value) / (z - top))
+
+    def limits(self, t: float = 0) -> list[Limit]:
+        flame, atoms = self.oxidation_temperature[t] / units.K, self._pyrolysing(t)
+        coolest, dissociating, hottest = _FLAME_RANGE
+        lacking = "the fuel has too little {} for this much tar".format
+        burnt = "the oxidant burns all the char before the reduction bed"
+        cool = "a hearth this cool would make far more tar than is assumed, or go out"
+        hot = "the gas would dissociate into species that the model leaves out"
+        beyond = "the hearth is hotter than the gas data reach"
+        poor = "little of the fuel's energy is left in the gas"
+        return [
+            Limit("oxygen_left_by_tar", atoms["O"], ">=", 0, "mol/kg", lacking("oxygen"), True),
+            Limit("hydrogen_left_by_tar", atoms["H"], ">=", 0, "mol/kg", lacking("hydrogen"), True),
+            Limit("char_after_oxidation", self.oxidised[t, "graphite"], ">=", 0, "mol/kg", burnt, True),
+            Limit("hearth_temperature", flame, "<=", hottest, "K", beyond, True),
+            *super().limits(t),
+            Limit("oxidation_temperature", flame, ">=", coolest, "K", cool),
+            Limit("peak_temperature", flame, "<=", dissociating, "K", hot),
+            Limit("cold_gas_efficiency", self.cold_gas_efficiency[t], ">=", _POOR_GAS, "", poor),
+        ]
+
+    def warnings(self) -> list[str]:
+        t = self.flowsheet().time.first()
+        fuel, oxidant, *steam = self._feeds(t)
+        oxygen = evaluate(self._fuel_atoms("O") / self._fuel_atoms("C"))
+        beyond = {
+            f"a fuel with {oxygen:.2f} mol of O for each of C": not (
+                _WOODY_OXYGEN[0] <= oxygen <= _WOODY_OXYGEN[1]
+            ),
+            f"more than {_WETTEST:.0%} moisture": evaluate(fuel.moisture_fraction) > _WETTEST + 1e-6,
+            "raised pressure": evaluate(oxidant.pressure) > _HIGHEST_PRESSURE,
+            "enriched air": evaluate(oxidant.mole_frac_comp["O2"]) > _RICHEST_AIR,
+            "added steam": any(evaluate(state.flow_mass / fuel.flow_mass) > 1e-6 for state in steam),
+        }
+        warnings = []
+        if found := [what for what, applies in beyond.items() if applies]:
+            warnings.append(
+                "the yields and rates are those of fairly dry wood in air at 1 atm, "
+                f"and are untested for {', '.join(found)}."
+            )
+        if self.bed.amount[t, 1, "graphite"].value < BURN_OUT:
+            warnings.append(
+                "the char burns out within the bed, so more air only makes the gas hotter and leaner."
+            )
+        return warnings
