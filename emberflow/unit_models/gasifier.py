@@ -107,6 +107,15 @@ class GasifierData(SteadyUnitData):
 
     def _estimate(self, t: float) -> None:
         gas, char = self.gas_outlet_state[t], self.char_outlet_state[t]
+        self._estimate_unreactive(t)
+        self._estimate_reaction(t)
+        assign(char.temperature, gas.temperature)
+        solve_for(self.heat_loss_fraction[t], self.energy_balance[t])
+        solve_for(self.cold_gas_efficiency[t], self.gas_yield[t])
+
+    def _estimate_unreactive(self, t: float) -> None:
+        """Starting values for what follows from the feeds alone."""
+        gas, char = self.gas_outlet_state[t], self.char_outlet_state[t]
         solve_for(self.equivalence_ratio[t], self.oxygen_supply[t])
         solve_for(gas.pressure, self.pressure_balance[t])
         solve_for(char.ash_flow(), self.ash_balance[t])
@@ -114,10 +123,6 @@ class GasifierData(SteadyUnitData):
             assign(gas.flow_mol_comp[name], 0)
         for name, element in (("N2", "N"), ("Ar", "Ar"), ("H2S", "S")):
             solve_for(gas.flow_mol_comp[name], self.element_balance[t, element])
-        self._estimate_reaction(t)
-        assign(char.temperature, gas.temperature)
-        solve_for(self.heat_loss_fraction[t], self.energy_balance[t])
-        solve_for(self.cold_gas_efficiency[t], self.gas_yield[t])
 
     def _estimate_reaction(self, t: float) -> None:
         """Starting values for the gas temperature, the char's carbon and the species that hold C, H and O."""

@@ -1,22 +1,40 @@
 """Gasifier at chemical equilibrium, with solid carbon where it is stable."""
 
+from functools import partial
 from typing import Any
 
 from idaes.core import declare_process_block_class
-from idaes.core.util.math import smooth_max
+from idaes.core.util.math import smooth_max, smooth_min
+from idaes.core.util.model_statistics import degrees_of_freedom
+from pyomo.common.config import Bool, ConfigValue, In
 from pyomo.environ import Constraint, Expression, Var, exp, log, units, value
-from scipy.optimize import brentq
 
 from emberflow.property_packages.base import fixed_var
-from emberflow.property_packages.species import ATOMS, DATUM_PRESSURE, GAS_CONSTANT, gibbs_energy
-from emberflow.unit_models.equilibrium_guess import REACTING_ELEMENTS, REACTING_GASES, guess_equilibrium
+from emberflow.property_packages.species import (
+    ATOMS,
+    DATUM_PRESSURE,
+    DATUM_TEMPERATURE,
+    GAS_CONSTANT,
+    gibbs_energy,
+)
+from emberflow.unit_models.equilibrium_guess import (
+    REACTING_ELEMENTS,
+    REACTING_GASES,
+    falling_root,
+    guess_equilibrium,
+)
 from emberflow.unit_models.gasifier import GasifierData, element_flow
 from emberflow.unit_models.limits import Limit
-from emberflow.unit_models.starting_values import assign, solve_for
+from emberflow.unit_models.starting_values import assign, has_free_flow, resize_stream, solve_for
 
 _GRAPHITE_VOLUME = 12.011e-3 / 2160  # m^3/mol, at the density in Cantera's graphite.yaml
 _BOUNDARY_ROUNDING = 1e-4  # leaves half this share of the carbon solid on the boundary itself
 _SEARCH_RANGE = (300.0, 2950.0)  # K
+_RATIO_RANGE = (1e-3, 0.99)  # equivalence ratios in which the boundary is sought
+_LEANEST, _RICHEST = 2e-3, 0.98  # inside that range, so that an estimate which ran off an end shows it
+_WARMTH_SCALE = 100.0  # K that weigh as much as one unit of ln(carbon activity)
+_HOLDING_ROUNDING = 1e-3  # 0.05 K too hot where the boundary lies at the least temperature itself
+_WALL_LOSS = 0.05  # Brammer (2001)
 _POOR_GAS = 0.3  # cold gas efficiency; our own choice
 _SLUGGISH = 873.15  # K; Brammer (2001) puts the coolest gasifier exits at 600-700 C
 _DISSOCIATING = 2300.0  # K
@@ -29,7 +47,22 @@ class GibbsGasifierData(GasifierData):
 
     Gibbs energy is at its minimum when each species' potential is the sum of its elements' potentials.
     Nitrogen, argon and sulfur stay out of the logarithms, so any of them may be exactly zero.
+
+    With `at_carbon_boundary` the oxidant flow is a result, so leave it free. With the `loss_basis`
+    "higher_heating_value", `loss_share` takes the place of `heat_loss_fraction`.
     """
+
+    CONFIG = GasifierData.CONFIG()
+    CONFIG.declare(
+        "at_carbon_boundary",
+        ConfigValue(default=False, domain=Bool, description="Take the least oxidant that leaves no graphite"),
+    )
+    CONFIG.declare(
+        "loss_basis",
+        ConfigValue(
+            default="lower_heating_value", domain=In(["lower_heating_value", "higher_heating_value"])
+        ),
+    )
 
     def build(self) -> None:
         super().build()
@@ -72,57 +105,162 @@ class GibbsGasifierData(GasifierData):
         self.log_carbon_activity = Expression(
             time, rule=lambda b, t: b.element_potential[t, "C"] - b.pure_potential[t, "graphite"]
         )
+
+        def solid_share(t: float) -> Any:
+            # On or beyond the boundary no graphite forms, so its kink is left out.
+            surplus = self.carbon_surplus[t]
+            return 0 if self.config.at_carbon_boundary else smooth_max(surplus, 0, _BOUNDARY_ROUNDING)
+
         self.carbon_activity_limit = Constraint(
-            time,
-            rule=lambda b, t: (
-                b.log_carbon_activity[t] == -smooth_max(-b.carbon_surplus[t], 0, _BOUNDARY_ROUNDING)
-            ),
+            time, rule=lambda b, t: b.log_carbon_activity[t] == b.carbon_surplus[t] - solid_share(t)
         )
 
         @self.Constraint(time)
         def solid_carbon(b: Any, t: float) -> Any:
-            share = b.unconverted_carbon[t] + smooth_max(b.carbon_surplus[t], 0, _BOUNDARY_ROUNDING)
+            share = b.unconverted_carbon[t] + solid_share(t)
             return char[t].element_flow["C"] == share * b.fuel_inlet_state[t].element_flow["C"]
+
+        if self.config.at_carbon_boundary:
+            self._add_carbon_boundary()
+        if self.config.loss_basis == "higher_heating_value":
+            self._add_loss_share()
+
+    def _add_carbon_boundary(self) -> None:
+        time = self.flowsheet().time
+        self.least_temperature = fixed_var(_SLUGGISH, units.K, "More oxidant holds the gas this hot", time)
+
+        @self.Constraint(time, doc="The least oxidant that leaves no graphite and keeps the gas hot enough")
+        def carbon_boundary(b: Any, t: float) -> Any:
+            warmth = (b.temperature[t] - b.least_temperature[t]) / (_WARMTH_SCALE * units.K)
+            return smooth_min(-b.carbon_surplus[t], warmth, _HOLDING_ROUNDING) == 0
+
+    def _add_loss_share(self) -> None:
+        time = self.flowsheet().time
+        self.loss_share = fixed_var(_WALL_LOSS, None, "Loss over fuel HHV plus oxidant sensible heat", time)
+
+        @self.Constraint(time)
+        def wall_loss(b: Any, t: float) -> Any:
+            oxidant = b.oxidant_inlet_state[t]
+            sensible = oxidant.enthalpy_flow - oxidant.enthalpy_flow_at(DATUM_TEMPERATURE * units.K)
+            chemical = b.dry_feed[t] * b.fuel_inlet_state[t].params.hhv
+            return b.heat_loss[t] == b.loss_share[t] * (chemical + sensible)
 
     def _equilibrium_temperature(self, t: float) -> Any:
         return (self.temperature[t] - self.temperature_approach[t]) / units.K
 
-    def _estimate_reaction(self, t: float) -> None:
-        gas, char = self.gas_outlet_state[t], self.char_outlet_state[t]
-        fuel_carbon = value(self.fuel_inlet_state[t].element_flow["C"])
-        atoms = {e: value(element_flow(self._feeds(t), e)) for e in REACTING_ELEMENTS}
-        atoms["C"] -= value(self.unconverted_carbon[t]) * fuel_carbon
-        atoms["H"] -= 2 * gas.flow_mol_comp["H2S"].value
-        inert = sum(gas.flow_mol_comp[name].value for name in ("N2", "Ar", "H2S"))
+    def fix_initialization_states(self) -> None:
+        super().fix_initialization_states()
+        if self.config.at_carbon_boundary and degrees_of_freedom(self) < 0:
+            # The inlets have just been sized to the boundary, and fixed there.
+            self.carbon_boundary.deactivate()
 
-        def heat_surplus(temperature: float) -> float:
-            assign(gas.temperature, temperature)
-            assign(char.temperature, temperature)
-            pure = {name: value(self.pure_potential[t, name]) for name in (*REACTING_GASES, "graphite")}
-            guess = guess_equilibrium(atoms, inert, pure)
-            for name in REACTING_GASES:
-                assign(gas.flow_mol_comp[name], guess.flows[name])
-                assign(self.log_fraction[t, name], guess.log_fractions[name])
-            for element in REACTING_ELEMENTS:
-                assign(self.element_potential[t, element], guess.potentials[element])
-            assign(self.carbon_surplus[t], guess.solid_carbon / fuel_carbon + self.log_carbon_activity[t])
-            solve_for(char.flow_mass_comp["carbon"], self.solid_carbon[t])
-            return float(value(self.energy_balance[t].body))
+    def _finds_oxidant(self, t: float) -> bool:
+        inlets = (self.oxidant_inlet_state[t], self.fuel_inlet_state[t])
+        is_free = not self.equivalence_ratio[t].fixed and any(map(has_free_flow, inlets))
+        return bool(self.config.at_carbon_boundary and is_free)
 
+    def _size_inlets(self, t: float) -> None:
+        if not self._finds_oxidant(t):
+            super()._size_inlets(t)
+            return
+        oxidant = self.oxidant_inlet_state[t]
+        sized = oxidant if has_free_flow(oxidant) else self.fuel_inlet_state[t]
+
+        def surplus_at(ratio: float, temperature: float) -> float:
+            assign(self.equivalence_ratio[t], ratio)
+            resize_stream(sized, self.oxygen_supply[t].body)
+            self._estimate_unreactive(t)
+            return self._heat_surplus(t, temperature)
+
+        def surplus_on_boundary(temperature: float) -> float:
+            return surplus_at(self._boundary_ratio(t, temperature), temperature)
+
+        self._estimate_unreactive(t)
+        coldest, hottest = self._search_range(t)
+        least = max(value(self.least_temperature[t]), coldest)
+        if self.temperature[t].fixed:
+            surplus_on_boundary(self.temperature[t].value)
+        elif surplus_on_boundary(least) > 0:
+            surplus_on_boundary(falling_root(surplus_on_boundary, least, hottest, 1e-3))
+        else:
+            leanest, richest = self.equivalence_ratio[t].value, _RATIO_RANGE[1]
+            surplus_at(falling_root(lambda ratio: -surplus_at(ratio, least), leanest, richest, 1e-7), least)
+
+    def _boundary_ratio(self, t: float, temperature: float) -> float:
+        """The equivalence ratio that just leaves no graphite at this gas temperature."""
+        atoms, inert = self._reacting_feed(t)
+        pure, oxidant = self._pure_potentials(t, temperature), self.oxidant_inlet_state[t]
+        blast = {e: value(element_flow([oxidant], e)) for e in (*REACTING_ELEMENTS, "N", "Ar")}
+        present = value(self.equivalence_ratio[t])
+
+        def carbon_surplus(ratio: float) -> float:
+            extra = ratio / present - 1
+            supplied = {e: amount + extra * blast[e] for e, amount in atoms.items()}
+            guess = guess_equilibrium(supplied, inert + extra * (blast["N"] / 2 + blast["Ar"]), pure)
+            return guess.solid_carbon / supplied["C"] + guess.potentials["C"] - pure["graphite"]
+
+        return falling_root(carbon_surplus, *_RATIO_RANGE, 1e-8)
+
+    def _estimate(self, t: float) -> None:
+        if self._finds_oxidant(t):
+            self._size_inlets(t)
+        super()._estimate(t)
+        if self.config.loss_basis == "higher_heating_value":
+            solve_for(self.loss_share[t], self.wall_loss[t])
+
+    def _search_range(self, t: float) -> tuple[float, float]:
         coldest, hottest = _SEARCH_RANGE
-        coldest += max(value(self.temperature_approach[t]), 0)
-        if gas.temperature.fixed:
-            heat_surplus(gas.temperature.value)
-        elif heat_surplus(coldest) > 0 and heat_surplus(hottest) < 0:
-            heat_surplus(brentq(heat_surplus, coldest, hottest, xtol=1e-4))
+        return coldest + max(value(self.temperature_approach[t]), 0), hottest
+
+    def _estimate_reaction(self, t: float) -> None:
+        temperature = self.temperature[t].value
+        if not self.temperature[t].fixed:
+            temperature = falling_root(partial(self._heat_surplus, t), *self._search_range(t), 1e-4)
+        self._heat_surplus(t, temperature)
+
+    def _reacting_feed(self, t: float) -> tuple[dict[str, float], float]:
+        """Mol/s of the atoms that reach equilibrium, and of the gas that only dilutes them."""
+        flows = self.gas_outlet_state[t].flow_mol_comp
+        atoms = {e: value(element_flow(self._feeds(t), e)) for e in REACTING_ELEMENTS}
+        atoms["C"] -= value(self.unconverted_carbon[t] * self.fuel_inlet_state[t].element_flow["C"])
+        atoms["H"] -= 2 * flows["H2S"].value
+        return atoms, sum(flows[name].value for name in ("N2", "Ar", "H2S"))
+
+    def _pure_potentials(self, t: float, temperature: float) -> dict[str, float]:
+        assign(self.temperature[t], temperature)
+        return {name: value(self.pure_potential[t, name]) for name in (*REACTING_GASES, "graphite")}
+
+    def _heat_surplus(self, t: float, temperature: float) -> float:
+        """Start the outlets at equilibrium at this gas temperature, and return the power left over."""
+        gas, char = self.gas_outlet_state[t], self.char_outlet_state[t]
+        guess = guess_equilibrium(*self._reacting_feed(t), self._pure_potentials(t, temperature))
+        assign(char.temperature, temperature)
+        for name in REACTING_GASES:
+            assign(gas.flow_mol_comp[name], guess.flows[name])
+            assign(self.log_fraction[t, name], guess.log_fractions[name])
+        for element in REACTING_ELEMENTS:
+            assign(self.element_potential[t, element], guess.potentials[element])
+        solid = guess.solid_carbon / value(self.fuel_inlet_state[t].element_flow["C"])
+        assign(self.carbon_surplus[t], solid + self.log_carbon_activity[t])
+        solve_for(char.flow_mass_comp["carbon"], self.solid_carbon[t])
+        if self.config.loss_basis == "higher_heating_value":
+            solve_for(self.heat_loss_fraction[t], self.wall_loss[t])
+        return float(value(self.energy_balance[t].body))
 
     def limits(self, t: float = 0) -> list[Limit]:
         kelvin = self.temperature[t] / units.K
         slow = "real gasifiers this cool stay far from equilibrium, so the gas is optimistic"
         poor = "little of the fuel's energy is left in the gas"
         hot = "the gas would dissociate into species that the model leaves out"
+        limits = super().limits(t)
+        if self.config.at_carbon_boundary:
+            ratio = self.equivalence_ratio[t]
+            wet = "even burning all of this fuel cannot hold the least gas temperature, so dry it further"
+            idle = "the feeds gasify all the carbon with no oxidant, so there is no carbon boundary"
+            limits.append(Limit("equivalence_ratio", ratio, "<=", _RICHEST, "", wet, True))
+            limits.append(Limit("boundary_equivalence_ratio", ratio, ">=", _LEANEST, "", idle, True))
         return [
-            *super().limits(t),
+            *limits,
             Limit("gas_temperature", kelvin, ">=", _SLUGGISH, "K", slow),
             Limit("cold_gas_efficiency", self.cold_gas_efficiency[t], ">=", _POOR_GAS, "", poor),
             Limit("peak_temperature", kelvin, "<=", _DISSOCIATING, "K", hot),

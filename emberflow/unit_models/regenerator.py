@@ -1,0 +1,227 @@
+"""Two packed beds that take turns to cool one gas and heat another, averaged over their cycle."""
+
+import math
+from typing import Any
+
+from idaes.core import declare_process_block_class
+from pyomo.common.config import ConfigValue, In
+from pyomo.environ import Constraint, Expression, Var, exp, units
+
+from emberflow.property_packages import species
+from emberflow.property_packages.base import fixed_var
+from emberflow.unit_models.base import in_kelvin, require_gases
+from emberflow.unit_models.heat_exchanger import COEFFICIENT_UNIT, HeatExchangerData
+from emberflow.unit_models.limits import Limit
+from emberflow.unit_models.starting_values import assign, copy_state, settle_temperature, solve_for
+
+_SIDES = ("hot", "cold")
+_TYPICAL_COEFFICIENT = 20.0  # W/m^2/K; about what the packing mode gives for 150 mm spheres
+# Default, unit and meaning. From Brammer (2001), sections 5.2.3 and 5.3.2, but the conductivity is a guess.
+_FIRECLAY_BED = {
+    "packing_density": (2160.0, units.kg / units.m**3, "Density of a sphere"),
+    "packing_heat_capacity": (1160.0, units.J / units.kg / units.K, "Specific heat capacity of a sphere"),
+    "packing_conductivity": (1.5, units.W / units.m / units.K, "Thermal conductivity of a sphere"),
+    "void_fraction": (0.38, None, "Share of a bed that is gas"),
+    "aspect_ratio": (4.0, None, "Length over diameter of a bed"),
+}
+# The first roots of tan(b) = b, by their asymptotic series: the modes of conduction in a sphere.
+_SPHERE_MODES = [q - 1 / q - 2 / (3 * q**3) for q in ((n + 0.5) * math.pi for n in range(1, 13))]
+_REYNOLDS_RANGE = (100.0, 2e4)  # of Gnielinski's correlation for spheres, on the speed in the voids; recalled
+_LEAST_STORAGE = 2.0  # the storage ratio down to which Kays and London's correction holds; recalled
+_NO_STORAGE = 0.5  # below this the correction falls away to negative duties
+_TYPICAL_STORAGE = 8.0  # starts a free packing mass
+_FEWEST_SPHERES = 4.0  # across a bed; the narrowest in Brammer (2001)
+_PASSES = 3  # film coefficients follow the outlet temperatures only weakly
+
+
+def _nusselt(reynolds: Any, prandtl: Any, void_fraction: Any) -> Any:
+    """Gnielinski's correlation for packed spheres (recalled), which Brammer (2001) uses."""
+    laminar = 0.664 * reynolds**0.5 * prandtl ** (1 / 3)
+    turbulent = 0.037 * reynolds**0.8 * prandtl / (1 + 2.443 * reynolds**-0.1 * (prandtl ** (2 / 3) - 1))
+    return (1 + 1.5 * (1 - void_fraction)) * (2 + (laminar**2 + turbulent**2) ** 0.5)
+
+
+def _sphere_resistance(fourier: Any) -> Any:
+    """From the surface to the mean of a sphere, over radius / conductivity, when its heat flux reverses.
+
+    It is 1/5 for long periods. In short ones each mode of conduction has too little time to build up.
+    """
+
+    def unbuilt(x: Any) -> Any:
+        return (1 - exp(-x)) / (1 + exp(-x)) * 2 / x
+
+    return 1 / 5 - sum(2 / mode**2 * unbuilt(mode**2 * fourier) for mode in _SPHERE_MODES)
+
+
+@declare_process_block_class("Regenerator")
+class RegeneratorData(HeatExchangerData):
+    """Fix `approach`; or, with `mode="packing"`, `packing_mass`, `period` and `particle_diameter`.
+
+    The packing mode can also size the beds: fix `approach` in place of `packing_mass`.
+    Mass and area are those of one bed, and outlet temperatures are means over a period.
+    """
+
+    CONFIG = HeatExchangerData.CONFIG()
+    CONFIG.declare("mode", ConfigValue(default="approach", domain=In(["approach", "packing"])))
+    REPORTED = (*HeatExchangerData.REPORTED, "approach")  # type: ignore[assignment]
+
+    def build(self) -> None:
+        super().build()
+        time = self.flowsheet().time
+        self.approach = self._time_var(70, "Hot inlet less cold outlet temperature", units.K)
+
+        @self.Constraint(time)
+        def hot_end(b: Any, t: float) -> Any:
+            hot, cold = b.hot_side.properties_in[t], b.cold_side.properties_out[t]
+            return in_kelvin(b.approach[t]) == in_kelvin(hot.temperature) - in_kelvin(cold.temperature)
+
+        if self.config.mode == "approach":
+            self.heat_transfer_coefficient.fix(_TYPICAL_COEFFICIENT)
+            return
+        self._add_packing()
+        for name in _SIDES:
+            require_gases(self, f"{name}_property_package", ())
+            self._add_film(name)
+        self._add_rating()
+
+    def _add_packing(self) -> None:
+        self.packing_mass = Var(initialize=5000, bounds=(1e-6, None), units=units.kg, doc="Of one bed")
+        self.period = Var(initialize=1200, bounds=(1e-3, None), units=units.s, doc="Time between reversals")
+        self.particle_diameter = Var(initialize=0.15, bounds=(1e-6, None), units=units.m, doc="Of a sphere")
+        for name, (default, unit, doc) in _FIRECLAY_BED.items():
+            self.add_component(name, fixed_var(default, unit, doc))
+        solid_volume = self.packing_mass / self.packing_density
+        bed_volume = solid_volume / (1 - self.void_fraction) / units.m**3
+        self.bed_diameter = Expression(
+            expr=(4 / math.pi * bed_volume / self.aspect_ratio) ** (1 / 3) * units.m
+        )
+        self.surface = Constraint(expr=self.area * self.particle_diameter == 6 * solid_volume)
+        radius = self.particle_diameter / 2
+        diffusivity = self.packing_conductivity / (self.packing_density * self.packing_heat_capacity)
+        self.internal_resistance = Expression(
+            expr=radius
+            / self.packing_conductivity
+            * _sphere_resistance(diffusivity * self.period / radius**2)
+        )
+
+    def _add_film(self, name: str) -> None:
+        """The film coefficient of one side, with the gas at its mean temperature."""
+        time, side = self.flowsheet().time, self.component(f"{name}_side")
+        size = self.particle_diameter / units.m
+        voids = self.void_fraction * math.pi / 4 * (self.bed_diameter / units.m) ** 2
+        groups = {}
+        for t in time:
+            gas = side.properties_in[t]
+            flows = {j: flow * units.s / units.mol for j, flow in gas.flow_mol_comp.items()}
+            kelvin = in_kelvin(gas.temperature + side.properties_out[t].temperature) / 2
+            mass = gas.flow_mass * units.s / units.kg
+            viscosity, conductivity = species.viscosity(flows, kelvin), species.conductivity(flows, kelvin)
+            prandtl = species.heat_capacity(flows, kelvin) / mass * viscosity / conductivity
+            groups[t] = (mass / voids * size / viscosity, prandtl, conductivity / size * COEFFICIENT_UNIT)
+
+        def define(label: str, doc: str, rule: Any, unit: Any = None, least: float = 1e-3) -> Any:
+            # The mixture rules are long, so each result is a variable rather than repeated in the next.
+            variable = self._time_var(1, doc, unit, (least, None))
+            self.add_component(f"{name}_{label}", variable)
+            law = Expression(time, rule=lambda _, t: rule(t))
+            self.add_component(f"{name}_{label}_law", law)
+            self.add_component(
+                f"{name}_{label}_equation", Constraint(time, rule=lambda _, t: variable[t] == law[t])
+            )
+            return variable
+
+        reynolds = define("reynolds", "On the speed in the voids", lambda t: groups[t][0])
+        prandtl = define("prandtl", "Prandtl number", lambda t: groups[t][1])
+        define(
+            "film",
+            "From the gas to the surface of a sphere",
+            lambda t: _nusselt(reynolds[t], prandtl[t], self.void_fraction) * groups[t][2],
+            COEFFICIENT_UNIT,
+        )
+
+    def _add_rating(self) -> None:
+        time = self.flowsheet().time
+
+        @self.Constraint(
+            time, doc="Heat passes a film and the packing on its way in, and again on its way out"
+        )
+        def resistances(b: Any, t: float) -> Any:
+            total = 1 / b.hot_film[t] + 1 / b.cold_film[t] + 2 * b.internal_resistance
+            return b.heat_transfer_coefficient[t] * total == 1
+
+        @self.Expression(time, doc="Heat capacity of a bed over that of the smaller stream in one period")
+        def storage_ratio(b: Any, t: float) -> Any:
+            return b.packing_mass * b.packing_heat_capacity / (b.least_capacity_rate[t] * b.period)
+
+        self.del_component(self.counterflow)
+
+        @self.Constraint(time, doc="With Kays and London's correction for a finite packing (recalled)")
+        def counterflow(b: Any, t: float) -> Any:
+            inverse_gap = (1 + 1 / b.imbalance[t]) / 2
+            reach = (1 - exp(-b.transfer_units[t] / inverse_gap)) * inverse_gap
+            kept = 1 - b.storage_ratio[t] ** -1.93 / 9
+            return b.effectiveness[t] * (1 + b.capacity_ratio[t] * reach) == reach * kept
+
+    def _estimate(self, t: float) -> None:
+        for side in (self.hot_side, self.cold_side):
+            copy_state(side.properties_in[t], side.properties_out[t])
+        is_rated = self.config.mode == "packing"
+        for _ in range(_PASSES if is_rated else 1):
+            super()._estimate(t)
+        if is_rated:
+            self._estimate_transfer_units(t)
+        solve_for(self.approach[t], self.hot_end[t])
+
+    def _estimate_transfer_units(self, t: float) -> None:
+        assign(self.packing_mass, self.packing_mass * _TYPICAL_STORAGE / self.storage_ratio[t])
+        solve_for(self.area, self.surface)
+        for name in _SIDES:
+            for label in ("reynolds", "prandtl", "film"):
+                assign(self.component(f"{name}_{label}")[t], self.component(f"{name}_{label}_law")[t])
+        solve_for(self.heat_transfer_coefficient[t], self.resistances[t])
+        solve_for(self.transfer_units[t], self.sizing[t])
+
+    def _estimate_effectiveness(self, t: float) -> None:
+        if self.approach[t].fixed:
+            settle_temperature(self.cold_side.properties_out[t], self.hot_end[t])
+            solve_for(self.cold_side.heat[t], self.cold_side.enthalpy_balances[t])
+            solve_for(self.heat_duty[t], self.cold_heat[t])
+            solve_for(self.effectiveness[t], self.duty_from_effectiveness[t])
+        elif self.config.mode == "packing" and self.packing_mass.fixed:
+            self._estimate_transfer_units(t)
+            solve_for(self.effectiveness[t], self.counterflow[t])
+        else:
+            super()._estimate_effectiveness(t)
+
+    def limits(self, t: float = 0) -> list[Limit]:
+        limits = super().limits(t)
+        if self.config.mode == "approach":
+            return limits
+        storage, across = self.storage_ratio[t], self.bed_diameter / self.particle_diameter
+        light = "the packing stores too little heat for this period"
+        remedy = "Add packing or shorten the period."
+        narrow = "the bed is too narrow for its spheres to pack at random"
+        limits += [
+            Limit(
+                "storage_ratio",
+                storage,
+                ">=",
+                _LEAST_STORAGE,
+                "",
+                f"{light}, so the duty is rough",
+                False,
+                remedy,
+            ),
+            Limit(
+                "packing_storage_ratio", storage, ">=", _NO_STORAGE, "", f"{light} to be rated", True, remedy
+            ),
+            Limit("spheres_across_bed", across, ">=", _FEWEST_SPHERES, "", narrow),
+        ]
+        outside = "the flow is outside the range of the film correlation"
+        for name in _SIDES:
+            reynolds = self.component(f"{name}_reynolds")[t]
+            limits.append(Limit(f"{name}_reynolds_number", reynolds, ">=", _REYNOLDS_RANGE[0], "", outside))
+            limits.append(
+                Limit(f"{name}_peak_reynolds_number", reynolds, "<=", _REYNOLDS_RANGE[1], "", outside)
+            )
+        return limits
