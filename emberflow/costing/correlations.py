@@ -30,12 +30,15 @@ class Correlation:
     range: tuple[float, float] | None = None
     published_years: int = 0
     installed: bool = False
+    plant_cost: tuple[float, float] | None = None
 
     @property
     def pyomo_unit(self) -> Any:
         """The unit of size."""
         return {
+            "": units.dimensionless,
             "kW": units.kW,
+            "kg/s": units.kg / units.s,
             "m^2": units.m**2,
             "m^3": units.m**3,
             "kg/h": units.kg / units.h,
@@ -55,17 +58,18 @@ class Correlation:
         treatment = "its cost is extrapolated"
         if self.largest is not None and size > self.largest:
             treatment = f"it is priced as {parallel_units(size, self.largest):,.1f} parallel units"
-        low, high, actual = (_plain(number) for number in (*self.range, size))
+        high, actual = (f"{_plain(number)} {self.size_unit}".strip() for number in (self.range[1], size))
         return (
-            f"{item}: the {self.size} of {actual} {self.size_unit} is outside the assumed range of its "
-            f"cost correlation ({low} to {high} {self.size_unit}), so {treatment}."
+            f"{item}: the {self.size} of {actual} is outside the assumed range of its "
+            f"cost correlation ({_plain(self.range[0])} to {high}), so {treatment}."
         )
 
 
 @cache
 def correlations() -> dict[str, Correlation]:
     """Every correlation, by name."""
-    return {name: Correlation(**entry) for name, entry in read_data("costs")["equipment"].items()}
+    entries = read_data("costs")["equipment"] | read_data("module_costs")["equipment"]
+    return {name: Correlation(**entry) for name, entry in entries.items()}
 
 
 def build_parameters(block: Any, name: str) -> None:
@@ -84,13 +88,30 @@ def build_parameters(block: Any, name: str) -> None:
     )
 
 
-def correlated_cost(package: Any, name: str, size: Any) -> Any:
-    """Cost by the correlation `name`, for a dimensionless `size` in that correlation's unit."""
+def correlated_cost(package: Any, name: str, size: Any, count: int | None = None) -> Any:
+    """Cost by the correlation `name`, for a dimensionless `size` in that correlation's unit.
+
+    `count` equal units share the size; by default as few as the correlation allows.
+    """
+    cost = _source_cost(package, name, size, count)
+    if (plant_cost := correlations()[name].plant_cost) is not None:
+        factor, exponent = plant_cost
+        cost = 1000 * factor * (cost / 1000) ** exponent
+    return cost * package.equipment[name].to_base_currency
+
+
+def equipment_cost(package: Any, name: str, size: Any) -> Any:
+    """As `correlated_cost`, but without the step from equipment to total plant cost."""
+    return _source_cost(package, name, size, None) * package.equipment[name].to_base_currency
+
+
+def _source_cost(package: Any, name: str, size: Any, count: Any) -> Any:
     data, parameters = correlations()[name], package.equipment[name]
-    count = 1.0 if data.largest is None else parallel_units(size, data.largest)
+    if count is None:
+        count = 1.0 if data.largest is None else parallel_units(size, data.largest)
     relative_size = positive(size / data.reference_size, SMALLEST_SIZE)
     scaled = relative_size**parameters.exponent * count ** (1 - parameters.exponent)
-    return (count * parameters.fixed_cost + parameters.cost * scaled) * parameters.to_base_currency
+    return count * parameters.fixed_cost + parameters.cost * scaled
 
 
 def _plain(number: float) -> str:

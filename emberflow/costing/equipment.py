@@ -20,8 +20,13 @@ WALL_WIDTH = 1e-4  # m
 _SEVERAL_VESSELS = 1.5
 
 
-def cost_by_size(blk: Any, correlation: str, size: Any, price: Any = None) -> None:
-    """Cost any unit by a named correlation of data/costs.toml, given its `size` with Pyomo units."""
+def cost_by_size(
+    blk: Any, correlation: str, size: Any, price: Any = None, *, count: int | None = None, extra: Any = None
+) -> None:
+    """Cost any unit by a named correlation of data/costs.toml, given its `size` with Pyomo units.
+
+    `count` equal units share the size, and the sum of money `extra` is added to their cost.
+    """
     if correlation not in correlations():
         raise ConfigurationError(f"Unknown correlation {correlation!r}. Use {', '.join(correlations())}.")
     package, data = blk.costing_package, correlations()[correlation]
@@ -29,21 +34,23 @@ def cost_by_size(blk: Any, correlation: str, size: Any, price: Any = None) -> No
     number = blk.size / data.pyomo_unit
     if price is None:
         blk.correlation = correlation
-        cost, basis = correlated_cost(package, correlation, number), data.source
+        cost, basis = correlated_cost(package, correlation, number, count), data.source
     else:
         price = units.convert(price, package.base_currency / data.pyomo_unit)
         cost, basis = price * positive(number, 1e-6) * data.pyomo_unit, "given price"
+    if extra is not None:
+        cost = cost + extra
     _set_capital_cost(blk, cost, data.size_unit, basis, installed=data.installed)
 
 
 def cost_compressor(blk: Any, price: Any = None) -> None:
     """A compressor train, on its shaft power."""
-    cost_by_size(blk, "compressor", _first(blk.unit_model.shaft_power), price)
+    cost_by_size(blk, "compressor", first(blk.unit_model.shaft_power), price)
 
 
 def cost_expander(blk: Any, price: Any = None) -> None:
     """An expander train, on its electric power."""
-    cost_by_size(blk, "expander", _first(blk.unit_model.electric_power), price)
+    cost_by_size(blk, "expander", first(blk.unit_model.electric_power), price)
 
 
 def cost_exchanger(blk: Any, published: bool = False, price: Any = None) -> None:
@@ -53,30 +60,30 @@ def cost_exchanger(blk: Any, published: bool = False, price: Any = None) -> None
 
 def cost_electric_heater(blk: Any, rating: Any = None, price: Any = None) -> None:
     """An electric heater, on its electric power or on a `rating` in its place."""
-    rating = _first(blk.unit_model.electric_power) if rating is None else rating
+    rating = first(blk.unit_model.electric_power) if rating is None else rating
     cost_by_size(blk, "electric_heater", rating, price)
 
 
 def cost_dryer(blk: Any, price: Any = None) -> None:
     """A dryer, on its wet feed."""
-    cost_by_size(blk, "dryer", _first(blk.unit_model.wet_feed), price)
+    cost_by_size(blk, "dryer", first(blk.unit_model.wet_feed), price)
 
 
 def cost_cleaning(blk: Any, published: bool = False, price: Any = None) -> None:
     """A cyclone and scrubber, on the normal flow of wet gas."""
     name = "published_cleaning" if published else "cleaning"
-    cost_by_size(blk, name, _first(blk.unit_model.normal_volume_flow), price)
+    cost_by_size(blk, name, first(blk.unit_model.normal_volume_flow), price)
 
 
 def cost_gasifier(blk: Any, price: Any = None) -> None:
     """A gasifier, on the lower heating value of its fuel."""
-    cost_by_size(blk, "gasifier", _first(blk.unit_model.fuel_power), price)
+    cost_by_size(blk, "gasifier", first(blk.unit_model.fuel_power), price)
 
 
 def cost_engine(blk: Any, with_gasifier: bool = False, price: Any = None) -> None:
     """An engine and generator, on its electric power. `with_gasifier` pays for the gasifier too."""
     name = "gasifier_and_engine" if with_gasifier else "engine"
-    cost_by_size(blk, name, _first(blk.unit_model.electric_power), price)
+    cost_by_size(blk, name, first(blk.unit_model.electric_power), price)
 
 
 def cost_syngas_store(blk: Any, price: Any = None) -> None:
@@ -120,7 +127,7 @@ def cost_packed_bed(blk: Any, pressure: Any = None, price: Any = None, lined: bo
     """
     package, bed = blk.costing_package, blk.unit_model
     if pressure is None:
-        pressure = bed.design_pressure if hasattr(bed, "design_pressure") else _first(bed.inlet.pressure)
+        pressure = bed.design_pressure if hasattr(bed, "design_pressure") else first(bed.inlet.pressure)
     description = _build_vessel(blk, bed.volume, pressure, "stress", bed.height / bed.diameter)
     per_volume = package.base_currency / units.m**3
     media = sum(
@@ -218,5 +225,6 @@ def _set_capital_cost(blk: Any, cost: Any, size_unit: str, basis: str, installed
     blk.default_initializer = CapitalCostInitializer
 
 
-def _first(rate: Any) -> Any:
+def first(rate: Any) -> Any:
+    """A rate at the first time point."""
     return rate[rate.index_set().first()] if rate.is_indexed() else rate

@@ -80,6 +80,19 @@ class Project:
         """After-tax cost of each unit of the yearly `output`, with no credit for by-products."""
         return self.life_cycle_cost / (self.annuity_factor * output)
 
+    @property
+    def capital_charge_rate(self) -> Any:
+        """The mean real value of the level yearly payment that repays a loan of 1 (Brammer 2001, eq. 2.8)."""
+        payment = 1 / _geometric_sum(1 / (1 + self.discount_rate), self.lifetime)
+        return payment * _geometric_sum(1 / (1 + self.inflation), self.lifetime) / self.lifetime
+
+    def annuity_cost(self, output: Any, other_revenue: Any) -> Any:
+        """A mean year's real cost of each unit of `output`, less other revenue, with no tax.
+
+        It weighs late payments as much as early ones, so with inflation it is below the break-even price.
+        """
+        return (self.capital_charge_rate * self.investment + self.operating_cost - other_revenue) / output
+
     def break_even_price(self, output: Any, other_revenue: Any) -> Any:
         """The price of the yearly `output` at which the NPV is zero, given a year's other revenue."""
         needed = self.life_cycle_cost / ((1 - self.tax_rate) * self.annuity_factor)

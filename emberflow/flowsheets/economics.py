@@ -6,6 +6,7 @@ from idaes.core import UnitModelCostingBlock
 from pyomo.environ import Block, Constraint, Var, units, value
 
 from emberflow.costing import HourlyDemand, PlantCosting, wood_price
+from emberflow.costing.currency import BASE_YEAR, index_ratio
 from emberflow.costing.equipment import item_warnings
 from emberflow.costing.finance import CashFlowYear
 from emberflow.costing.returns import irr_error, payback_error
@@ -41,32 +42,51 @@ class PlantEconomics:
     """Builds `fs.costing` and ties it to `inputs.finance`.
 
     A plant's subclass adds its items, purchases and sales, and then calls `costing.cost_process()`.
+    The costing block is always in GBP of 2017, and results are in GBP of `cost_year`.
     """
 
-    def __init__(self, fs: Any, inputs: Any, spec: Any, escalation: str = "index") -> None:
+    def __init__(
+        self,
+        fs: Any,
+        inputs: Any,
+        spec: Any,
+        escalation: str = "index",
+        *,
+        method: str = "discounted",
+        cost_year: int = BASE_YEAR,
+    ) -> None:
         self.inputs, self.spec = inputs, spec
+        self.price_level = 1.0 if cost_year == BASE_YEAR else 1 / index_ratio(cost_year)
         fs.costing = PlantCosting(
             lifetime=inputs.finance.lifetime,
             depreciation_period=inputs.finance.depreciation_period,
             depreciation_deflator=inputs.finance.depreciation_deflator,
             escalation=escalation,
+            method=method,
         )
         self.costing = fs.costing
         self._items: dict[str, Any] = {}
+        taxed = method != "annuity"
         self._notes = [
-            "Money is in GBP of 2017; the cash flow is in each year's own money. "
-            "A tax loss is credited in the year it arises."
+            f"Money is in GBP of {cost_year}; the cash flow is in each year's own money. "
+            + ("A tax loss is credited in the year it arises." if taxed else "There is no tax.")
         ]
         self._warnings: list[str] = []
         for name in FINANCE_RATES:
-            spec.set(self.costing.component(name), f"finance.{name}")
+            if name == "tax_rate" and not taxed:
+                self.costing.tax_rate.fix(0.0)
+            else:
+                spec.set(self.costing.component(name), f"finance.{name}")
 
-    def add_item(self, label: str, unit: Any, **arguments: Any) -> None:
-        """Cost `unit` by its default method, as the row `label` of the capital table."""
+    def add_item(self, label: str, unit: Any, method: Any = None, **arguments: Any) -> None:
+        """Cost `unit` by `method` or its default one, as the row `label` of the capital table."""
         unit.costing = UnitModelCostingBlock(
-            flowsheet_costing_block=self.costing, costing_method_arguments=arguments
+            flowsheet_costing_block=self.costing, costing_method=method, costing_method_arguments=arguments
         )
-        self._items[label] = unit.costing
+        if unit.costing.component("capital_cost") is None:
+            self._notes.append(f"{label}: it is {unit.costing.basis}.")
+        else:
+            self._items[label] = unit.costing
 
     def demand(self, carrier: str) -> HourlyDemand:
         """The demand for "power" or "heat": from the file, else the flat value, else the synthetic year."""
@@ -116,7 +136,10 @@ class PlantEconomics:
         outputs["annual_maintenance_cost"] = Output(costing.maintenance_cost, "GBP/year")
         for ledger, kind in ((costing.purchases, "cost"), (costing.sales, "revenue")):
             outputs |= {f"annual_{name}_{kind}": Output(sum_, "GBP/year") for name, sum_ in ledger.items()}
-        return outputs
+        return {
+            name: Output(self.price_level * out.expression, out.unit) if "GBP" in out.unit else out
+            for name, out in outputs.items()
+        }
 
     def derived(self) -> dict[str, tuple[float | None, str]]:
         """The results that are found after the solve; None where one does not exist."""
@@ -142,12 +165,15 @@ class PlantEconomics:
         """Capital by item, largest first, and the cash flow."""
         total = sum(value(block.capital_cost) for block in self._items.values())
         capital = [
-            [label, value(block.capital_cost), value(block.capital_cost) / total]
+            [label, self.price_level * value(block.capital_cost), value(block.capital_cost) / total]
             for label, block in self._items.items()
         ]
         capital.sort(key=lambda row: -row[1])
         money = [(name, "GBP") for name in CashFlowYear._fields[1:]]
-        years = [list(year) for year in self.costing.project().cash_flow()]
+        years = [
+            [year, *(self.price_level * amount for amount in amounts)]
+            for year, *amounts in self.costing.project().cash_flow()
+        ]
         return {
             "capital": TableData(
                 "Installed capital", [("item", ""), ("cost", "GBP"), ("share", "")], capital
