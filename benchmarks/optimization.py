@@ -1,6 +1,7 @@
 """The built-in hybrid-caes study against scipy's differential evolution around our own compiled re-solve.
 
-Each side pays for its own building and compiling. Evolution stops when its best design meets every limit and
+Each side pays for its own building and compiling, in CPU time.
+Evolution stops when its best design meets every limit and
 is within `--gap` of IPOPT's optimum, or when its time is up.
 """
 
@@ -16,16 +17,19 @@ from emberflow.solver import CompiledModel
 from emberflow.studies.optimization.request import read_request
 
 PENALTY = 10.0
+MOST_ITERATIONS = 15  # so that evolution loses little time on impossible designs
 
 
 def evolve(target: float, seconds: float, seed: int) -> tuple[float, int]:
     """The best cost found, and the number of solves."""
-    began, case = time.perf_counter(), emberflow.load_case("hybrid-caes")
+    began, case = time.process_time(), emberflow.load_case("hybrid-caes")
     ranges, plant = read_request(case).ranges, case.plant.build(case.inputs)
     plant.spec.link(ranges)
     solve_plant(plant, "embedded")
     outputs = [plant.outputs()["coe"].in_unit(), *(limit.margin for limit in plant.limits())]
-    model = CompiledModel(plant.fs, [plant.spec[key] for key in ranges], outputs)
+    model = CompiledModel(
+        plant.fs, [plant.spec[key] for key in ranges], outputs, {"max_iter": MOST_ITERATIONS}
+    )
     last = model.solve()
 
     def cost(inputs: np.ndarray) -> float:
@@ -37,7 +41,7 @@ def evolve(target: float, seconds: float, seed: int) -> tuple[float, int]:
         return solution.outputs[0] + PENALTY * breach / (1 + breach)
 
     def stop(intermediate_result) -> bool:
-        return intermediate_result.fun <= target or time.perf_counter() - began > seconds
+        return intermediate_result.fun <= target or time.process_time() - began > seconds
 
     found = differential_evolution(cost, list(ranges.values()), rng=seed, tol=0, polish=False, callback=stop)
     return found.fun, found.nfev
@@ -50,11 +54,11 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
     emberflow.run("gasifier")  # loads the libraries, for both sides
-    began = time.perf_counter()
+    began = time.process_time()
     optimum = emberflow.optimize("hybrid-caes", solver="embedded").results["coe"].value
-    ours = time.perf_counter() - began
+    ours = time.process_time() - began
     best, solves = evolve(optimum * (1 + arguments.gap), arguments.most * ours, arguments.seed)
-    theirs = time.perf_counter() - began - ours
+    theirs = time.process_time() - began - ours
     print(f"emberflow optimize      {ours:7.1f} s  coe {optimum:.7f}")
     print(
         f"differential evolution  {theirs:7.1f} s  coe {best:.7f}  {solves:,} solves  {theirs / ours:.1f} x"
