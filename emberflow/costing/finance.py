@@ -89,7 +89,7 @@ class Project:
     def annuity_cost(self, output: Any, other_revenue: Any) -> Any:
         """A mean year's real cost of each unit of `output`, less other revenue, with no tax.
 
-        It weighs late payments as much as early ones, so with inflation it is below the break-even price.
+        It weighs all years equally, so it is at most the break-even price if interest exceeds inflation.
         """
         return (self.capital_charge_rate * self.investment + self.operating_cost - other_revenue) / output
 

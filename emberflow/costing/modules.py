@@ -34,6 +34,11 @@ def cost_regenerator(blk: Any) -> None:
     blk.basis = "part of the gasifier's price"
 
 
+def cost_fines_burner(blk: Any) -> None:
+    """A fines burner has no price of its own."""
+    blk.basis = "part of the rotary dryer's price"
+
+
 def cost_rotary_dryer(blk: Any) -> None:
     """A rotary dryer and any burner, on its size index."""
     cost_by_size(blk, "rotary_dryer", first(blk.unit_model.size_index))

@@ -12,9 +12,9 @@ _ANNUITY = _SOURCE["finance"]
 _DISCOUNTED = read_data("costs")["finance"] | {"overhead_fraction": 0.0, "plant_number": 1, "shifts": 0}
 
 
-def _price(name: str, unit: str, doc: str, **bounds: float) -> Any:
+def _price(name: str, unit: str, doc: str, *, ge: float, le: float) -> Any:
     default = f"{_SOURCE['prices'][name]:,g} {unit} of {_ANNUITY['cost_year']}"
-    return quantity(None, unit, f"{doc}; if not given, {default}", **bounds)
+    return quantity(None, unit, f"{doc}; if not given, {default}", ge=ge, le=le)
 
 
 def _by_method(field: Any, name: str, doc: str, **bounds: float) -> Any:
