@@ -5,7 +5,8 @@ from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
 from emberflow.flowsheets.bed_store.inputs import BedStoreInputs
-from emberflow.flowsheets.gasifier.inputs import GasifierPlantInputs
+from emberflow.flowsheets.gasifier.inputs import DowndraftPlantInputs, GasifierPlantInputs
+from emberflow.flowsheets.gasifier_engine.inputs import GasifierEngineInputs
 from emberflow.flowsheets.hybrid_caes.bed_inputs import HybridBedInputs
 from emberflow.flowsheets.hybrid_caes.inputs import HybridInputs
 from emberflow.flowsheets.it_ess.inputs import ItEssInputs
@@ -42,6 +43,16 @@ PLANTS = {
         ),
         PlantType("bed-store", BedStoreInputs, "emberflow.flowsheets.bed_store.plant:BedStorePlant"),
         PlantType("gasifier", GasifierPlantInputs, "emberflow.flowsheets.gasifier.plant:GasifierPlant"),
+        PlantType(
+            "downdraft-gasifier",
+            DowndraftPlantInputs,
+            "emberflow.flowsheets.gasifier.downdraft:DowndraftPlant",
+        ),
+        PlantType(
+            "gasifier-engine",
+            GasifierEngineInputs,
+            "emberflow.flowsheets.gasifier_engine.plant:GasifierEnginePlant",
+        ),
         PlantType("it-ess", ItEssInputs, "emberflow.flowsheets.it_ess.plant:ItEssPlant"),
     )
 }

@@ -1,1 +1,1 @@
-"""The Gibbs gasifier alone."""
+"""A gasifier alone: at equilibrium, or the downdraft one."""

@@ -1,11 +1,12 @@
 """The flowsheet of the Gibbs gasifier alone."""
 
-from pyomo.environ import units, value
+from pyomo.environ import units
 
 from emberflow.flowsheets.gasification import (
     add_gasifier_packages,
     draw_oxygen,
     gasifier_outputs,
+    residue_exergy,
     specify_equilibrium,
     specify_intake,
 )
@@ -16,14 +17,22 @@ from emberflow.property_packages.saturation import saturation_temperature
 from emberflow.property_packages.species import MOLAR_MASS
 from emberflow.unit_models import AirIntake, GibbsGasifier, Limit
 
+BASIS = (
+    "Heat loss and cold gas efficiency are shares of the dry fuel's lower heating value. "
+    "Gas volumes are at 0 C and 1 atm. Oxidant and steam arrive compressed and heated for free."
+)
+
 
 class GasifierPlant(Plant):
     HEADLINE = ("gas_temperature", "cold_gas_efficiency", "carbon_conversion", "dry_gas_heating_value")
 
-    def build(self) -> None:
-        fs, spec, given = self.fs, self.spec, self.inputs.gasifier
-        fs.gasifier = gasifier = GibbsGasifier(**add_gasifier_packages(self), has_steam=True)
+    def add_gasifier(self) -> None:
+        self.fs.gasifier = gasifier = GibbsGasifier(**add_gasifier_packages(self), has_steam=True)
         self.enrol(gasifier, "Gasifier", remedy=specify_equilibrium(self, gasifier))
+
+    def build(self) -> None:
+        self.add_gasifier()
+        fs, spec, given, gasifier = self.fs, self.spec, self.inputs.gasifier, self.fs.gasifier
 
         fuel, feed = gasifier.fuel_inlet_state[0], spec["fuel.feed_rate"]
         spec.set(fuel.flow_mass_comp["dry"], feed)
@@ -73,7 +82,7 @@ class GasifierPlant(Plant):
         ]
 
     def exergy_discarded(self) -> dict[str, float]:
-        return {"Char (lost)": value(self.fs.gasifier.char_outlet_state[0].exergy_flow) / 1e3}
+        return residue_exergy(self.fs.gasifier)
 
     def idle_inputs(self) -> list[str]:
         return [] if self.inputs.gasifier.steam_ratio else ["gasifier.steam_temperature"]
@@ -81,6 +90,5 @@ class GasifierPlant(Plant):
     def notes(self) -> list[str]:
         return [
             "Equilibrium has no tar, and gives more hydrogen and less methane than real gasifiers do.",
-            "Heat loss and cold gas efficiency are shares of the dry fuel's lower heating value. "
-            "Gas volumes are at 0 C and 1 atm. Oxidant and steam arrive compressed and heated for free.",
+            BASIS,
         ]

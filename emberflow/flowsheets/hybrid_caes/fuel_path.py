@@ -5,12 +5,18 @@ from typing import Any
 from idaes.core.util.math import smooth_max, smooth_min
 from pyomo.environ import Constraint, units, value
 
-from emberflow.flowsheets.gasification import draw_oxygen, specify_equilibrium, specify_intake
+from emberflow.flowsheets.gasification import (
+    draw_oxygen,
+    specify_downdraft,
+    specify_equilibrium,
+    specify_intake,
+)
 from emberflow.flowsheets.hybrid_caes.air_path import AirPath, enrol_exchanger
 from emberflow.flowsheets.plant import Plant
 from emberflow.solver.smooth import positive
 from emberflow.unit_models import (
     AirIntake,
+    DowndraftGasifier,
     GasCleaning,
     GasMixer,
     GibbsGasifier,
@@ -45,10 +51,13 @@ class FuelPath:
 
     def _add_gasifier(self, packages: dict[str, Any]) -> None:
         plant, fs, spec = self.plant, self.fs, self.spec
-        self.at_equilibrium = plant.inputs.gasifier.model == "gibbs"
-        if self.at_equilibrium:
+        self.model = plant.inputs.gasifier.model
+        if self.model == "gibbs":
             fs.gasifier = GibbsGasifier(**packages)
             remedy: Any = specify_equilibrium(plant, fs.gasifier)
+        elif self.model == "downdraft":
+            fs.gasifier = DowndraftGasifier(**packages)
+            remedy = specify_downdraft(plant, fs.gasifier)
         else:
             fs.gasifier = SpecifiedGasifier(**packages)
             for (_, name), fraction in fs.gasifier.stated_fraction.items():
@@ -143,7 +152,7 @@ class FuelPath:
         assign(fed.temperature, max(value(state_of(fs.dryer.fuel_outlet).temperature), 273.15))
         draw_oxygen(fs.blast, gasifier.equivalence_ratio[0] * gasifier.stoichiometric_oxygen[0])
         self._gasify()
-        if not self.at_equilibrium:
+        if self.model == "specified":
             # Each mole of air adds one of dry gas: nitrogen, or oxygen as CO2.
             assign(
                 fs.blast.dry_flow[0],

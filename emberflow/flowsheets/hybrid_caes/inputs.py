@@ -8,7 +8,7 @@ from pydantic import Field, PrivateAttr
 from emberflow.data.media import salt_names
 from emberflow.errors import InputError
 from emberflow.flowsheets.economic_inputs import Demand, Finance, Prices
-from emberflow.flowsheets.gasifier.inputs import Equilibrium
+from emberflow.flowsheets.gasifier.inputs import Equilibrium, Kinetics
 from emberflow.flowsheets.hybrid_caes.cost_inputs import Costs
 from emberflow.flowsheets.hybrid_caes.engine_curve import (
     AXES,
@@ -166,10 +166,14 @@ class StatedGas(Section):
             )
 
 
-class Gasifier(Equilibrium):
+class Gasifier(Kinetics, Equilibrium):
     """Air-blown gasifier. The Gibbs defaults are those that close the balances of the published gas."""
 
-    model: str = choice("gibbs", ("gibbs", "specified"), "Chemical equilibrium, or a stated gas")
+    model: str = choice(
+        "gibbs",
+        ("gibbs", "downdraft", "specified"),
+        "Chemical equilibrium, three zones with kinetics, or a stated gas",
+    )
     specified: StatedGas = StatedGas()
 
 

@@ -5,7 +5,12 @@ from typing import Any, ClassVar
 
 from pyomo.environ import Expression, units, value
 
-from emberflow.flowsheets.gasification import add_gasifier_packages, gasifier_outputs
+from emberflow.flowsheets.gasification import (
+    DOWNDRAFT_NOTE,
+    add_gasifier_packages,
+    gasifier_outputs,
+    residue_exergy,
+)
 from emberflow.flowsheets.hybrid_caes.air_path import AirPath
 from emberflow.flowsheets.hybrid_caes.economics import HybridEconomics
 from emberflow.flowsheets.hybrid_caes.engine_path import EnginePath
@@ -34,7 +39,7 @@ class HybridPlant(Plant):
 
     def build(self) -> None:
         fs = self.fs
-        packages = add_gasifier_packages(self)
+        packages = add_gasifier_packages(self, with_tar=self.inputs.gasifier.model == "downdraft")
         self.add_package("water", LiquidWaterProperties())
         self.air_path = self.AIR_PATH(self)
         self.fuel_path = FuelPath(self, self.air_path, packages)
@@ -140,7 +145,7 @@ class HybridPlant(Plant):
         vented -= daily(discharge, fs.engine_intake.outlet)
         return {
             "Stack, vents and drain (lost)": vented,
-            "Char (lost)": daily(charge, fs.gasifier.char_outlet),
+            **{label: value(charge) * power for label, power in residue_exergy(fs.gasifier).items()},
         }
 
     def tables(self) -> dict[str, TableData]:
@@ -191,6 +196,7 @@ class HybridPlant(Plant):
         return [
             "Efficiencies are on a day's energy and lower heating values. The round trip is the expanders "
             "over the compressors, and gains from syngas and exhaust heat.",
+            *([DOWNDRAFT_NOTE] if self.fuel_path.model == "downdraft" else []),
             *self.engine_path.notes(),
             *super().notes(),
         ]

@@ -98,7 +98,7 @@ def production(name: str, rates: Sequence[Any]) -> Any:
 
 
 def graded_depths(cells: int) -> list[float]:
-    """Cell edges, crowded at the inlet, where the gas cools by 100 K or more within a hundredth of the bed."""
+    """Cell edges, crowded at the inlet, where the gas cools fastest."""
     return [(k / cells) ** 3 for k in range(cells + 1)]
 
 
