@@ -8,6 +8,7 @@ from emberflow.errors import EmberflowError, InfeasibleError, InputError, Instal
 if TYPE_CHECKING:
     from emberflow.reporting.json_format import load_result
     from emberflow.solver import use_embedded_ipopt
+    from emberflow.studies.calibration.study import calibrate
     from emberflow.studies.case import load_case
     from emberflow.studies.optimization.study import optimize
     from emberflow.studies.run import run
@@ -20,6 +21,7 @@ __all__ = [
     "InputError",
     "InstallError",
     "__version__",
+    "calibrate",
     "load_case",
     "load_result",
     "optimize",
@@ -29,6 +31,7 @@ __all__ = [
 
 # Imported on first use, because IDAES takes seconds to load.
 _HOMES = {
+    "calibrate": "emberflow.studies.calibration.study",
     "load_case": "emberflow.studies.case",
     "load_result": "emberflow.reporting.json_format",
     "optimize": "emberflow.studies.optimization.study",

@@ -1,0 +1,39 @@
+"""`emberflow calibrate`."""
+
+from dataclasses import replace
+from typing import Annotated
+
+import typer
+
+import emberflow
+from emberflow.cli.options import CaseArgument, JsonOption, OutOption, SetOption, SolverOption, read_overrides
+from emberflow.cli.streams import reported_failures
+from emberflow.cli.study import present
+
+
+def calibrate(
+    case: CaseArgument,
+    runs_file: Annotated[
+        str,
+        typer.Argument(
+            metavar="RUNS_FILE", help="A CSV or xlsx table: moisture, air and dry gas of each run."
+        ),
+    ],
+    settings: SetOption = None,
+    as_json: JsonOption = False,
+    out: OutOption = None,
+    solver: SolverOption = "auto",
+) -> None:
+    """Fit the downdraft gasifier to measured runs. --out also writes the fitted case."""
+    from emberflow.reporting.case_template import case_template
+    from emberflow.studies.result import Result
+    from emberflow.studies.variations import with_values
+
+    def case_files(result: Result) -> dict[str, str]:
+        fitted = with_values(loaded, {key: result.inputs[key].value for key in result.study["varied"]})
+        said = f"{loaded.name}, fitted to {result.study['runs']} measured runs"
+        return {"calibrated.toml": case_template(replace(fitted, description=said))}
+
+    with reported_failures(as_json=as_json):
+        loaded = emberflow.load_case(case, read_overrides(settings))
+        present(lambda: emberflow.calibrate(loaded, runs_file, solver=solver), as_json, out, case_files)

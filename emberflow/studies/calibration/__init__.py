@@ -1,0 +1,1 @@
+"""Fitting the downdraft gasifier to measured runs."""
