@@ -2,22 +2,30 @@
 
 # IDAES's decorator creates these classes when their module runs, out of a type checker's sight.
 # mypy: disable-error-code="attr-defined"
+from emberflow.unit_models.band_dryer import BandDryer
 from emberflow.unit_models.beds.dynamic import PackedBed
 from emberflow.unit_models.beds.store import PackedBedStore
 from emberflow.unit_models.downdraft.unit import DowndraftGasifier
 from emberflow.unit_models.dryer import HotAirDryer
 from emberflow.unit_models.electric_heater import ElectricHeater
 from emberflow.unit_models.engine import DualFuelEngine
+from emberflow.unit_models.fines_burner import FinesBurner
 from emberflow.unit_models.fluid_stores import AirStore, HotWaterTank, SyngasStore
+from emberflow.unit_models.fuel_handling import FuelStore, Screen
 from emberflow.unit_models.gas_cleaning import GasCleaning
 from emberflow.unit_models.gibbs_gasifier import GibbsGasifier
+from emberflow.unit_models.grid_connection import GridConnection
 from emberflow.unit_models.heat_exchanger import HeatExchanger
 from emberflow.unit_models.initializer import UnitInitializer
-from emberflow.unit_models.junctions import AirIntake, GasMixer, GasSplitter
+from emberflow.unit_models.junctions import AirIntake, GasMixer, GasSplitter, WaterMixer, WaterSplitter
+from emberflow.unit_models.lean_burn_engine import LeanBurnEngine
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.lumped_pcm_store import LumpedPCMStore
+from emberflow.unit_models.oxygen_plant import OxygenPlant
+from emberflow.unit_models.quench import Quench
 from emberflow.unit_models.recuperator import Recuperator
 from emberflow.unit_models.regenerator import Regenerator
+from emberflow.unit_models.rotary_dryer import RotaryDryer
 from emberflow.unit_models.scaler import UnitScaler
 from emberflow.unit_models.specified_gasifier import SpecifiedGasifier
 from emberflow.unit_models.throttle import Throttle
@@ -27,28 +35,39 @@ from emberflow.unit_models.trim_cooler import TrimCooler
 __all__ = [
     "AirIntake",
     "AirStore",
+    "BandDryer",
     "CompressorTrain",
     "DowndraftGasifier",
     "DualFuelEngine",
     "ElectricHeater",
     "ExpanderTrain",
+    "FinesBurner",
+    "FuelStore",
     "GasCleaning",
     "GasMixer",
     "GasSplitter",
     "GibbsGasifier",
+    "GridConnection",
     "HeatExchanger",
     "HotAirDryer",
     "HotWaterTank",
+    "LeanBurnEngine",
     "Limit",
     "LumpedPCMStore",
+    "OxygenPlant",
     "PackedBed",
     "PackedBedStore",
+    "Quench",
     "Recuperator",
     "Regenerator",
+    "RotaryDryer",
+    "Screen",
     "SpecifiedGasifier",
     "SyngasStore",
     "Throttle",
     "TrimCooler",
     "UnitInitializer",
     "UnitScaler",
+    "WaterMixer",
+    "WaterSplitter",
 ]

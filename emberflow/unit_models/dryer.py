@@ -42,7 +42,6 @@ class HotAirDryerData(SteadyUnitData):
         self.outlet_moisture = self._time_var(0.1, "Target moisture, wet basis")
         self.loss_fraction = fixed_var(0.05, None, "Share of the air's heat lost through the walls", time)
         self.solids_approach = fixed_var(5, units.K, "Exhaust less dried-fuel temperature", time)
-        self.fan_pressure = fixed_var(1500, units.Pa, "Fan power per volume flow of exhaust", time)
 
         def time_expression(rule: Any, doc: str) -> Any:
             return Expression(time, rule=lambda _, t: rule(t), doc=doc)
@@ -50,16 +49,15 @@ class HotAirDryerData(SteadyUnitData):
         self.wet_feed = time_expression(lambda t: wet[t].flow_mass, "Fuel as received")
         self.evaporation = time_expression(lambda t: wet[t].flow_mass - dried[t].flow_mass, "Water removed")
         self.exhaust_humidity = time_expression(lambda t: exhaust[t].relative_humidity, "Relative humidity")
-        self.electric_power = time_expression(
-            lambda t: self.fan_pressure[t] * exhaust[t].flow_vol, "Fan power"
-        )
+        self._add_drive()
         self.heat_duty = time_expression(
             lambda t: air[t].enthalpy_flow - air[t].enthalpy_flow_at(exhaust[t].temperature),
             "Heat the air gives up",
         )
+        self.wall_loss = time_expression(lambda t: self.loss_fraction[t] * self._loss_basis(t), "Wall loss")
         # The fan sits in the exhaust, so its work dries nothing.
         self.heat_loss = time_expression(
-            lambda t: self.loss_fraction[t] * self.heat_duty[t] + self.electric_power[t],
+            lambda t: self.wall_loss[t] + self.electric_power[t],
             "Wall and fan losses",
         )
 
@@ -81,13 +79,30 @@ class HotAirDryerData(SteadyUnitData):
 
         @self.Constraint(time)
         def energy_balance(b: Any, t: float) -> Any:
-            leaving = exhaust[t].enthalpy_flow + dried[t].enthalpy_flow + b.loss_fraction[t] * b.heat_duty[t]
+            leaving = exhaust[t].enthalpy_flow + dried[t].enthalpy_flow + b.wall_loss[t]
             return air[t].enthalpy_flow + wet[t].enthalpy_flow == leaving
 
         self.same_pressure = Constraint(time, rule=lambda _, t: exhaust[t].pressure == air[t].pressure)
         self.solids_temperature = Constraint(
             time, rule=lambda b, t: dried[t].temperature == exhaust[t].temperature - b.solids_approach[t]
         )
+
+    def _add_drive(self) -> None:
+        """Add `electric_power`, and whatever it depends on."""
+        time = self.flowsheet().time
+        self.fan_pressure = fixed_var(1500, units.Pa, "Fan power per volume flow of exhaust", time)
+        self.electric_power = Expression(
+            time, rule=lambda b, t: b.fan_pressure[t] * b.air_outlet_state[t].flow_vol, doc="Fan power"
+        )
+
+    def _loss_basis(self, t: float) -> Any:
+        """The heat of which `loss_fraction` is a share."""
+        return self.heat_duty[t]
+
+    def _dry_basis_moisture(self, t: float) -> tuple[Any, Any]:
+        """Water over dry matter in the fuel that enters, and in that which leaves."""
+        wet, dried = self.fuel_inlet_state[t].flow_mass_comp, self.fuel_outlet_state[t].flow_mass_comp
+        return wet["moisture"] / wet["dry"], dried["moisture"] / wet["dry"]
 
     def electricity_in(self, t: float = 0) -> Any:
         return self.electric_power[t]

@@ -5,26 +5,18 @@ from typing import Any
 from idaes.core import declare_process_block_class
 from pyomo.environ import Constraint, Expression, Reference, units
 
-from emberflow.property_packages.species import ELEMENTS, GASES, oxygen_demand
-from emberflow.unit_models.base import SteadyUnitData, in_watts, require_gases, steady_config
-from emberflow.unit_models.gasifier import element_flow
+from emberflow.property_packages.species import GASES
+from emberflow.unit_models.base import in_watts, require_gases, steady_config
+from emberflow.unit_models.combustion import CombustorData
 from emberflow.unit_models.limits import Limit
-from emberflow.unit_models.starting_values import (
-    assign,
-    has_free_flow,
-    resize_stream,
-    settle_outlet,
-    solve_for,
-)
+from emberflow.unit_models.starting_values import has_free_flow, resize_stream, settle_outlet, solve_for
 
-_BURNT = ("H2", "CO", "CH4", "H2S")
-_CLOSING_SPECIES = {"C": "CO2", "H": "H2O", "S": "SO2", "N": "N2", "Ar": "Ar", "O": "O2"}
 _LEAST_EXCESS_AIR = 1.2  # a guess at the smoke limit
 _MOST_SYNGAS = 0.8  # Diyoke et al. (2018)
 
 
 @declare_process_block_class("DualFuelEngine")
-class DualFuelEngineData(SteadyUnitData):
+class DualFuelEngineData(CombustorData):
     """Burns syngas and diesel completely. Fix `efficiency`, `jacket_fraction` and `exhaust_temperature`.
 
     `electric_power`, `syngas_fraction` and `excess_air_ratio` can size the three inlets. With a
@@ -56,34 +48,18 @@ class DualFuelEngineData(SteadyUnitData):
         self.electric_power = self._time_var(3e5, "Power at the terminals", units.W)
         self.efficiency = self._time_var(0.2, "Electric power over the fuels' LHV")
         self.syngas_fraction = self._time_var(0.8, "Syngas share of the fuels' LHV")
-        self.excess_air_ratio = self._time_var(1.7, "Oxygen supplied over that which burns both fuels")
         self.jacket_fraction = self._time_var(0.3, "Jacket heat over the fuels' LHV")
         self.surface_loss_fraction = self._time_var(0.1, "Remaining heat over the fuels' LHV")
         self.diesel_flow = Expression(time, rule=lambda _, t: diesel[t].flow_mass)
         self.fuel_power = Expression(time, rule=lambda _, t: syngas[t].lhv_flow + diesel[t].lhv_flow)
         self.jacket_heat = Expression(time, rule=lambda b, t: b.jacket_fraction[t] * b.fuel_power[t])
-        self.stoichiometric_oxygen = Expression(
-            time,
-            rule=lambda _, t: oxygen_demand({e: element_flow([syngas[t], diesel[t]], e) for e in ELEMENTS}),
-        )
+        self._add_combustion([syngas, diesel], air, exhaust)
         self.generation = Constraint(
             time, rule=lambda b, t: b.electric_power[t] == b.efficiency[t] * b.fuel_power[t]
         )
         self.fuel_split = Constraint(
             time, rule=lambda b, t: syngas[t].lhv_flow == b.syngas_fraction[t] * b.fuel_power[t]
         )
-        self.oxygen_supply = Constraint(
-            time,
-            rule=lambda b, t: (
-                air[t].flow_mol_comp["O2"] == b.excess_air_ratio[t] * b.stoichiometric_oxygen[t]
-            ),
-        )
-        self.burn_out = Constraint(time, _BURNT, rule=lambda _, t, name: exhaust[t].flow_mol_comp[name] == 0)
-        self.same_pressure = Constraint(time, rule=lambda _, t: exhaust[t].pressure == air[t].pressure)
-
-        @self.Constraint(time, ELEMENTS)
-        def element_balance(_: Any, t: float, element: str) -> Any:
-            return exhaust[t].element_flow[element] == element_flow([syngas[t], diesel[t], air[t]], element)
 
         @self.Constraint(time)
         def energy_balance(b: Any, t: float) -> Any:
@@ -112,19 +88,13 @@ class DualFuelEngineData(SteadyUnitData):
         elif power.fixed or share.fixed:
             equation = self.generation[t] if power.fixed else self.fuel_split[t]
             resize_stream(diesel if has_free_flow(diesel) else syngas, equation.body)
-        if self.excess_air_ratio[t].fixed:
-            resize_stream(self.air_inlet_state[t], self.oxygen_supply[t].body)
+        super()._size_inlets(t)
 
     def _estimate(self, t: float) -> None:
         exhaust = self.exhaust_outlet_state[t]
         solve_for(self.electric_power[t], self.generation[t])
         solve_for(self.syngas_fraction[t], self.fuel_split[t])
-        solve_for(self.excess_air_ratio[t], self.oxygen_supply[t])
-        solve_for(exhaust.pressure, self.same_pressure[t])
-        for name in GASES:
-            assign(exhaust.flow_mol_comp[name], 0)
-        for element, name in _CLOSING_SPECIES.items():
-            solve_for(exhaust.flow_mol_comp[name], self.element_balance[t, element])
+        self._estimate_products(t)
         solve_for(self.surface_loss_fraction[t], self.energy_balance[t])
         solve_for(exhaust.temperature, self.energy_balance[t])
         if self.config.coolant_property_package is not None:
@@ -136,7 +106,7 @@ class DualFuelEngineData(SteadyUnitData):
         overdrawn = "power, jacket heat and exhaust add up to more than the fuel holds"
         return [
             Limit("surface_loss_fraction", self.surface_loss_fraction[t], ">=", 0, "", overdrawn, True),
-            Limit("oxygen_ratio", air, ">=", 1, "", "the air cannot burn the fuel", True),
+            *super().limits(t),
             Limit("excess_air_ratio", air, ">=", _LEAST_EXCESS_AIR, "", "the fuel would not burn out"),
             Limit(
                 "syngas_fraction", share, "<=", _MOST_SYNGAS, "", "the pilot diesel may not ignite the gas"

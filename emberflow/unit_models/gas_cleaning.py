@@ -14,6 +14,7 @@ from emberflow.unit_models.starting_values import copy_state, solve_for
 
 _ROUNDING = 1e-6  # in mole fraction
 _FREEZING = 273.15  # K
+WATER_MOLAR_MASS = MOLAR_MASS["H2O"] * units.kg / units.mol
 
 
 @declare_process_block_class("GasCleaning")
@@ -34,21 +35,18 @@ class GasCleaningData(SteadyUnitData):
         self.normal_volume_flow = Expression(
             time, rule=lambda _, t: raw[t].flow_mol * NORMAL_MOLAR_VOLUME * units.m**3 / units.mol
         )
-        self.heat_loss = Expression(
-            time, rule=lambda _, t: raw[t].enthalpy_flow - clean[t].enthalpy_flow - drain[t].enthalpy_flow
-        )
-        water_molar_mass = MOLAR_MASS["H2O"] * units.kg / units.mol
+        added = self._add_water_supply()
+        self.condensation = Constraint(time, rule=lambda b, t: b._drain_rule(t))
 
-        @self.Constraint(time)
-        def condensation(_: Any, t: float) -> Any:
-            vapour = saturation_pressure(clean[t].temperature / units.K) * units.Pa / clean[t].pressure
-            saturated = smooth_min(vapour, 0.999, _ROUNDING)
-            surplus = smooth_max(raw[t].mole_frac_comp["H2O"] - saturated, 0, _ROUNDING)
-            return drain[t].flow_mass * (1 - saturated) == raw[t].flow_mol * surplus * water_molar_mass
+        @self.Expression(time)
+        def heat_loss(_: Any, t: float) -> Any:
+            entering = raw[t].enthalpy_flow + sum(water[t].enthalpy_flow for water in added)
+            return entering - clean[t].enthalpy_flow - drain[t].enthalpy_flow
 
         @self.Constraint(time, raw.component_list)
         def material_balance(_: Any, t: float, name: str) -> Any:
-            drained = drain[t].flow_mass / water_molar_mass if name == "H2O" else 0
+            removed = drain[t].flow_mass - sum(water[t].flow_mass for water in added)
+            drained = removed / WATER_MOLAR_MASS if name == "H2O" else 0
             return clean[t].flow_mol_comp[name] == raw[t].flow_mol_comp[name] - drained
 
         self.same_pressure = Constraint(time, rule=lambda _, t: clean[t].pressure == raw[t].pressure)
@@ -56,6 +54,17 @@ class GasCleaningData(SteadyUnitData):
         self.drain_temperature = Constraint(
             time, rule=lambda _, t: drain[t].temperature == clean[t].temperature
         )
+
+    def _add_water_supply(self) -> list[Any]:
+        """Add any water inlets, and return their states."""
+        return []
+
+    def _drain_rule(self, t: float) -> Any:
+        raw, clean = self.inlet_state[t], self.outlet_state[t]
+        vapour = saturation_pressure(clean.temperature / units.K) * units.Pa / clean.pressure
+        saturated = smooth_min(vapour, 0.999, _ROUNDING)
+        surplus = smooth_max(raw.mole_frac_comp["H2O"] - saturated, 0, _ROUNDING)
+        return self.condensate_flow[t] * (1 - saturated) == raw.flow_mol * surplus * WATER_MOLAR_MASS
 
     def _estimate(self, t: float) -> None:
         clean, drain = self.outlet_state[t], self.condensate_outlet_state[t]

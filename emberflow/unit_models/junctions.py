@@ -1,4 +1,4 @@
-"""Where gas enters a flowsheet, joins or divides."""
+"""Where gas enters a flowsheet, and where gas or water joins or divides."""
 
 from typing import Any
 
@@ -70,8 +70,8 @@ class GasMixerData(EmberflowUnit, MixerData):
     def _estimate(self, t: float) -> None:
         inlets, mixed = self._inlets(t), self.mixed_state[t]
         copy_state(inlets[0], mixed)
-        for name, flow in mixed.flow_mol_comp.items():
-            assign(flow, sum(value(inlet.flow_mol_comp[name]) for inlet in inlets))
+        for flow, *parts in zip(mixed.flows(), *(inlet.flows() for inlet in inlets), strict=True):
+            assign(flow, sum(map(value, parts)))
         settle_temperature(mixed, self.enthalpy_mixing_equations[t])
 
 
@@ -87,3 +87,13 @@ class GasSplitterData(EmberflowUnit, SeparatorData):
             copy_state(self.mixed_state[t], outlet)
             for flow in outlet.flows():
                 assign(flow, flow * self.split_fraction[t, name])
+
+
+@declare_process_block_class("WaterMixer")
+class WaterMixerData(GasMixerData):
+    """The same mixer, on our water package."""
+
+
+@declare_process_block_class("WaterSplitter")
+class WaterSplitterData(GasSplitterData):
+    """The same splitter, on our water package."""

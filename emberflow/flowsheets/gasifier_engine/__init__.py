@@ -1,0 +1,1 @@
+"""Gasifier-engine plants with integrated drying."""

@@ -1,0 +1,58 @@
+"""What engines and burners share: complete combustion in excess air."""
+
+from typing import Any, ClassVar
+
+from pyomo.environ import Constraint, Expression
+
+from emberflow.property_packages.species import ELEMENTS, GASES, oxygen_demand
+from emberflow.unit_models.base import SteadyUnitData
+from emberflow.unit_models.gasifier import element_flow
+from emberflow.unit_models.limits import Limit
+from emberflow.unit_models.starting_values import assign, resize_stream, solve_for
+
+_BURNT = ("H2", "CO", "CH4", "H2S")
+_CLOSING_SPECIES = {"C": "CO2", "H": "H2O", "S": "SO2", "N": "N2", "Ar": "Ar", "O": "O2"}
+
+
+class CombustorData(SteadyUnitData):
+    """A unit with the ports air_inlet and exhaust_outlet, whose `excess_air_ratio` can size the air."""
+
+    SIZING: ClassVar[tuple[str, ...]] = ("excess_air_ratio",)
+
+    def _add_combustion(self, fuels: list[Any], air: Any, exhaust: Any) -> None:
+        """Add the material balances. The energy balance is the subclass's."""
+        time = self.flowsheet().time
+        self.excess_air_ratio = self._time_var(1.7, "Oxygen supplied over that which burns the fuel")
+
+        def fuel_atoms(t: float) -> dict[str, Any]:
+            return {element: element_flow([fuel[t] for fuel in fuels], element) for element in ELEMENTS}
+
+        self.stoichiometric_oxygen = Expression(time, rule=lambda _, t: oxygen_demand(fuel_atoms(t)))
+        self.burn_out = Constraint(time, _BURNT, rule=lambda _, t, name: exhaust[t].flow_mol_comp[name] == 0)
+        self.same_pressure = Constraint(time, rule=lambda _, t: exhaust[t].pressure == air[t].pressure)
+
+        @self.Constraint(time)
+        def oxygen_supply(b: Any, t: float) -> Any:
+            return air[t].flow_mol_comp["O2"] == b.excess_air_ratio[t] * b.stoichiometric_oxygen[t]
+
+        @self.Constraint(time, ELEMENTS)
+        def element_balance(_: Any, t: float, element: str) -> Any:
+            feeds = [feed[t] for feed in (*fuels, air)]
+            return exhaust[t].element_flow[element] == element_flow(feeds, element)
+
+    def _size_inlets(self, t: float) -> None:
+        if self.excess_air_ratio[t].fixed:
+            resize_stream(self.air_inlet_state[t], self.oxygen_supply[t].body)
+
+    def _estimate_products(self, t: float) -> None:
+        exhaust = self.exhaust_outlet_state[t]
+        solve_for(self.excess_air_ratio[t], self.oxygen_supply[t])
+        solve_for(exhaust.pressure, self.same_pressure[t])
+        for name in GASES:
+            assign(exhaust.flow_mol_comp[name], 0)
+        for element, name in _CLOSING_SPECIES.items():
+            solve_for(exhaust.flow_mol_comp[name], self.element_balance[t, element])
+
+    def limits(self, t: float = 0) -> list[Limit]:
+        air = self.excess_air_ratio[t]
+        return [Limit("oxygen_ratio", air, ">=", 1, "", "the air cannot burn the fuel", True)]

@@ -1,0 +1,60 @@
+"""Water quench and scrubber, with its waste water."""
+
+from typing import Any
+
+from idaes.core import declare_process_block_class
+from pyomo.environ import Constraint, Expression, Reference, units, value
+
+from emberflow.unit_models.gas_cleaning import WATER_MOLAR_MASS, GasCleaningData
+from emberflow.unit_models.limits import Limit
+from emberflow.unit_models.starting_values import assign, solve_for
+
+
+@declare_process_block_class("Quench")
+class QuenchData(GasCleaningData):
+    """Fix the outlet temperature, and the flow at makeup_inlet or `outlet_water_fraction` to size it.
+
+    As in Brammer (2001), all the raw gas's water leaves as waste water, which purges tar and dust. Fresh water
+    supplies the vapour in the clean gas, so both flows stay positive however dry the raw gas is.
+    """
+
+    REPORTED = ("heat_loss", "wet_gas_flow", "waste_water", "outlet_water_fraction")
+    SIZING = ("outlet_water_fraction",)
+
+    def build(self) -> None:
+        super().build()
+        time, clean = self.flowsheet().time, self.outlet_state
+        self.waste_water = Reference(self.condensate_outlet_state[:].flow_mass)
+        self.wet_gas_flow = Expression(
+            time, rule=lambda b, t: b.normal_volume_flow[t], doc="At 0 C and 1 atm"
+        )
+        self.outlet_water_fraction = self._time_var(0.05, "Mole fraction of vapour in the clean gas")
+        self.humidity = Constraint(
+            time,
+            rule=lambda b, t: clean[t].flow_mol_comp["H2O"] == b.outlet_water_fraction[t] * clean[t].flow_mol,
+        )
+
+    def _add_water_supply(self) -> list[Any]:
+        return [self._add_stream("makeup_inlet", "water_property_package")]
+
+    def _drain_rule(self, t: float) -> Any:
+        return self.condensate_flow[t] == self.inlet_state[t].flow_mol_comp["H2O"] * WATER_MOLAR_MASS
+
+    def _size_inlets(self, t: float) -> None:
+        raw, share = self.inlet_state[t], value(self.outlet_water_fraction[t])
+        dry = raw.flow_mol - raw.flow_mol_comp["H2O"]
+        assign(self.makeup_inlet_state[t].flow_mass, dry * share / (1 - share) * WATER_MOLAR_MASS)
+
+    def _estimate(self, t: float) -> None:
+        super()._estimate(t)
+        solve_for(self.outlet_water_fraction[t], self.humidity[t])
+
+    def limits(self, t: float = 0) -> list[Limit]:
+        humidity, heat = self.outlet_state[t].relative_humidity, self.heat_loss[t] / units.W / 1e3
+        return [
+            *super().limits(t),
+            Limit(
+                "outlet_humidity", humidity, "<=", 1, "", "the clean gas cannot hold this much vapour", True
+            ),
+            Limit("heat_rejected", heat, ">=", 0, "kW", "the gas is too cool to evaporate this water", True),
+        ]
