@@ -120,15 +120,16 @@ class CompiledModel:
     def solves_for(self, var: Any) -> bool:
         return var in self._variable_index
 
-    def dependent_constraints(self, free: Iterable[Any], held: Iterable[Any], apart: Iterable[Any]) -> Any:
-        """Those of the constraints `apart` that the variables `free` reach through the other equations.
+    def reached_from(self, source: Any, held: Iterable[Any], apart: Iterable[Any]) -> Any:
+        """Those of the constraints `apart`, and the objective, that depend on the variable `source`.
 
-        With `free` and `held` given, those other equations must be square.
+        With the variables `held` given, `source` among them, the other equations must be square.
         """
         rows = [self._constraint_index[constraint] for constraint in apart]
-        sources, others = ([self._variable_index[var] for var in group] for group in (free, held))
-        reached = self._problem.reached_rows(sources, others, rows)
-        return ComponentSet(self._problem.constraints[row] for row in reached)
+        given = [self._variable_index[var] for var in held]
+        reached, in_objective = self._problem.reached_rows(self._variable_index[source], given, rows)
+        objective = [self._problem.objective] if in_objective else []
+        return ComponentSet([*objective, *(self._problem.constraints[row] for row in reached)])
 
     def _setting(self, parameters: Any, bounds: Iterable[tuple[Any, float | None, float | None]]) -> Setting:
         compiled = self._problem.setting

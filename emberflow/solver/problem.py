@@ -119,19 +119,23 @@ class Problem:
         (slope,) = self._lagrangian_slope(point.variables, setting.parameters, point.row_multipliers)
         return self.sense * slope
 
-    def reached_rows(self, sources: list[int], held: list[int], rows: list[int]) -> list[int]:
-        """Those of `rows` that hold a variable which, by the other rows, depends on one of `sources`."""
+    def reached_rows(self, source: int, held: list[int], rows: list[int]) -> tuple[list[int], bool]:
+        """Those of `rows` that, by the other rows, depend on `source`; and whether the objective does."""
         shape = (len(self.constraints), len(self.variables))
         pattern = csr_array((np.ones(len(self._entry_rows)), (self._entry_rows, self._entry_columns)), shape)
-        equations, unknowns = np.setdiff1d(self.live, rows), np.setdiff1d(np.arange(shape[1]), sources + held)
+        equations, unknowns = np.setdiff1d(self.live, rows), np.setdiff1d(np.arange(shape[1]), held)
         solved_for = maximum_bipartite_matching(pattern[equations][:, unknowns], perm_type="column")
         equations, targets = equations[solved_for >= 0], unknowns[solved_for[solved_for >= 0]]
         uses = pattern[equations].tocoo()
         feeds = csr_array((uses.data, (uses.col, targets[uses.row])), (shape[1], shape[1]))
         moved = np.zeros(shape[1])
-        for source in sources:
-            moved[breadth_first_order(feeds, source, return_predecessors=False)] = 1
-        return [row for row, count in zip(rows, pattern[rows] @ moved, strict=True) if count] if rows else []
+        moved[breadth_first_order(feeds, source, return_predecessors=False)] = 1
+        counts = pattern @ moved
+        return [row for row in rows if counts[row]], bool(moved @ self._in_objective)
+
+    @cached_property
+    def _in_objective(self) -> np.ndarray:
+        return np.array(casadi.which_depends(self.f, self.x, 1, False), dtype=float)
 
     def assess(self, variables: np.ndarray, setting: Setting) -> tuple[Scales, np.ndarray]:
         """The scales that suit this point, and each row's scaled violation (infinite if undefined)."""

@@ -183,6 +183,7 @@ def test_an_edited_optimum_file_is_kept_and_the_front_is_plotted(tmp_path):
         ({"maximize": "dry_H2", "vary": {"gasifier.pressure": "5:1 bar"}}, "from low to high"),
         ({"maximize": "dry_H2", "vary": {"gasifier.pressure": "1:500 bar"}}, "out of range"),
         ({"maximize": "dry_H2", "vary": {"fuel.name": "poplar:rice-husk"}}, "not a number"),
+        ({"maximize": "dry_H2", "vary": {"fuel.ash": "0:0.1"}}, "must add up"),
         ({"maximize": "dry_H2", "vary": OXYGEN, "subject_to": "dry_CO"}, "Cannot read the constraint"),
         ({"maximize": "dry_H2", "vary": OXYGEN, "subject_to": "gas_temperature>=3 kW"}, "gas_temperature"),
         ({"maximize": "dry_H2", "vary": OXYGEN, "relax": "gasifier.outlet_temperature"}, "no such limit"),
@@ -191,3 +192,21 @@ def test_an_edited_optimum_file_is_kept_and_the_front_is_plotted(tmp_path):
 def test_bad_requests(arguments, message):
     with pytest.raises(emberflow.InputError, match=message):
         emberflow.optimize("gasifier", **arguments)
+
+
+def test_a_start_that_cannot_work_is_passed_over():
+    posed = problem(
+        "it-ess", minimize="levelised_cost_of_storage", vary={"charge.temperature": "400:1000 degC"}, starts=2
+    )
+    found = search(posed)
+    assert (found.starts, len(found.optima), found.best.inputs["charge.temperature"]) == (2, 1, 1273.15)
+
+
+def test_an_input_that_reaches_nothing_is_refused():
+    with pytest.raises(emberflow.InputError, match="no effect on net_power"):
+        emberflow.optimize("hybrid-caes-2018", maximize="net_power", vary={"prices.diesel": "0.5:2 GBP/L"})
+
+
+def test_a_payback_that_never_comes_is_named():
+    with pytest.raises(emberflow.InfeasibleError, match="payback"):
+        emberflow.optimize("hybrid-caes-2018", subject_to="payback<=10", starts=1)

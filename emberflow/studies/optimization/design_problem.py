@@ -2,14 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 from idaes.core.scaling.util import set_scaling_factor
 from pyomo.common.collections import ComponentMap
 from pyomo.environ import Block, Constraint, Objective, Var
 
-from emberflow.errors import InputError
+from emberflow.errors import InfeasibleError, InputError
 from emberflow.solver import CompiledModel
 from emberflow.solver.evaluation import Evaluator
 from emberflow.studies.case import Case
@@ -111,12 +110,29 @@ class DesignProblem:
         self.compiled = CompiledModel(
             self.plant.fs, parameters, [goal, other, *levels], WALK_OPTIONS if self.has_beds else None
         )
-        self.ranges = {key: span for key, span in self.ranges.items() if self.compiled.solves_for(spec[key])}
+        self._reach = {key: self._reach_of(key) for key in self.ranges if self.compiled.solves_for(spec[key])}
+        # An input that reaches nothing would end anywhere in its range, so it keeps its value.
+        self._kept = {key: spec[key].value for key, reached in self._reach.items() if not reached}
+        self.ranges = {key: span for key, span in self.ranges.items() if self._reach.get(key)}
 
-    def start_at(self, inputs: Mapping[str, float]) -> None:
-        """Estimate the plant at these inputs, for solves with no `start` to begin from."""
+    def _reach_of(self, key: str) -> Any:
+        """The conditions, and the objective, to which an input has a path through the equations."""
+        free = [
+            self.plant.spec[other]
+            for other in self.ranges
+            if self.compiled.solves_for(self.plant.spec[other])
+        ]
+        held = [*free, *self.block.slack.values()]
+        return self.compiled.reached_from(self.plant.spec[key], held, apart=self.block.holds.values())
+
+    def start_at(self, inputs: Mapping[str, float]) -> bool:
+        """Estimate the plant at these inputs, for solves with no `start`. False if it cannot work there."""
         self.plant.spec.update({key: inputs[key] for key in self.ranges})
-        self.plant.estimate()
+        try:
+            self.plant.estimate()
+        except InfeasibleError:
+            return False
+        return True
 
     def solve(self, aim: str = "objective", start: Design | None = None, **held: Any) -> Design:
         """Minimise "objective", "other" or "slack". `held` is `pinned`, or as in `solve_within`."""
@@ -166,6 +182,7 @@ class DesignProblem:
         """One run of IPOPT."""
         spec, block = self.plant.spec, self.block
         bounds: list[Any] = [(spec[key], *span) for key, span in ranges.items()]
+        bounds += [(spec[key], number, number) for key, number in self._kept.items()]
         for (k, way), slack in block.slack.items():
             condition = self.conditions[k]
             eases = condition.sense in ("==", ">=" if way == 1 else "<=")
@@ -212,14 +229,7 @@ class DesignProblem:
 
     def is_movable(self, k: int) -> bool:
         """Whether any free input has a path through the equations to this condition."""
-        return self.block.holds[k] in self._moved
-
-    @cached_property
-    def _moved(self) -> Any:
-        free = [self.plant.spec[key] for key in self.ranges]
-        return self.compiled.dependent_constraints(
-            free, held=self.block.slack.values(), apart=self.block.holds.values()
-        )
+        return any(self.block.holds[k] in reached for reached in self._reach.values())
 
     def breaches(self, design: Design) -> list[int]:
         """The conditions that a design breaks."""

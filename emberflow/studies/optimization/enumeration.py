@@ -18,6 +18,7 @@ from emberflow.studies.variations import with_values
 _CORRECTIONS = 3
 _AGREEMENT = 1e-5  # between the optimiser's objective and that of a plain run on the same grid
 _ROOM = 1e-6
+_REGRID = 1.4
 
 
 @dataclass
@@ -45,12 +46,13 @@ def find_optimum(case: Case, request: Request, solver: str) -> Optimum:
                 raise
             ranking.append((choices, None, str(error)))
             continue
-        problem, built = DesignProblem(chosen, request), True
-        used |= problem.ranges.keys()
-        if not choices:
-            _refuse_idle(request, used)
+        built = True
         try:
-            found = search(problem)
+            problem = DesignProblem(chosen, request)
+            used |= problem.ranges.keys()
+            if not choices:
+                _refuse_idle(request, used)
+            problem, found = _regridded(with_values(case, choices), problem, search(problem))
         except InfeasibleError as error:
             if not choices:
                 raise
@@ -74,8 +76,26 @@ def _named(choices: dict[str, Any]) -> str:
 def _refuse_idle(request: Request, used: set[str]) -> None:
     if idle := sorted(request.ranges.keys() - used):
         raise InputError(
-            f"{', '.join(idle)} cannot vary: it has no effect with the other inputs as they are."
+            f"{', '.join(idle)} cannot vary: with the other inputs as they are, it has no effect on "
+            f"{request.objective} or on any limit or constraint."
         )
+
+
+def _regridded(case: Case, problem: DesignProblem, found: Search) -> tuple[DesignProblem, Search]:
+    """Search again from the optimum if it needs a much finer grid than the start did."""
+    if not (problem.has_beds and problem.ranges):
+        return problem, found
+    try:
+        there = _search_case(with_values(case, found.best.inputs), problem.request)
+    except InputError:
+        return problem, found
+    old, new = problem.case.inputs.flatten(), there.inputs.flatten()
+    if all(
+        new[key].value <= _REGRID * old[key].value for key in problem.case.plant.settled_inputs(there.inputs)
+    ):
+        return problem, found
+    finer = DesignProblem(there, problem.request)
+    return finer, search(finer)
 
 
 def _search_case(case: Case, request: Request) -> Case:

@@ -18,8 +18,8 @@ def trade_off(problem: DesignProblem, best: Design) -> tuple[list[Design], int]:
     request = problem.request
     ends = [problem.solve("other", best)]
     for start in starting_points(problem)[1:]:
-        problem.start_at(start)
-        ends.append(problem.solve("other"))
+        if problem.start_at(start):
+            ends.append(problem.solve("other"))
     ends = [end for end in ends if end.converged]
     if not ends:
         return [best], request.points - 1
@@ -52,7 +52,8 @@ def switch_value(problem: DesignProblem, best: Design, varied: str, price: str) 
     low, high = -np.inf if given.low is None else given.low, np.inf if given.high is None else given.high
     value, ends = given.value, []
     for end in problem.ranges[varied]:
-        problem.start_at(best.inputs | {varied: end})
+        if not problem.start_at(best.inputs | {varied: end}):
+            return None
         ends.append(problem.solve(pinned={varied: end}))
     for _ in range(_SWITCH_STEPS):
         if not all(end.converged for end in ends):

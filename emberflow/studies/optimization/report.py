@@ -29,7 +29,7 @@ def describe_optimum(case: Case, request: Request, optimum: Optimum, solver: str
         report.rank_choices()
     if has_grid(case) and optimum.problem.ranges:
         report.compare_grids()
-    if request.switch and optimum.problem.price and request.switch[0] in optimum.problem.ranges:
+    if request.switch:
         report.find_switch(*request.switch)
     if request.against:
         report.trace_front()
@@ -175,6 +175,9 @@ class _Report:
             self.notes.append(said)
 
     def find_switch(self, varied: str, price: str) -> None:
+        if not (self.problem.price and varied in self.problem.ranges):
+            self.notes.append(f"There is no switch to find, because {price} or {varied} has no effect here.")
+            return
         value, given = switch_value(self.problem, self.best, varied, price), self.after.inputs[price]
         low, high = self.problem.ranges[varied]
         self.results["switch_value"] = Quantity(value, given.unit)

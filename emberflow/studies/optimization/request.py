@@ -16,6 +16,7 @@ _KEYS = (
     *("minimize", "maximize", "vary", "choose", "subject_to", "relax"),
     *("starts", "against", "points", "switch"),
 )
+_ANALYSIS = [f"fuel.{part}" for part in ("carbon", "hydrogen", "oxygen", "nitrogen", "sulfur", "ash")]
 _CONDITION = re.compile(r"\s*([\w.]+)\s*(>=|<=|==|>|<|=|\u2265|\u2264)\s*(\S.*)")
 _SENSES = {">": ">=", "<": "<=", "=": "==", "\u2265": ">=", "\u2264": "<="}
 
@@ -111,6 +112,8 @@ def _read_variations(
             raise InputError(f"{key} is not a number, so it has no range. Give a list: --choose {key}=A,B.")
         elif not values[0] < values[1]:
             raise InputError(f"{key}: the range {values[0]:g} to {values[1]:g} must run from low to high.")
+        elif key in _ANALYSIS:
+            raise InputError(f"{key} cannot vary alone: an analysis must add up. Use --choose fuel.name=A,B.")
         elif isinstance(values[0], int):
             options[key] = list(range(values[0], values[1] + 1))
         else:

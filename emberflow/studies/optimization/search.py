@@ -59,8 +59,8 @@ def search(problem: DesignProblem) -> Search:
         return True
 
     for number, start in enumerate(starts):
-        if number:
-            problem.start_at(start)
+        if number and not problem.start_at(start):
+            continue
         if not enter(problem.steps()) and (eased := _ease(problem, closest)):
             enter(problem.steps(start=eased))
 
@@ -98,6 +98,12 @@ def _ease(problem: DesignProblem, closest: list[Design]) -> Design | None:
 
 
 def _explain(problem: DesignProblem, closest: list[Design]) -> str:
+    implicit = [name for name in problem.outputs if name in problem.plant.implicit_results()]
+    if not closest and any(problem.plant.derived()[name][0] is None for name in implicit):
+        return (
+            f"No design was found for which {' and '.join(implicit)} exists: the plant does not repay its "
+            "capital within its life. Use npv or coe, or widen the ranges."
+        )
     if not closest:
         return (
             "No optimum was found: IPOPT converged from none of the starts. Narrow the ranges around a "
