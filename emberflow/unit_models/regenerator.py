@@ -5,13 +5,21 @@ from typing import Any
 
 from idaes.core import declare_process_block_class
 from pyomo.common.config import ConfigValue, In
-from pyomo.environ import Constraint, Expression, Var, exp, units
+from pyomo.environ import Constraint, Expression, Var, units
 
 from emberflow.property_packages import species
 from emberflow.property_packages.base import fixed_var
 from emberflow.unit_models.base import in_kelvin, require_gases
 from emberflow.unit_models.heat_exchanger import COEFFICIENT_UNIT, HeatExchangerData
 from emberflow.unit_models.limits import Limit
+from emberflow.unit_models.regenerator_packing import (
+    LEAST_PRANDTL,
+    LEAST_REYNOLDS,
+    REYNOLDS_RANGE,
+    active_share,
+    nusselt,
+    sphere_resistance,
+)
 from emberflow.unit_models.starting_values import assign, copy_state, settle_temperature, solve_for
 
 _SIDES = ("hot", "cold")
@@ -24,33 +32,11 @@ _FIRECLAY_BED = {
     "void_fraction": (0.38, None, "Share of a bed that is gas"),
     "aspect_ratio": (4.0, None, "Length over diameter of a bed"),
 }
-# The first roots of tan(b) = b, by their asymptotic series: the modes of conduction in a sphere.
-_SPHERE_MODES = [q - 1 / q - 2 / (3 * q**3) for q in ((n + 0.5) * math.pi for n in range(1, 13))]
-_REYNOLDS_RANGE = (100.0, 2e4)  # of Gnielinski's correlation for spheres, on the speed in the voids; recalled
 _LEAST_STORAGE = 2.0  # the storage ratio down to which Kays and London's correction holds; recalled
 _NO_STORAGE = 0.5  # below this the correction falls away to negative duties
-_TYPICAL_STORAGE = 8.0  # starts a free packing mass
+_TYPICAL_STORAGE = 4.0  # starts a free packing mass
 _FEWEST_SPHERES = 4.0  # across a bed; the narrowest in Brammer (2001)
 _PASSES = 3  # film coefficients follow the outlet temperatures only weakly
-
-
-def _nusselt(reynolds: Any, prandtl: Any, void_fraction: Any) -> Any:
-    """Gnielinski's correlation for packed spheres (recalled), which Brammer (2001) uses."""
-    laminar = 0.664 * reynolds**0.5 * prandtl ** (1 / 3)
-    turbulent = 0.037 * reynolds**0.8 * prandtl / (1 + 2.443 * reynolds**-0.1 * (prandtl ** (2 / 3) - 1))
-    return (1 + 1.5 * (1 - void_fraction)) * (2 + (laminar**2 + turbulent**2) ** 0.5)
-
-
-def _sphere_resistance(fourier: Any) -> Any:
-    """From the surface to the mean of a sphere, over radius / conductivity, when its heat flux reverses.
-
-    It is 1/5 for long periods. In short ones each mode of conduction has too little time to build up.
-    """
-
-    def unbuilt(x: Any) -> Any:
-        return (1 - exp(-x)) / (1 + exp(-x)) * 2 / x
-
-    return 1 / 5 - sum(2 / mode**2 * unbuilt(mode**2 * fourier) for mode in _SPHERE_MODES)
 
 
 @declare_process_block_class("Regenerator")
@@ -98,11 +84,11 @@ class RegeneratorData(HeatExchangerData):
         self.surface = Constraint(expr=self.area * self.particle_diameter == 6 * solid_volume)
         radius = self.particle_diameter / 2
         diffusivity = self.packing_conductivity / (self.packing_density * self.packing_heat_capacity)
+        fourier = diffusivity * self.period / radius**2
         self.internal_resistance = Expression(
-            expr=radius
-            / self.packing_conductivity
-            * _sphere_resistance(diffusivity * self.period / radius**2)
+            expr=radius / self.packing_conductivity * sphere_resistance(fourier)
         )
+        self.active_share = Expression(expr=active_share(fourier))
 
     def _add_film(self, name: str) -> None:
         """The film coefficient of one side, with the gas at its mean temperature."""
@@ -121,7 +107,7 @@ class RegeneratorData(HeatExchangerData):
 
         def define(label: str, doc: str, rule: Any, unit: Any = None, least: float = 1e-3) -> Any:
             # The mixture rules are long, so each result is a variable rather than repeated in the next.
-            variable = self._time_var(1, doc, unit, (least, None))
+            variable = self._time_var(max(least, 1), doc, unit, (least, None))
             self.add_component(f"{name}_{label}", variable)
             law = Expression(time, rule=lambda _, t: rule(t))
             self.add_component(f"{name}_{label}_law", law)
@@ -130,37 +116,45 @@ class RegeneratorData(HeatExchangerData):
             )
             return variable
 
-        reynolds = define("reynolds", "On the speed in the voids", lambda t: groups[t][0])
-        prandtl = define("prandtl", "Prandtl number", lambda t: groups[t][1])
+        reynolds = define(
+            "reynolds", "On the speed in the voids", lambda t: groups[t][0], least=LEAST_REYNOLDS
+        )
+        prandtl = define("prandtl", "Prandtl number", lambda t: groups[t][1], least=LEAST_PRANDTL)
         define(
             "film",
             "From the gas to the surface of a sphere",
-            lambda t: _nusselt(reynolds[t], prandtl[t], self.void_fraction) * groups[t][2],
+            lambda t: nusselt(reynolds[t], prandtl[t], self.void_fraction) * groups[t][2],
             COEFFICIENT_UNIT,
         )
 
     def _add_rating(self) -> None:
+        """The overall coefficient of the counterflow exchanger that passes the same heat as the beds."""
         time = self.flowsheet().time
 
-        @self.Constraint(
-            time, doc="Heat passes a film and the packing on its way in, and again on its way out"
+        @self.Expression(time, doc="Heat passes a film and the packing on its way in, and again going out")
+        def resistance(b: Any, t: float) -> Any:
+            return 1 / b.hot_film[t] + 1 / b.cold_film[t] + 2 * b.internal_resistance
+
+        @self.Expression(time, doc="Harmonic mean of the two capacity rates")
+        def balanced_rate(b: Any, t: float) -> Any:
+            return b.least_capacity_rate[t] * (1 + b.imbalance[t])
+
+        self.storage_ratio = self._time_var(
+            _TYPICAL_STORAGE, "Active heat capacity of a bed over that of a period's gas", None, (1e-3, None)
         )
-        def resistances(b: Any, t: float) -> Any:
-            total = 1 / b.hot_film[t] + 1 / b.cold_film[t] + 2 * b.internal_resistance
-            return b.heat_transfer_coefficient[t] * total == 1
 
-        @self.Expression(time, doc="Heat capacity of a bed over that of the smaller stream in one period")
-        def storage_ratio(b: Any, t: float) -> Any:
-            return b.packing_mass * b.packing_heat_capacity / (b.least_capacity_rate[t] * b.period)
+        @self.Constraint(time)
+        def storage(b: Any, t: float) -> Any:
+            active = b.packing_mass * b.packing_heat_capacity * b.active_share
+            return b.storage_ratio[t] * b.balanced_rate[t] * b.period == active
 
-        self.del_component(self.counterflow)
-
-        @self.Constraint(time, doc="With Kays and London's correction for a finite packing (recalled)")
-        def counterflow(b: Any, t: float) -> Any:
-            inverse_gap = (1 + 1 / b.imbalance[t]) / 2
-            reach = (1 - exp(-b.transfer_units[t] / inverse_gap)) * inverse_gap
-            kept = 1 - b.storage_ratio[t] ** -1.93 / 9
-            return b.effectiveness[t] * (1 + b.capacity_ratio[t] * reach) == reach * kept
+        @self.Constraint(time)
+        def rating(b: Any, t: float) -> Any:
+            # Kays and London's loss of effectiveness, on Razelos's equivalent balanced beds (both recalled)
+            loss, rate = b.storage_ratio[t] ** -1.93 / 9, b.balanced_rate[t]
+            return (
+                b.heat_transfer_coefficient[t] * (b.resistance[t] * rate + loss * b.area) == (1 - loss) * rate
+            )
 
     def _estimate(self, t: float) -> None:
         for side in (self.hot_side, self.cold_side):
@@ -168,17 +162,18 @@ class RegeneratorData(HeatExchangerData):
         is_rated = self.config.mode == "packing"
         for _ in range(_PASSES if is_rated else 1):
             super()._estimate(t)
-        if is_rated:
+        if is_rated and not self.packing_mass.fixed:
             self._estimate_transfer_units(t)
         solve_for(self.approach[t], self.hot_end[t])
 
     def _estimate_transfer_units(self, t: float) -> None:
-        assign(self.packing_mass, self.packing_mass * _TYPICAL_STORAGE / self.storage_ratio[t])
+        assign(self.storage_ratio[t], _TYPICAL_STORAGE)
+        solve_for(self.storage_ratio[t] if self.packing_mass.fixed else self.packing_mass, self.storage[t])
         solve_for(self.area, self.surface)
         for name in _SIDES:
             for label in ("reynolds", "prandtl", "film"):
                 assign(self.component(f"{name}_{label}")[t], self.component(f"{name}_{label}_law")[t])
-        solve_for(self.heat_transfer_coefficient[t], self.resistances[t])
+        solve_for(self.heat_transfer_coefficient[t], self.rating[t])
         solve_for(self.transfer_units[t], self.sizing[t])
 
     def _estimate_effectiveness(self, t: float) -> None:
@@ -217,11 +212,15 @@ class RegeneratorData(HeatExchangerData):
             ),
             Limit("spheres_across_bed", across, ">=", _FEWEST_SPHERES, "", narrow),
         ]
+        slow = "the gas moves too slowly through beds this large to be rated"
         outside = "the flow is outside the range of the film correlation"
         for name in _SIDES:
-            reynolds = self.component(f"{name}_reynolds")[t]
-            limits.append(Limit(f"{name}_reynolds_number", reynolds, ">=", _REYNOLDS_RANGE[0], "", outside))
+            reynolds = self.component(f"{name}_reynolds_law")[t]
             limits.append(
-                Limit(f"{name}_peak_reynolds_number", reynolds, "<=", _REYNOLDS_RANGE[1], "", outside)
+                Limit(f"{name}_film_reynolds_number", reynolds, ">=", LEAST_REYNOLDS, "", slow, True)
+            )
+            limits.append(Limit(f"{name}_reynolds_number", reynolds, ">=", REYNOLDS_RANGE[0], "", outside))
+            limits.append(
+                Limit(f"{name}_peak_reynolds_number", reynolds, "<=", REYNOLDS_RANGE[1], "", outside)
             )
         return limits
