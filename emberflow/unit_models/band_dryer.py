@@ -3,11 +3,10 @@
 from typing import Any
 
 from idaes.core import declare_process_block_class
-from pyomo.environ import Constraint, Expression, Var, units, value
+from pyomo.environ import Constraint, Expression, Var, exp, units, value
 from scipy.optimize import brentq
 
 from emberflow.property_packages.base import fixed_var
-from emberflow.property_packages.saturation import saturation_pressure
 from emberflow.solver.smooth import positive, smooth_max
 from emberflow.unit_models.dryer import HotAirDryerData
 from emberflow.unit_models.limits import Limit
@@ -17,10 +16,16 @@ from emberflow.unit_models.starting_values import assign, resize_stream, solve_f
 _DRYING_TIME = ((1.75, -2.51, 2), (0.399, -0.810, 1))
 _AIR_RANGE = (50.0, 100.0)  # C
 _MOST_REMOVED = 0.91  # dry basis; the deepest drying in the source's plants
-_NEARLY_SATURATED = 0.999  # relative humidity
+_NEARLY_SATURATED = 0.995  # relative humidity; short of 1 by more than the error of _vapour_pressure
 _TYPICAL_VAPOUR_PRESSURE = 3e3  # Pa
 _ROUNDING = 1e-4
 _MOST_ENLARGEMENT = 100.0
+
+
+def _vapour_pressure(kelvin: Any) -> Any:
+    """In Pa, by Buck's equation (recalled). Unlike the IAPWS line, it is defined for every iterate."""
+    celsius = kelvin - 273.15
+    return 611.21 * exp((18.678 - celsius / 234.5) * celsius / (257.14 + celsius))
 
 
 @declare_process_block_class("BandDryer")
@@ -66,7 +71,7 @@ class BandDryerData(HotAirDryerData):
         @self.Constraint(time)
         def capacity(b: Any, t: float) -> Any:
             vapour = exhaust[t].mole_frac_comp["H2O"] * exhaust[t].pressure / units.Pa
-            room = _NEARLY_SATURATED * saturation_pressure(exhaust[t].temperature / units.K) - vapour
+            room = _NEARLY_SATURATED * _vapour_pressure(exhaust[t].temperature / units.K) - vapour
             return b.spare_capacity[t] == -smooth_max(
                 -b.time_margin[t], -room / _TYPICAL_VAPOUR_PRESSURE, _ROUNDING
             )
@@ -126,7 +131,7 @@ class BandDryerData(HotAirDryerData):
             )
         if self.spare_capacity[0].fixed and extra > 0.01:
             doubts.append(
-                f"the band is {extra:.0%} larger than its drying time asks, since less air could not hold the "
-                "water. The air leaves saturated, so a real band would be larger still."
+                f"the band is {extra:.0%} larger than its drying time asks, since less air could not hold "
+                "the water. The air leaves saturated, so a real band would be larger still."
             )
         return doubts

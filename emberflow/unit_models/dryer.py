@@ -99,11 +99,6 @@ class HotAirDryerData(SteadyUnitData):
         """The heat of which `loss_fraction` is a share."""
         return self.heat_duty[t]
 
-    def _dry_basis_moisture(self, t: float) -> tuple[Any, Any]:
-        """Water over dry matter in the fuel that enters, and in that which leaves."""
-        wet, dried = self.fuel_inlet_state[t].flow_mass_comp, self.fuel_outlet_state[t].flow_mass_comp
-        return wet["moisture"] / wet["dry"], dried["moisture"] / wet["dry"]
-
     def electricity_in(self, t: float = 0) -> Any:
         return self.electric_power[t]
 

@@ -14,8 +14,8 @@ from emberflow.unit_models.starting_values import assign, solve_for
 class QuenchData(GasCleaningData):
     """Fix the outlet temperature, and the flow at makeup_inlet or `outlet_water_fraction` to size it.
 
-    As in Brammer (2001), all the raw gas's water leaves as waste water, which purges tar and dust. Fresh water
-    supplies the vapour in the clean gas, so both flows stay positive however dry the raw gas is.
+    As in Brammer (2001), all the raw gas's water leaves as waste water, which purges tar and dust. Fresh
+    water supplies the vapour in the clean gas, so both flows stay positive however dry the raw gas is.
     """
 
     REPORTED = ("heat_loss", "wet_gas_flow", "waste_water", "outlet_water_fraction")

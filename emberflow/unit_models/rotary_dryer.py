@@ -4,14 +4,14 @@ from typing import Any
 
 from idaes.core import declare_process_block_class
 from pyomo.common.config import Bool, ConfigValue
-from pyomo.environ import Expression, Reference, units, value
+from pyomo.environ import Reference, units, value
 
 from emberflow.property_packages.base import J_PER_KG, KG_PER_S, fixed_var
 from emberflow.property_packages.species import MOLAR_MASS, enthalpy
 from emberflow.property_packages.water import liquid_enthalpy
 from emberflow.unit_models.dryer import HotAirDryerData
 from emberflow.unit_models.limits import Limit
-from emberflow.unit_models.starting_values import resize_stream
+from emberflow.unit_models.starting_values import resize_stream, solve_for
 
 # All from Brammer (2001), section 4.3.1. Its fits take these properties, and not those of our packages.
 _SOLID_HEAT_CAPACITY, _WATER_HEAT_CAPACITY = 1400.0, 4188.0  # J/kg/K
@@ -54,7 +54,15 @@ class RotaryDryerData(HotAirDryerData):
     def _add_drive(self) -> None:
         time = self.flowsheet().time
         wet, dried = self.fuel_inlet_state, self.fuel_outlet_state
-        self.mean_moisture = Expression(time, rule=lambda b, t: sum(b._dry_basis_moisture(t)) / 2)
+        self.mean_moisture = self._time_var(0.5, "Of the fuel in and out, dry basis", bounds=(1e-3, None))
+        self.mean_temperature_difference = self._time_var(
+            160, "Mean gas less mean solids temperature", units.K, (1e-3, None)
+        )
+
+        @self.Constraint(time)
+        def moisture_mean(b: Any, t: float) -> Any:
+            water = wet[t].flow_mass_comp["moisture"] + dried[t].flow_mass_comp["moisture"]
+            return 2 * b.mean_moisture[t] * wet[t].flow_mass_comp["dry"] == water
 
         @self.Expression(time, doc="Heat taken by the solids and the water that leaves them")
         def solids_duty(b: Any, t: float) -> Any:
@@ -63,10 +71,10 @@ class RotaryDryerData(HotAirDryerData):
             rise = (dried[t].temperature - wet[t].temperature) / units.K
             return (rate * rise + _LATENT_HEAT * b.evaporation[t]) / KG_PER_S * units.W
 
-        @self.Expression(time, doc="Mean gas less mean solids temperature")
-        def mean_temperature_difference(b: Any, t: float) -> Any:
+        @self.Constraint(time)
+        def temperature_mean(b: Any, t: float) -> Any:
             gas = b.air_inlet_state[t].temperature + b.air_outlet_state[t].temperature
-            return (gas - wet[t].temperature - dried[t].temperature) / 2
+            return 2 * b.mean_temperature_difference[t] == gas - wet[t].temperature - dried[t].temperature
 
         @self.Expression(time, doc="The source's measure of size: equipment cost in thousand GBP of 1998")
         def size_index(b: Any, t: float) -> Any:
@@ -98,6 +106,11 @@ class RotaryDryerData(HotAirDryerData):
         if self.exhaust_temperature[t].fixed:
             self._estimate(t)
             resize_stream(self.air_inlet_state[t], self.heat_surplus(t))
+
+    def _estimate(self, t: float) -> None:
+        super()._estimate(t)
+        solve_for(self.mean_moisture[t], self.moisture_mean[t])
+        solve_for(self.mean_temperature_difference[t], self.temperature_mean[t])
 
     def limits(self, t: float = 0) -> list[Limit]:
         kelvin, hottest = self.air_inlet_state[t].temperature / units.K, self.hottest_inlet[t] / units.K

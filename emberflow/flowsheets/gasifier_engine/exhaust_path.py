@@ -6,7 +6,7 @@ from pyomo.environ import units, value
 from scipy.optimize import brentq
 
 from emberflow.flowsheets.gasifier_engine.oxidant import AIR_OXYGEN, add_intake
-from emberflow.flowsheets.gasifier_engine.switches import one_is_zero
+from emberflow.flowsheets.gasifier_engine.switches import one_is_zero, share_of
 from emberflow.flowsheets.plant import Plant
 from emberflow.solver.evaluation import evaluate
 from emberflow.unit_models import FinesBurner, GasMixer, GasSplitter, Limit, Screen
@@ -60,7 +60,7 @@ class ExhaustPath:
         plant.connect("drying_gas", fs.tempering.outlet, fs.dryer.air_inlet)
         self.untempered, inlet = state_of(fs.tempering.inlet_1), fs.dryer.air_inlet_state[0]
         fs.fire_limit = one_is_zero(
-            air.dry_flow[0] / inlet.flow_mol,
+            share_of(air.dry_flow[0], inlet.flow_mol),
             (fs.dryer.hottest_inlet[0] - inlet.temperature) / _TEMPERATURE_SCALE,
         )
 

@@ -5,7 +5,7 @@ from typing import Any
 from pyomo.environ import value
 
 from emberflow.flowsheets.gasifier_engine.oxidant import AIR_OXYGEN, Oxidant, OxygenSupply
-from emberflow.flowsheets.gasifier_engine.switches import one_is_zero
+from emberflow.flowsheets.gasifier_engine.switches import one_is_zero, share_of
 from emberflow.flowsheets.plant import Plant
 from emberflow.unit_models import GibbsGasifier, LeanBurnEngine, Limit, Quench, Regenerator
 from emberflow.unit_models.base import state_of
@@ -14,7 +14,8 @@ from emberflow.unit_models.starting_values import assign, copy_state
 WATER_PRESSURE = 2e5  # Pa, of coolant and district water; Brammer (2001) supplies at 1 bar gauge
 _TYPICAL_RATIO = 0.3  # equivalence ratio
 _TYPICAL_PREHEAT = 873.15  # K
-_PREHEAT_PASSES = 3
+_PREHEAT_PASSES = 5
+_ROUGH, _FINE = 100.0, 0.1  # K of error in the preheat; 100 K moves the oxidant flow by about 3 %
 _TRIAL_OXYGEN = 0.5  # mole fraction
 _DRIER = "Lower dryer.outlet_moisture (fuel.moisture if there is no dryer) or gasifier.loss_share."
 _GASIFIER_REMEDY = {
@@ -100,10 +101,10 @@ class GasPath:
             plant.streams["cold_coolant"] = engine.coolant_inlet
         if inputs.engine.enriched:
             # Gas that is rich enough to need no derating gets no oxygen.
-            added = self.engine_air.added_oxygen / self.engine_air.state.flow_mol_comp["O2"]
+            added = share_of(self.engine_air.added_oxygen, self.engine_air.state.flow_mol_comp["O2"])
             fs.engine_enrichment = one_is_zero(added, 1 - engine.intake_ratio[0])
 
-    def estimate_gasifier(self) -> None:
+    def estimate_gasifier(self, closely: bool) -> None:
         """From the gasifier's fuel inlet, which must be set, to `raw_gas`."""
         fs, gasifier = self.fs, self.fs.gasifier
         fraction = value(self.spec["gasifier.oxygen_fraction"]) if self.oxygen else AIR_OXYGEN
@@ -112,12 +113,15 @@ class GasPath:
         copy_state(self.blast.state, oxidant)
         if self.preheated:
             assign(oxidant.temperature, _TYPICAL_PREHEAT)
-        for _ in range(_PREHEAT_PASSES if self.preheated else 1):
+        for _ in range(_PREHEAT_PASSES):
+            assumed = oxidant.temperature.value
             gasifier.estimate()
             self.blast.draw(oxidant.flow_mol_comp["O2"], fraction)
             if self.preheated:
                 self.plant.advance(fs.regenerator)
                 self.plant.feed(gasifier.oxidant_inlet)
+            if abs(oxidant.temperature.value - assumed) < (_FINE if closely else _ROUGH):
+                break
 
     def estimate_engine(self) -> None:
         """From the quench's inlet, which must be set, to the exhaust; and the oxygen plant."""

@@ -11,6 +11,7 @@ from emberflow.inputs.sections import Ambient
 _LEAST_GAP = 1.0  # K
 _STUDIED_FEED = (0.5 / 3.6, 2.0 / 3.6)  # kg/s
 _STUDIED_OXYGEN = 0.6
+_STUDIED_MOISTURE = {"reverse-flow": (1 / 11, 1 / 3), "updraft": (1 / 11, 1 / 2)}  # wet basis, as gasified
 _SLACK = 1.005  # the source rounds its feed rates to three figures
 
 
@@ -184,6 +185,15 @@ class GasifierEngineInputs(Section):
             doubts.append(
                 f"gasifier.oxygen_fraction is above {_STUDIED_OXYGEN:g}, the most for which this gasifier "
                 "has been studied."
+            )
+        key, (low, high) = "fuel.moisture", _STUDIED_MOISTURE[self.gasifier.type]
+        moisture = self.fuel.moisture
+        if self.dryer.type != "none":
+            key, moisture = "dryer.outlet_moisture", self.dryer.outlet_moisture
+        if not low / _SLACK <= moisture <= high * _SLACK:
+            doubts.append(
+                f"{key} is {moisture:.3g}. The dryers and the {self.gasifier.type} gasifier have been "
+                f"studied for fuel that is gasified at {low:.3g} to {high:.3g}."
             )
         if self.fuel.temperature < 273.15:
             doubts.append("fuel.temperature is below freezing, but the heat to melt its ice is left out.")

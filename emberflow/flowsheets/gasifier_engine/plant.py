@@ -17,9 +17,12 @@ from emberflow.property_packages import LiquidWaterProperties
 from emberflow.solver.evaluation import evaluate
 from emberflow.unit_models import GridConnection, Limit
 from emberflow.unit_models.base import state_of
+from emberflow.unit_models.oxygen_plant import LARGEST_PSA
 from emberflow.unit_models.starting_values import solve_for
 
 _LATENT_HEAT = 2.45e6 * units.J / units.kg  # debited for the fuel's moisture; Brammer (2001)
+_CLOSE_CALL = 0.1  # relative; a rough estimate of the oxygen demand is well within this
+_OFF_BOUNDARY = 0.01  # in ln(carbon activity)
 _EXCHANGERS = ("regenerator", "radiator", "coolant_heater", "gas_heater", "exhaust_heater")
 
 
@@ -46,9 +49,16 @@ class GasifierEnginePlant(Plant):
         fs.net_power = Expression(expr=fs.grid.net_power[0])
         fs.heat_output = Expression(expr=self.water_path.heat_output())
         if inputs.oxygen.plant == "auto":
-            self._estimate_power()
-            fs.oxygen_plant.set_kind(fs.oxygen_plant.usual_kind())
+            self._choose_oxygen_plant()
         self.economics = GasifierEngineEconomics(self)
+
+    def _choose_oxygen_plant(self) -> None:
+        """The kind shapes the cost model, so it follows from an estimate of the demand."""
+        oxygen = self.fs.oxygen_plant
+        self._estimate_power()
+        if abs(value(oxygen.oxygen_flow[0]) / LARGEST_PSA - 1) < _CLOSE_CALL:
+            self._estimate_power(closely=True)
+        oxygen.set_kind(oxygen.usual_kind())
 
     def _connect_heaters(self) -> None:
         fs, chp, raw_gas = self.fs, self.inputs.heat.chp, self.gas_path.raw_gas
@@ -68,10 +78,10 @@ class GasifierEnginePlant(Plant):
         drawn = sum(member.unit.electricity_in() for member in self.members)
         fs.busbar = Constraint(expr=fs.grid.electricity[0] == -drawn)
 
-    def _estimate_power(self) -> float:
+    def _estimate_power(self, closely: bool = False) -> float:
         """From the delivery to the engines. Returns the W that the gas heater takes."""
         self.solids_path.estimate()
-        self.gas_path.estimate_gasifier()
+        self.gas_path.estimate_gasifier(closely)
         duty = self.water_path.heat_in(self.fs.gas_heater) if self.inputs.heat.chp else 0.0
         self.feed(self.fs.quench.inlet)
         self.gas_path.estimate_engine()
@@ -113,7 +123,7 @@ class GasifierEnginePlant(Plant):
         }
 
     def _optional_outputs(self) -> dict[str, Output]:
-        """Powers and flows are zero where their unit is absent, so that all plants can be compared on them."""
+        """Powers and flows are zero where their unit is absent, so that all plants can be compared."""
         dryer, oxygen = self.fs.component("dryer"), self.fs.component("oxygen_plant")
         nothing, engine_air = 0 * units.W, state_of(self.fs.engine.air_inlet)
         outputs = {
@@ -204,6 +214,10 @@ class GasifierEnginePlant(Plant):
             "The air of the gasifier and the engines is taken as dry. Gas volumes are at 0 C and 1 atm.",
             "The gasifier is at equilibrium, with no tar or char, so its efficiency is an upper bound.",
         ]
+        if value(self.fs.gasifier.log_carbon_activity[0]) < -_OFF_BOUNDARY:
+            notes.append(
+                "The gasifier takes more oxidant than its carbon needs, to hold its least temperature."
+            )
         if self.gas_path.oxygen:
             notes.append(f"The oxygen plant is a {self.fs.oxygen_plant.config.kind.upper()} unit.")
         return [*notes, *super().notes()]

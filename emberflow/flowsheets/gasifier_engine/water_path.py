@@ -6,7 +6,7 @@ from pyomo.environ import units, value
 
 from emberflow.flowsheets.gasifier_engine.gas_path import WATER_PRESSURE
 from emberflow.flowsheets.gasifier_engine.oxidant import add_intake
-from emberflow.flowsheets.gasifier_engine.switches import one_is_zero
+from emberflow.flowsheets.gasifier_engine.switches import one_is_zero, share_of
 from emberflow.flowsheets.plant import Plant
 from emberflow.property_packages.water import liquid_enthalpy
 from emberflow.solver.evaluation import evaluate
@@ -89,7 +89,7 @@ class WaterPath:
             plant.streams[f"{name}_heater_supply"] = heater.cold_side_outlet
             if name == "gas" or not plant.inputs.has_rotary_dryer:
                 spec.set(heater.hot_side_outlet.temperature, "heat.gas_outlet_temperature")
-        topped_up = state_of(fs.top_up.inlet_2).flow_mass / state_of(fs.top_up.outlet).flow_mass
+        topped_up = share_of(state_of(fs.top_up.inlet_2).flow_mass, state_of(fs.top_up.outlet).flow_mass)
         fs.water_balance = one_is_zero(topped_up, 1 - fs.engine.jacket_recovery[0])
 
     def heat_output(self) -> Any:
