@@ -19,6 +19,7 @@ _MOST_REMOVED = 0.91  # dry basis; the deepest drying in the source's plants
 _NEARLY_SATURATED = 0.995  # relative humidity; short of 1 by more than the error of _vapour_pressure
 _TYPICAL_VAPOUR_PRESSURE = 3e3  # Pa
 _ROUNDING = 1e-4
+_SETTLING_PASSES = 4
 _MOST_ENLARGEMENT = 100.0
 
 
@@ -103,6 +104,12 @@ class BandDryerData(HotAirDryerData):
 
     def _estimate(self, t: float) -> None:
         super()._estimate(t)
+        # Near saturation a tenth of a kelvin matters, so the two outlet temperatures are settled further.
+        for _ in range(_SETTLING_PASSES):
+            solve_for(self.air_outlet_state[t].temperature, self.energy_balance[t])
+            solve_for(self.fuel_outlet_state[t].temperature, self.solids_temperature[t])
+        for margin in (self.time_margin[t], self.spare_capacity[t]):
+            assign(margin, 0)  # the secant method cannot step away from a value that is only round-off
         assign(self.area, self.air_inlet_state[t].flow_mass / self.air_flux[t])
         solve_for(self.moisture_removed[t], self.removal[t])
         solve_for(self.time_margin[t], self.residence[t])

@@ -1,6 +1,6 @@
 """Hot-air dryer for solid fuel."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 from idaes.core import declare_process_block_class
 from pyomo.environ import Constraint, Expression, sqrt, units
@@ -23,7 +23,7 @@ class HotAirDryerData(SteadyUnitData):
     """
 
     CONFIG = steady_config("property_package", "fuel_property_package")
-    REPORTED = (
+    REPORTED: ClassVar[tuple[str, ...]] = (
         "outlet_moisture",
         "evaporation",
         "heat_duty",

@@ -1,6 +1,6 @@
 """Cyclone and wet scrubber: cools raw gas and drains the water that condenses."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 from idaes.core import declare_process_block_class
 from idaes.core.util.math import smooth_max, smooth_min
@@ -22,7 +22,7 @@ class GasCleaningData(SteadyUnitData):
     """Fix the outlet temperature. The gas leaves saturated, or unchanged if it is drier than that."""
 
     CONFIG = steady_config("property_package", "water_property_package")
-    REPORTED = ("heat_loss", "inlet_volume_flow", "condensate_flow")
+    REPORTED: ClassVar[tuple[str, ...]] = ("heat_loss", "inlet_volume_flow", "condensate_flow")
 
     def build(self) -> None:
         super().build()

@@ -28,6 +28,7 @@ _JACKET_SHARE = 31.0 / 57.9  # of the heat in coolant and exhaust
 # The source gives no ranges. These enclose its own plants, and its study of weak gas.
 _INTAKE_RANGE = (0.3, 2.2)  # m^3/s for one engine
 _INTAKE_RATIO_RANGE = (0.99, 1.6)
+_EXCESS_AIR_RANGE = (1.6, 1.8)  # the fits are for 1.7; the width is a guess
 _BEST_EFFICIENCY = 0.5  # brake; about that of the largest gas engines (recalled)
 _VOLUME_FLOW = units.m**3 / units.s
 
@@ -158,6 +159,7 @@ class LeanBurnEngineData(CombustorData):
         figures = (
             ("each engine's intake in m^3/s", each, _INTAKE_RANGE),
             ("its methane rating over its fuel input", value(self.intake_ratio[0]), _INTAKE_RATIO_RANGE),
+            ("the excess air ratio", value(self.excess_air_ratio[0]), _EXCESS_AIR_RANGE),
         )
         return [
             f"{name} is {figure:.3g}, outside {low:g} to {high:g}, so the efficiency is extrapolated."

@@ -3,7 +3,7 @@
 from typing import Any
 
 from idaes.core import declare_process_block_class
-from pyomo.environ import Constraint, Expression, Reference, units, value
+from pyomo.environ import Constraint, Reference, units, value
 
 from emberflow.unit_models.gas_cleaning import WATER_MOLAR_MASS, GasCleaningData
 from emberflow.unit_models.limits import Limit
@@ -25,9 +25,9 @@ class QuenchData(GasCleaningData):
         super().build()
         time, clean = self.flowsheet().time, self.outlet_state
         self.waste_water = Reference(self.condensate_outlet_state[:].flow_mass)
-        self.wet_gas_flow = Expression(
-            time, rule=lambda b, t: b.normal_volume_flow[t], doc="At 0 C and 1 atm"
-        )
+        # A bounded variable, so that a price built on it is defined for every iterate.
+        self.wet_gas_flow = self._time_var(1, "Raw gas at 0 C and 1 atm", units.m**3 / units.s, (0, 1e6))
+        self.metering = Constraint(time, rule=lambda b, t: b.wet_gas_flow[t] == b.normal_volume_flow[t])
         self.outlet_water_fraction = self._time_var(0.05, "Mole fraction of vapour in the clean gas")
         self.humidity = Constraint(
             time,
@@ -47,6 +47,7 @@ class QuenchData(GasCleaningData):
 
     def _estimate(self, t: float) -> None:
         super()._estimate(t)
+        assign(self.wet_gas_flow[t], self.normal_volume_flow[t])
         solve_for(self.outlet_water_fraction[t], self.humidity[t])
 
     def limits(self, t: float = 0) -> list[Limit]:

@@ -1,5 +1,6 @@
 """The heat supply of a rotary dryer: engine exhaust, burner gas and tempering air."""
 
+from collections.abc import Callable
 from typing import Any
 
 from pyomo.environ import units, value
@@ -88,6 +89,7 @@ class ExhaustPath:
     def estimate(self) -> None:
         """From the engine's exhaust to the dryer, but for the water side of the exhaust heater."""
         dryer = self.fs.dryer
+        surplus: Callable[[float], float]
         if self.chp:
             self._estimate_burner()
             surplus, ends = self._surplus_at_temperature, (value(dryer.exhaust_temperature[0]), _HOTTEST)

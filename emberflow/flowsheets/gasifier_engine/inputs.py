@@ -160,7 +160,7 @@ class GasifierEngineInputs(Section):
         """Pairs of inputs in use, of which the first must be the hotter."""
         cool, warm = "engine.coolant_inlet_temperature", "engine.coolant_outlet_temperature"
         ambient = "ambient.temperature"
-        chains = [("quench.outlet_temperature", ambient)]
+        chains: list[tuple[str, ...]] = [("quench.outlet_temperature", ambient)]
         if self.dryer.type == "band":
             chains += [(warm, cool, ambient), (warm, "dryer.air_temperature", ambient)]
         if self.has_rotary_dryer:
