@@ -81,7 +81,7 @@ def fit_runs(runs: Sequence[Run], solver: str) -> Fit:
         parameters[key] = reached[0] if reached else float(evaluate(shared[key]))
         on_bound += [key] * len(reached)
     after, warnings = _values(predictions), [plant.warnings() for plant in plants]
-    errors, correlation = _uncertainty(model, residuals, solver)
+    errors, correlation = _uncertainty(plants, residuals, parameters)
     ratios = [own.gasifier.equivalence_ratio for own in inputs]
     return Fit(parameters, on_bound, errors, correlation, ratios, before, after, warnings, outcome)
 
@@ -140,17 +140,25 @@ def _solve(model: Any, solver: str) -> SolveOutcome:
     return outcome
 
 
-def _uncertainty(model: Any, residuals: list[Any], solver: str) -> tuple[tuple[float, float], float]:
-    """Standard errors and correlation of the linearised problem. It moves the model off the optimum."""
-    model.misfit.deactivate()
-    model.parameter.fix()
-    points = [np.array([evaluate(residual) for residual in residuals])]
-    for variable in model.parameter.values():
-        variable.set_value(variable.value + _PROBE, skip_validation=True)
-        _solve(model, solver)
-        points.append(np.array([evaluate(residual) for residual in residuals]))
-    slopes = np.diff(points, axis=0) / _PROBE
-    variance = max(points[0] @ points[0] / max(len(residuals) - len(FITTED), 1), _LEAST_SCATTER**2)
+def _uncertainty(
+    plants: list[Plant], residuals: list[Any], parameters: dict[str, float]
+) -> tuple[tuple[float, float], float]:
+    """Standard errors and correlation of the linearised problem. It moves the plants off the optimum."""
+
+    def residuals_at(changed: dict[str, float]) -> np.ndarray:
+        for plant in plants:
+            plant.spec.update(parameters | changed)
+            plant.estimate()  # marches the same equations that the solver sees, in a fraction of the time
+        return np.array([evaluate(residual) for residual in residuals])
+
+    heat_loss, rate = FITTED
+    probes = {
+        heat_loss: parameters[heat_loss] + _PROBE * _LOSS_UNIT,
+        rate: parameters[rate] * math.exp(_PROBE),
+    }
+    best = residuals_at({})
+    slopes = np.array([residuals_at({key: moved}) - best for key, moved in probes.items()]) / _PROBE
+    variance = max(best @ best / max(len(residuals) - len(FITTED), 1), _LEAST_SCATTER**2)
     # The small diagonal keeps the inverse finite when a parameter has no effect at all.
     covariance = variance * np.linalg.inv(slopes @ slopes.T + 1e-9 * np.eye(len(FITTED)))
     loss, reactivity = np.sqrt(np.diag(covariance)).tolist()

@@ -101,7 +101,7 @@ def _measurements(runs: Sequence[Run], fit: Fit) -> Table:
 def _doubts(fit: Fit, rmse: float) -> list[str]:
     doubts = [
         f"{key} ended on a bound of its range, {BOUNDS[key][0]:g} to {BOUNDS[key][1]:g}, so it is not a best "
-        "fit and the standard errors do not hold. Check the fuel, gasifier.tar_yield and the basis of the air."
+        "fit and the standard errors do not hold. Check the fuel, the tar yield and the basis of the air."
         for key in fit.on_bound
     ]
     factor = _error_factor(fit)

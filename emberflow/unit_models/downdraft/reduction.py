@@ -37,7 +37,7 @@ REACTIONS = (
 )
 _HEAT_AND_ENTROPY = [
     [series_factors(quantity, reaction.change) for quantity in ("enthalpy", "entropy")]
-    for reaction in REACTIONS
+    for reaction in REACTIONS[:3]
 ]
 _NEWTON_STEPS = 60
 _LONGEST_STEP = np.array([3.0, 3.0, 1.0, 100.0])  # mol/kg of each tracked species, and K
@@ -70,14 +70,23 @@ class Bed(NamedTuple):
         condensed = self.tar * tar_enthalpy(kelvin) + self.ash * ash_enthalpy(kelvin)
         return (self.enthalpy - enthalpy({**amounts, **self.inert}, kelvin) - condensed) / 1e6
 
-    def rates(self, amounts: Mapping[str, Any], kelvin: Any) -> list[Any]:
+    def gas(self, amounts: Mapping[str, Any]) -> Any:
+        """The amount of all gases together."""
+        return sum(amounts[name] for name in REACTING[1:]) + sum(self.inert.values())
+
+    def rates(self, amounts: Mapping[str, Any], kelvin: Any, gas: Any) -> list[Any]:
         """Of each reaction, per unit of depth."""
-        gas = sum(amounts[name] for name in REACTING[1:]) + sum(self.inert.values())
+        partial = {name: self.pressure * amounts[name] / gas for name in REACTING[1:]}
         # Odd and free of poles, so that an iterate with negative char is drawn back to zero.
         char_left = amounts["graphite"] / (amounts["graphite"] ** 2 + BURN_OUT**2) ** 0.5
+        boudouard, water_gas, methanation = (
+            sum_series(heat, kelvin) - kelvin * sum_series(entropy, kelvin)
+            for heat, entropy in _HEAT_AND_ENTROPY
+        )
+        # The shift and reforming are differences of the char's reactions.
+        gibbs_energies = (boudouard, water_gas, methanation, water_gas - boudouard, water_gas - methanation)
         rates = []
-        for reaction, (heat, entropy) in zip(REACTIONS, _HEAT_AND_ENTROPY, strict=True):
-            gibbs = sum_series(heat, kelvin) - kelvin * sum_series(entropy, kelvin)
+        for reaction, gibbs in zip(REACTIONS, gibbs_energies, strict=True):
             forward = exp(-reaction.activation / (GAS_CONSTANT * kelvin))
             backward = exp((gibbs - reaction.activation) / (GAS_CONSTANT * kelvin))
             factor = self.contact * reaction.frequency
@@ -85,9 +94,9 @@ class Bed(NamedTuple):
                 if name == "graphite":
                     factor = factor * char_left
                 elif count < 0:
-                    forward = forward * (self.pressure * amounts[name] / gas) ** -count
+                    forward = forward * partial[name] ** -count
                 else:
-                    backward = backward * (self.pressure * amounts[name] / gas) ** count
+                    backward = backward * partial[name] ** count
             rates.append(factor * (forward - backward))
         return rates
 
@@ -114,7 +123,7 @@ def _cross_cell(bed: Bed, entering: np.ndarray, length: float) -> np.ndarray:
     def errors(state: np.ndarray) -> np.ndarray:
         *tracked, kelvin = state.tolist()
         amounts = bed.amounts(dict(zip(TRACKED, tracked, strict=True)))
-        rates = bed.rates(amounts, kelvin)
+        rates = bed.rates(amounts, kelvin, bed.gas(amounts))
         formed = np.array([production(name, rates) for name in TRACKED])
         return np.append((state - entering)[:-1] - length * formed, bed.heat_surplus(amounts, kelvin))
 

@@ -34,7 +34,7 @@ _INERT = ("N2", "Ar", "H2S", "SO2")
 _BED_PER_FEED = 0.166 / (20 / 3600)  # m^3 per kg/s; a guess, 0.25 m of a 0.92 m bore at 20 kg/h
 # The limits and ranges below are our own choices.
 _POOR_GAS = 0.3  # cold gas efficiency
-_FLAME_RANGE = (973.15, 2300.0, 2900.0)  # K: coolest, hottest without dissociation, end of the data
+_FLAME_RANGE = (500.0, 973.15, 2300.0, 2900.0)  # K: no pyrolysis, tarry, dissociating, end of the data
 _WOODY_OXYGEN = (0.4, 0.9)  # mol of O for each of C
 _WETTEST = 0.3  # Diyoke (2018) goes no further
 _HIGHEST_PRESSURE = 2e5  # Pa
@@ -118,12 +118,16 @@ class DowndraftGasifierData(GasifierData):
         bed.amount = Var(time, bed.depth, TRACKED, initialize=1, doc="mol/kg dry fuel")
         bed.gradient = DerivativeVar(bed.amount, wrt=bed.depth, initialize=0)
         bed.temperature = Var(time, bed.depth, initialize=1000, bounds=TEMPERATURE_RANGE, units=units.K)
+        bed.gas = Var(time, bed.depth, initialize=100, bounds=(1, None), doc="All gases, mol/kg dry fuel")
         constants = {t: self._bed(t) for t in time}
         nodes = {
             (t, z): (self.bed_amounts(t, z), bed.temperature[t, z] / units.K) for t in time for z in bed.depth
         }
-        rates = {(t, z): constants[t].rates(*node) for (t, z), node in nodes.items() if z}
+        rates = {(t, z): constants[t].rates(*node, bed.gas[t, z]) for (t, z), node in nodes.items() if z}
         bed.entry = Constraint(time, TRACKED, rule=lambda b, t, x: b.amount[t, 0, x] == self.oxidised[t, x])
+        bed.gas_total = Constraint(
+            time, bed.depth, rule=lambda b, t, z: b.gas[t, z] == constants[t].gas(nodes[t, z][0])
+        )
         bed.energy_balance = Constraint(
             time, bed.depth, rule=lambda _, t, z: constants[t].heat_surplus(*nodes[t, z]) == 0
         )
@@ -196,18 +200,22 @@ class DowndraftGasifierData(GasifierData):
             for part in self._bed(t)
         ]
         depths = list(bed.depth)
-        states = march(Bed(*parts), depths, bed.temperature[t, 0].value)
+        constants = Bed(*parts)
+        assign(bed.gas[t, 0], constants.gas(constants.entering))
+        states = march(constants, depths, bed.temperature[t, 0].value)
         for (top, z), (*amounts, kelvin) in zip(pairwise(depths), states, strict=True):
             assign(bed.temperature[t, z], kelvin)
+            assign(bed.gas[t, z], constants.gas(constants.amounts(dict(zip(TRACKED, amounts, strict=True)))))
             for name, amount in zip(TRACKED, amounts, strict=True):
                 assign(bed.amount[t, z, name], amount)
                 assign(bed.gradient[t, z, name], (amount - bed.amount[t, top, name].value) / (z - top))
 
     def limits(self, t: float = 0) -> list[Limit]:
         flame, atoms = self.oxidation_temperature[t] / units.K, self._pyrolysing(t)
-        coolest, dissociating, hottest = _FLAME_RANGE
+        dead, coolest, dissociating, hottest = _FLAME_RANGE
         lacking = "the fuel has too little {} for this much tar".format
         burnt = "the oxidant burns all the char before the reduction bed"
+        wet = "too little fuel burns to evaporate its moisture and pyrolyse it"
         cool = "a hearth this cool would make far more tar than is assumed, or go out"
         hot = "the gas would dissociate into species that the model leaves out"
         beyond = "the hearth is hotter than the gas data reach"
@@ -217,6 +225,7 @@ class DowndraftGasifierData(GasifierData):
             Limit("hydrogen_left_by_tar", atoms["H"], ">=", 0, "mol/kg", lacking("hydrogen"), True),
             Limit("char_after_oxidation", self.oxidised[t, "graphite"], ">=", 0, "mol/kg", burnt, True),
             Limit("hearth_temperature", flame, "<=", hottest, "K", beyond, True),
+            Limit("flame_temperature", flame, ">=", dead, "K", wet, True),
             *super().limits(t),
             Limit("oxidation_temperature", flame, ">=", coolest, "K", cool),
             Limit("peak_temperature", flame, "<=", dissociating, "K", hot),
