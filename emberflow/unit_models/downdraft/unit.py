@@ -50,7 +50,7 @@ class DowndraftGasifierData(GasifierData):
 
     CONFIG = GasifierData.CONFIG()
     CONFIG.declare("cells", ConfigValue(default=40, domain=PositiveInt, description="Cells of the bed"))
-    REPORTED = (*GasifierData.REPORTED, "oxidation_temperature", "bed_volume", "reactivity", "tar_yield")
+    REPORTED = (*GasifierData.REPORTED, "oxidation_temperature", "bed_volume")  # type: ignore[assignment]
 
     def build(self) -> None:
         super().build()
