@@ -52,15 +52,19 @@ def test_known_parameters_are_recovered_and_written_as_a_case(table, tmp_path):
 
 
 @pytest.mark.solver
-@pytest.mark.xfail(raises=emberflow.InfeasibleError, reason="The fit diverges from a burnt-out start")
-def test_a_doubtful_fit_is_warned_of(table):
-    # A richer gas than this air can give with no heat loss at all.
+def test_a_fit_from_a_burnt_out_bed_is_found_and_doubted(table):
+    # So much air that no char is left, and the two parameters act alike.
     result = emberflow.calibrate(CASE, table("moisture,air_fuel,CO,H2\n0.1,2.6,26,18"))
     # Rubber wood burns with 6.2 kg/kg of air (Diyoke, 2018).
     assert result.tables["run_errors"].rows[0][2] == pytest.approx(2.6 / 6.2, rel=0.01)
     assert values(result)["mean_rmse_after"] < values(result)["mean_rmse_before"]
+    assert "do not identify" in result.warnings[0]
+
+
+@pytest.mark.solver
+def test_a_fit_on_a_bound_is_warned_of(table):
+    result = emberflow.calibrate(CASE, table("moisture,air_fuel,CO,H2\n0.2,1.6,28,23"))
     assert "gasifier.heat_loss ended on a bound" in result.warnings[0]
-    assert "do not identify" in result.warnings[1]
 
 
 @pytest.mark.parametrize(

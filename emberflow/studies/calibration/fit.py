@@ -9,6 +9,7 @@ import numpy as np
 from idaes.core import FlowsheetBlock
 from idaes.core.scaling.util import set_scaling_factor
 from pyomo.environ import ConcreteModel, ConstraintList, Objective, Var, exp, units
+from scipy.optimize import least_squares
 
 from emberflow.errors import InfeasibleError, InputError
 from emberflow.flowsheets.plant import Plant
@@ -24,6 +25,7 @@ KELVIN_PER_POINT = 25.0  # a temperature error that counts as one point of compo
 _LEAST_SCATTER = 0.5  # points; a guess at what a gas analysis can resolve
 _LOSS_UNIT = 0.01  # the solver sees the heat loss in per cent, and the logarithm of the reactivity
 _PROBE = 0.01  # of those two
+_DIRECT_ITERATIONS, _STARTING_STEPS = 60, 25
 _ON_BOUND = 1e-3
 _ELEMENTS = {"C": "carbon", "H": "hydrogen", "O": "oxygen", "S": "sulfur"}
 
@@ -67,7 +69,10 @@ def fit_runs(runs: Sequence[Run], solver: str) -> Fit:
     ]
     shared = _share_parameters(model, plants)
     model.misfit = Objective(expr=sum(residual**2 for residual in residuals) / len(residuals))
-    outcome = _solve(model, solver)
+    outcome = solve(model, solver, options={"max_iter": _DIRECT_ITERATIONS})
+    if not outcome.converged:
+        _start_near_the_fit(model, plants, shared, residuals)
+        outcome = _solve(model, solver)
     for plant, run in zip(plants, runs, strict=True):
         try:
             accept_solution(plant, outcome)
@@ -128,6 +133,25 @@ def _share_parameters(model: Any, plants: list[Plant]) -> dict[str, Any]:
             plant.spec[key].unfix()
             model.sharing.add(plant.spec[key] == expression)
     return shared
+
+
+def _start_near_the_fit(
+    model: Any, plants: list[Plant], shared: dict[str, Any], residuals: list[Any]
+) -> None:
+    """A few steps on the units' estimates. From a bed whose char has burnt out, IPOPT alone can diverge."""
+    variables = list(model.parameter.values())
+
+    def errors(point: np.ndarray) -> list[float]:
+        for variable, number in zip(variables, point.tolist(), strict=True):
+            variable.set_value(number)
+        for plant in plants:
+            plant.spec.update({key: evaluate(expression) for key, expression in shared.items()})
+            plant.estimate()
+        return [evaluate(residual) for residual in residuals]
+
+    bounds = np.array([variable.bounds for variable in variables]).T
+    start = [variable.value for variable in variables]
+    errors(least_squares(errors, start, bounds=bounds, diff_step=1e-3, max_nfev=_STARTING_STEPS).x)
 
 
 def _solve(model: Any, solver: str) -> SolveOutcome:
