@@ -8,7 +8,7 @@ demo: $(VENV)/.installed
 	$(BIN)/emberflow run hybrid-caes
 
 test: $(VENV)/.installed-test
-	$(BIN)/python -m pytest -n 2 -q
+	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 -q
 
 lint: $(VENV)/.installed-test
 	$(BIN)/ruff check .

@@ -79,7 +79,7 @@ def test_files_saved_by_notepad(case_file, encoding):
         ("format = true", "not a known format"),
         ("description = 3", "must be text"),
         ('extends = "case.toml"', "in a circle"),
-        ('extends = "gasifer"', "one of gasifier"),
+        ('extends = "gasifer"', "gasifier, gasifier-engine"),
         ('extends = "gasifier"', 'is a "gasifier" plant'),
         ("engine.power = \u201c450 kW\u201d", "curly quotes"),
         ("engine.power = 450 kW", 'engine.power = "450 kW"'),
