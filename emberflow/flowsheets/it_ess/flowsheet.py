@@ -73,7 +73,7 @@ def _add_beds(plant: Plant) -> None:
     fs, spec, given = plant.fs, plant.spec, plant.inputs.bed
     options = bed_options(given, [library_medium(given.medium)], settled_grid(plant.inputs))
     elements, is_flat = options.pop("time_elements"), given.pressure_loss == "flat"
-    options |= {"pressure_loss": "given" if is_flat else "ergun", "has_end_losses": given.has_end_losses}
+    options |= {"pressure_loss": "given" if is_flat else "ergun", "has_end_losses": given.end_losses}
     fs.progress = ContinuousSet(bounds=(0, 1))
     beds = []
     for name in ("charge", "discharge"):

@@ -98,7 +98,7 @@ class Bed(BedPacking):
     height: float = quantity(5, "m", "Height", ge=0.1, le=100)
     diameter: float = quantity(sqrt(40 / pi), "m", "Inner diameter; the default gives 10 m^2", ge=0.1, le=100)
     initial_temperature: float = quantity(300.15, "K", "Before the first cycle", ge=230, le=1800)
-    has_end_losses: bool = flag(False, "Whether the two ends lose heat as the side does")
+    end_losses: bool = flag(False, "Whether the two ends lose heat as the side does")
     pressure_loss: str = choice(
         "flat", ("flat", "ergun"), "pressure_loss_fraction whatever the geometry, or Ergun's equation"
     )
