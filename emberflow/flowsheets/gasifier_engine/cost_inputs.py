@@ -40,6 +40,12 @@ class Prices(Section):
     salary: float | None = _price("salary", "GBP", "Cost of one employee for a year", ge=0, le=1e7)
     loader_fuel: float | None = _price("loader_fuel", "GBP", "A year's diesel for the loader", ge=0, le=1e8)
 
+    def _merge(self, earlier: dict[str, Any], later: dict[str, Any]) -> dict[str, Any]:
+        # A later price for the fuel replaces an earlier one, on whichever basis.
+        if any(later.get(name) is not None for name in ("wood", "dry_wood")):
+            earlier = earlier | {"wood": None, "dry_wood": None}
+        return earlier | later
+
     def check(self) -> None:
         if self.wood is not None and self.dry_wood is not None:
             raise InputError(
