@@ -9,6 +9,8 @@ from emberflow.unit_models.gas_cleaning import WATER_MOLAR_MASS, GasCleaningData
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import assign, solve_for
 
+_LEAST_HUMIDITY = 0.2  # our own choice, which allows for rewarming the gas
+
 
 @declare_process_block_class("Quench")
 class QuenchData(GasCleaningData):
@@ -56,6 +58,9 @@ class QuenchData(GasCleaningData):
             *super().limits(t),
             Limit(
                 "outlet_humidity", humidity, "<=", 1, "", "the clean gas cannot hold this much vapour", True
+            ),
+            Limit(
+                "least_humidity", humidity, ">=", _LEAST_HUMIDITY, "", "no water scrubber leaves gas this dry"
             ),
             Limit("heat_rejected", heat, ">=", 0, "kW", "the gas is too cool to evaporate this water", True),
         ]

@@ -152,3 +152,10 @@ def test_the_optimize_table_holds_exactly_the_18_configurations(name):
             continue
         valid += 1
     assert valid == 18
+
+
+def test_doubtful_economics_and_a_bone_dry_quench_are_warned_of():
+    change = {"finance.method": "discounted", "finance.plant_number": 1000, "quench.water_fraction": 0.001}
+    warnings = " ".join(emberflow.run("gasifier-engine-chp", change).warnings)
+    for doubt in ("no credit for heat", "none is paid for", "hardly credible", "gas this dry"):
+        assert doubt in warnings

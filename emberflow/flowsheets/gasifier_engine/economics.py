@@ -17,6 +17,7 @@ _SOURCE_YEAR = _DATA["finance"]["cost_year"]
 _DAY = 24 * units.h
 _WATER_DENSITY = 1000 * units.kg / units.m**3
 _LEAST_HEAT = 0.01  # MW; the heat price has a pole at 0.3 kW
+_LEAST_LEARNT = 0.2  # our own choice
 _HEATERS = {
     "coolant_heater": "Coolant heater",
     "gas_heater": "Gas heater",
@@ -59,7 +60,19 @@ class GasifierEngineEconomics(PlantEconomics):
         return super().outputs() | {"specific_capital_cost": Output(specific, "GBP/kW")}
 
     def warnings(self) -> list[str]:
-        doubts = super().warnings()
+        doubts, finance = super().warnings(), self.inputs.finance
+        if self.inputs.heat.chp and finance.method == "discounted":
+            doubts.append(
+                'With finance.method = "discounted", coe gives no credit for heat. To compare this plant '
+                "with one for power alone, use break_even_price or npv."
+            )
+        if not finance.shifts:
+            doubts.append("The plant needs shift crews, but none is paid for. Set finance.shifts.")
+        if (learnt := finance.learning_ratio ** log2(finance.plant_number)) < _LEAST_LEARNT:
+            doubts.append(
+                f"Learning brings capital down to {learnt:.1%} of the first plant's, which is hardly "
+                "credible. Check finance.learning_ratio and finance.plant_number."
+            )
         if self.inputs.heat.chp and self.inputs.prices.heat is None:
             heat, (low, high) = value(self._heat_in_megawatts()), _DATA["heat_price"]["range"]
             if not low <= heat <= high:
