@@ -124,6 +124,8 @@ def describe_stream(port: Any, value: Evaluator) -> dict[str, tuple[float, str]]
     }
     if "pressure" in variables:
         quantities["pressure"] = (value(state.pressure) / 1e5, "bar")
+    if state.component("vapor_frac") is not None:
+        quantities["vapor_frac"] = (abs(round(value(state.vapor_frac), 9)), "")
     quantities["enthalpy_flow"] = (value(state.enthalpy_flow) / 1e3, "kW")
     quantities["exergy_flow"] = (value(state.exergy_flow) / 1e3, "kW")
     total = sum(flow.value for flow in state.flows())

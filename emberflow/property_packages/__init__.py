@@ -5,6 +5,7 @@
 from emberflow.property_packages.fuel import DieselProperties, SolidFuelProperties
 from emberflow.property_packages.gas import GasProperties
 from emberflow.property_packages.solids import CharProperties
+from emberflow.property_packages.steam import SteamProperties
 from emberflow.property_packages.tar import TarryCharProperties
 from emberflow.property_packages.water import LiquidWaterProperties
 
@@ -14,5 +15,6 @@ __all__ = [
     "GasProperties",
     "LiquidWaterProperties",
     "SolidFuelProperties",
+    "SteamProperties",
     "TarryCharProperties",
 ]

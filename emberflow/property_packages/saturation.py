@@ -36,11 +36,19 @@ def saturation_pressure(temperature: Any) -> Any:
     return 1e6 * (2 * c / (-b + (b**2 - 4 * a * c) ** 0.5)) ** 4
 
 
+def _quadratic(x: Any, a: float, b: float, c: float) -> Any:
+    # With the square completed, x appears once: Pyomo walks a repeated part again each time.
+    return a * (x + b / (2 * a)) ** 2 + (c - b**2 / (4 * a))
+
+
+def boiling_point(pressure: Any) -> Any:
+    """Boiling point in K, for a pressure that is known to be positive and subcritical."""
+    beta = (pressure / 1e6) ** 0.25
+    e, f, g = _quadratic(beta, 1, _N3, _N6), _quadratic(beta, _N1, _N4, _N7), _quadratic(beta, _N2, _N5, _N8)
+    d = 2 * g / (-f - (f**2 - 4 * e * g) ** 0.5)
+    return (_N10 + d - ((_N10 - d) ** 2 - 4 * _N9) ** 0.5) / 2
+
+
 def saturation_temperature(pressure: Any) -> Any:
     """Boiling point in K. It levels off at 1 Pa, so dry gas has a finite dew point."""
-    beta = (smooth_max(pressure, _THINNEST, 1e-2) / 1e6) ** 0.25
-    e = beta**2 + _N3 * beta + _N6
-    f = _N1 * beta**2 + _N4 * beta + _N7
-    g = _N2 * beta**2 + _N5 * beta + _N8
-    d = 2 * g / (-f - (f**2 - 4 * e * g) ** 0.5)
-    return (_N10 + d - ((_N10 + d) ** 2 - 4 * (_N9 + _N10 * d)) ** 0.5) / 2
+    return boiling_point(smooth_max(pressure, _THINNEST, 1e-2))

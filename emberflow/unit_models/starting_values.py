@@ -70,6 +70,13 @@ def copy_state(source: Any, target: Any) -> None:
         if twin is not None:
             for index, member in variable.items():
                 assign(member, twin[index])
+    _settle(target)
+
+
+def _settle(state: Any) -> None:
+    """Bring a steam state's auxiliary variable into line with its enthalpy and pressure."""
+    if hasattr(type(state), "settle"):
+        state.settle()
 
 
 def settle_temperature(state: Any, equation: Any) -> None:
@@ -77,6 +84,7 @@ def settle_temperature(state: Any, equation: Any) -> None:
     for name, variable in state.define_state_vars().items():
         if name in THERMAL_STATE_VARIABLES:
             solve_for(variable, equation)
+    _settle(state)
 
 
 def settle_outlet(control_volume: Any, t: float) -> None:
