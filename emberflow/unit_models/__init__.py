@@ -9,10 +9,11 @@ from emberflow.unit_models.downdraft.unit import DowndraftGasifier
 from emberflow.unit_models.dryer import HotAirDryer
 from emberflow.unit_models.electric_heater import ElectricHeater
 from emberflow.unit_models.engine import DualFuelEngine
-from emberflow.unit_models.fines_burner import FinesBurner
+from emberflow.unit_models.fines_burner import FinesBurner, SupplementaryBurner
 from emberflow.unit_models.fluid_stores import AirStore, HotWaterTank, SyngasStore
 from emberflow.unit_models.fuel_handling import FuelStore, Screen
 from emberflow.unit_models.gas_cleaning import GasCleaning
+from emberflow.unit_models.gas_combustor import GasCombustor
 from emberflow.unit_models.gibbs_gasifier import GibbsGasifier
 from emberflow.unit_models.grid_connection import GridConnection
 from emberflow.unit_models.heat_exchanger import HeatExchanger
@@ -44,6 +45,7 @@ __all__ = [
     "FinesBurner",
     "FuelStore",
     "GasCleaning",
+    "GasCombustor",
     "GasMixer",
     "GasSplitter",
     "GibbsGasifier",
@@ -63,6 +65,7 @@ __all__ = [
     "RotaryDryer",
     "Screen",
     "SpecifiedGasifier",
+    "SupplementaryBurner",
     "SyngasStore",
     "Throttle",
     "TrimCooler",

@@ -2,8 +2,9 @@
 
 from typing import Any, ClassVar
 
-from pyomo.environ import Constraint, Expression
+from pyomo.environ import Constraint, Expression, units
 
+from emberflow.property_packages.base import fixed_var
 from emberflow.property_packages.species import ELEMENTS, GASES, oxygen_demand
 from emberflow.unit_models.base import SteadyUnitData
 from emberflow.unit_models.gasifier import element_flow
@@ -20,20 +21,27 @@ class CombustorData(SteadyUnitData):
     SIZING: ClassVar[tuple[str, ...]] = ("excess_air_ratio",)
 
     def _add_combustion(self, fuels: list[Any], air: Any, exhaust: Any) -> None:
-        """Add the material balances. The energy balance is the subclass's."""
+        """Add the material balances and the air ratio. The energy balance is the subclass's."""
         time = self.flowsheet().time
+        self._add_products(fuels, air, exhaust)
         self.excess_air_ratio = self._time_var(1.7, "Oxygen supplied over that which burns the fuel")
+
+        @self.Constraint(time)
+        def oxygen_supply(b: Any, t: float) -> Any:
+            return air[t].flow_mol_comp["O2"] == b.excess_air_ratio[t] * b.stoichiometric_oxygen[t]
+
+    def _add_products(self, fuels: list[Any], air: Any, exhaust: Any) -> None:
+        time = self.flowsheet().time
+        self.deltaP = fixed_var(0, units.Pa, "Exhaust less air pressure", time)
 
         def fuel_atoms(t: float) -> dict[str, Any]:
             return {element: element_flow([fuel[t] for fuel in fuels], element) for element in ELEMENTS}
 
         self.stoichiometric_oxygen = Expression(time, rule=lambda _, t: oxygen_demand(fuel_atoms(t)))
         self.burn_out = Constraint(time, _BURNT, rule=lambda _, t, name: exhaust[t].flow_mol_comp[name] == 0)
-        self.same_pressure = Constraint(time, rule=lambda _, t: exhaust[t].pressure == air[t].pressure)
-
-        @self.Constraint(time)
-        def oxygen_supply(b: Any, t: float) -> Any:
-            return air[t].flow_mol_comp["O2"] == b.excess_air_ratio[t] * b.stoichiometric_oxygen[t]
+        self.same_pressure = Constraint(
+            time, rule=lambda b, t: exhaust[t].pressure == air[t].pressure + b.deltaP[t]
+        )
 
         @self.Constraint(time, ELEMENTS)
         def element_balance(_: Any, t: float, element: str) -> Any:
@@ -45,8 +53,11 @@ class CombustorData(SteadyUnitData):
             resize_stream(self.air_inlet_state[t], self.oxygen_supply[t].body)
 
     def _estimate_products(self, t: float) -> None:
-        exhaust = self.exhaust_outlet_state[t]
         solve_for(self.excess_air_ratio[t], self.oxygen_supply[t])
+        self._estimate_exhaust(t)
+
+    def _estimate_exhaust(self, t: float) -> None:
+        exhaust = self.exhaust_outlet_state[t]
         solve_for(exhaust.pressure, self.same_pressure[t])
         for name in GASES:
             assign(exhaust.flow_mol_comp[name], 0)

@@ -33,7 +33,7 @@ def falling_root(function: Callable[[float], float], low: float, high: float, to
 
 
 def guess_equilibrium(
-    atoms: Mapping[str, float], inert: float, pure: Mapping[str, float]
+    atoms: Mapping[str, float], inert: float, pure: Mapping[str, float], has_graphite: bool = True
 ) -> EquilibriumGuess:
     """Equilibrium of `atoms` beside `inert` mol of other gas; `pure` holds pure potentials over RT."""
     scale = sum(atoms.values())
@@ -64,7 +64,7 @@ def guess_equilibrium(
     x = np.array([carbon, hydrogen, oxygen, np.log(0.5 + inert / scale)])
     amounts = converge(x, slice(1, None))
     solid = supply[0] - amounts @ _FORMULAS[:, 0]
-    if solid < 0:
+    if solid < 0 or not has_graphite:
         amounts, solid = converge(x, slice(None)), 0.0
     return EquilibriumGuess(
         potentials=dict(zip(REACTING_ELEMENTS, x[:3].tolist(), strict=True)),

@@ -6,6 +6,7 @@ from idaes.core import declare_process_block_class
 from idaes.core.util.math import smooth_max, smooth_min
 from pyomo.environ import Constraint, Expression, units
 
+from emberflow.property_packages.base import fixed_var
 from emberflow.property_packages.saturation import saturation_pressure
 from emberflow.property_packages.species import MOLAR_MASS, NORMAL_MOLAR_VOLUME
 from emberflow.unit_models.base import SteadyUnitData, require_gases, steady_config
@@ -49,7 +50,10 @@ class GasCleaningData(SteadyUnitData):
             drained = removed / WATER_MOLAR_MASS if name == "H2O" else 0
             return clean[t].flow_mol_comp[name] == raw[t].flow_mol_comp[name] - drained
 
-        self.same_pressure = Constraint(time, rule=lambda _, t: clean[t].pressure == raw[t].pressure)
+        self.deltaP = fixed_var(0, units.Pa, "Outlet less inlet pressure", time)
+        self.same_pressure = Constraint(
+            time, rule=lambda b, t: clean[t].pressure == raw[t].pressure + b.deltaP[t]
+        )
         self.drain_pressure = Constraint(time, rule=lambda _, t: drain[t].pressure == raw[t].pressure)
         self.drain_temperature = Constraint(
             time, rule=lambda _, t: drain[t].temperature == clean[t].temperature
@@ -69,6 +73,7 @@ class GasCleaningData(SteadyUnitData):
     def _estimate(self, t: float) -> None:
         clean, drain = self.outlet_state[t], self.condensate_outlet_state[t]
         copy_state(self.inlet_state[t], clean)
+        solve_for(clean.pressure, self.same_pressure[t])
         solve_for(drain.pressure, self.drain_pressure[t])
         solve_for(drain.temperature, self.drain_temperature[t])
         solve_for(drain.flow_mass, self.condensation[t])

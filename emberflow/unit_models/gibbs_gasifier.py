@@ -58,6 +58,10 @@ class GibbsGasifierData(GasifierData):
         ConfigValue(default=False, domain=Bool, description="Take the least oxidant that leaves no graphite"),
     )
     CONFIG.declare(
+        "has_graphite",
+        ConfigValue(default=True, domain=Bool, description="Let solid carbon form where it is stable"),
+    )
+    CONFIG.declare(
         "loss_basis",
         ConfigValue(
             default="lower_heating_value", domain=In(["lower_heating_value", "higher_heating_value"])
@@ -109,7 +113,8 @@ class GibbsGasifierData(GasifierData):
         def solid_share(t: float) -> Any:
             # On or beyond the boundary no graphite forms, so its kink is left out.
             surplus = self.carbon_surplus[t]
-            return 0 if self.config.at_carbon_boundary else smooth_max(surplus, 0, _BOUNDARY_ROUNDING)
+            forms = self.config.has_graphite and not self.config.at_carbon_boundary
+            return smooth_max(surplus, 0, _BOUNDARY_ROUNDING) if forms else 0
 
         self.carbon_activity_limit = Constraint(
             time, rule=lambda b, t: b.log_carbon_activity[t] == b.carbon_surplus[t] - solid_share(t)
@@ -233,7 +238,8 @@ class GibbsGasifierData(GasifierData):
     def _heat_surplus(self, t: float, temperature: float) -> float:
         """Start the outlets at equilibrium at this gas temperature, and return the power left over."""
         gas, char = self.gas_outlet_state[t], self.char_outlet_state[t]
-        guess = guess_equilibrium(*self._reacting_feed(t), self._pure_potentials(t, temperature))
+        pure = self._pure_potentials(t, temperature)
+        guess = guess_equilibrium(*self._reacting_feed(t), pure, self.config.has_graphite)
         assign(char.temperature, temperature)
         for name in REACTING_GASES:
             assign(gas.flow_mol_comp[name], guess.flows[name])
@@ -259,6 +265,9 @@ class GibbsGasifierData(GasifierData):
             idle = "the feeds gasify all the carbon with no oxidant, so there is no carbon boundary"
             limits.append(Limit("equivalence_ratio", ratio, "<=", _RICHEST, "", wet, True))
             limits.append(Limit("boundary_equivalence_ratio", ratio, ">=", _LEANEST, "", idle, True))
+        if not self.config.has_graphite:
+            sooty = "solid carbon is stable here but is left out, so the gas is optimistic"
+            limits.append(Limit("carbon_activity", exp(self.log_carbon_activity[t]), "<=", 1, "", sooty))
         return [
             *limits,
             Limit("gas_temperature", kelvin, ">=", _SLUGGISH, "K", slow),

@@ -1,6 +1,6 @@
 """Inputs of the Gibbs and downdraft gasifiers, alone or in a plant."""
 
-from emberflow.inputs import Section, fraction, number, quantity
+from emberflow.inputs import Section, flag, fraction, number, quantity
 from emberflow.inputs.sections import Ambient, Fuel
 
 
@@ -23,6 +23,12 @@ class Equilibrium(Firing):
     unconverted_carbon: float = fraction(
         0.0, "Share of the fuel's carbon that leaves as char regardless", le=0.5
     )
+
+
+class OptionalGraphite(Equilibrium):
+    """Gibbs gasifier."""
+
+    graphite: bool = flag(True, "Let solid carbon form where it is stable; false keeps all carbon in the gas")
 
 
 class Kinetics(Firing):
@@ -53,7 +59,7 @@ class Blast(Section):
     steam_temperature: float = quantity(573.15, "K", "Of the steam", ge=373.15, le=1500)
 
 
-class Gasifier(Blast, Equilibrium):
+class Gasifier(Blast, OptionalGraphite):
     """Gibbs gasifier, with its oxidant and steam."""
 
 

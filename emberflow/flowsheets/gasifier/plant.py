@@ -27,7 +27,9 @@ class GasifierPlant(Plant):
     HEADLINE = ("gas_temperature", "cold_gas_efficiency", "carbon_conversion", "dry_gas_heating_value")
 
     def add_gasifier(self) -> None:
-        self.fs.gasifier = gasifier = GibbsGasifier(**add_gasifier_packages(self), has_steam=True)
+        self.fs.gasifier = gasifier = GibbsGasifier(
+            **add_gasifier_packages(self), has_steam=True, has_graphite=self.inputs.gasifier.graphite
+        )
         self.enrol(gasifier, "Gasifier", remedy=specify_equilibrium(self, gasifier))
 
     def build(self) -> None:

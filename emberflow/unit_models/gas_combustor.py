@@ -1,0 +1,69 @@
+"""The combustor of a gas turbine."""
+
+from typing import Any
+
+from idaes.core import declare_process_block_class
+from pyomo.environ import Expression, Reference, value
+
+from emberflow.property_packages.base import fixed_var
+from emberflow.property_packages.species import GASES
+from emberflow.unit_models.base import require_gases, steady_config
+from emberflow.unit_models.combustion import CombustorData
+from emberflow.unit_models.limits import Limit
+from emberflow.unit_models.starting_values import has_free_flow, solve_for
+
+_LEAST_AIR = 0.5  # air ratio at which an estimate stops, when no air flow can reach the temperature
+
+
+@declare_process_block_class("GasCombustor")
+class GasCombustorData(CombustorData):
+    """Burns a fuel gas completely. Fix the air's flow, or size it by `temperature` or `excess_air_ratio`."""
+
+    CONFIG = steady_config("property_package", "oxidant_property_package")
+    REPORTED = ("fuel_power", "excess_air_ratio", "temperature", "heat_loss")
+    SIZING = ("excess_air_ratio", "temperature")
+
+    def build(self) -> None:
+        super().build()
+        time = self.flowsheet().time
+        own_air = self.config.oxidant_property_package is not None
+        oxidant = "oxidant_property_package" if own_air else "property_package"
+        require_gases(self, "property_package", GASES)
+        require_gases(self, oxidant, ("O2",))
+        fuel, air = self._add_stream("fuel_inlet"), self._add_stream("air_inlet", oxidant)
+        exhaust = self._add_stream("exhaust_outlet")
+        self._add_combustion([fuel], air, exhaust)
+        self.temperature = Reference(exhaust[:].temperature)
+        self.efficiency = fixed_var(1, None, "Share of the fuel's LHV that is not lost as heat", time)
+        self.fuel_power = Expression(time, rule=lambda _, t: fuel[t].lhv_flow)
+        self.heat_loss = Expression(time, rule=lambda b, t: (1 - b.efficiency[t]) * b.fuel_power[t])
+
+        @self.Constraint(time)
+        def energy_balance(b: Any, t: float) -> Any:
+            return fuel[t].enthalpy_flow + air[t].enthalpy_flow == exhaust[t].enthalpy_flow + b.heat_loss[t]
+
+    def _size_inlets(self, t: float) -> None:
+        air = self.air_inlet_state[t]
+        if not (self.temperature[t].fixed and has_free_flow(air)):
+            super()._size_inlets(t)
+            return
+
+        def surplus_at(ratio: float) -> float:
+            factor = value(ratio * self.stoichiometric_oxygen[t] / air.flow_mol_comp["O2"])
+            for flow in air.flows():
+                flow.set_value(factor * flow.value)
+            self._estimate_products(t)
+            return float(value(self.energy_balance[t].body))
+
+        # At a set temperature the balance is linear in the air.
+        single, double = surplus_at(1), surplus_at(2)
+        surplus_at(max(1 + single / (single - double), _LEAST_AIR))
+
+    def _estimate(self, t: float) -> None:
+        self._estimate_products(t)
+        solve_for(self.temperature[t], self.energy_balance[t])
+
+    def limits(self, t: float = 0) -> list[Limit]:
+        supply = self.fuel_inlet_state[t].pressure / self.exhaust_outlet_state[t].pressure
+        weak = "the fuel's pressure is too low for it to enter"
+        return [*super().limits(t), Limit("fuel_pressure_ratio", supply, ">=", 1, "", weak, True)]
