@@ -68,8 +68,8 @@ class Correlation:
 @cache
 def correlations() -> dict[str, Correlation]:
     """Every correlation, by name."""
-    entries = read_data("costs")["equipment"] | read_data("module_costs")["equipment"]
-    return {name: Correlation(**entry) for name, entry in entries.items()}
+    tables = (read_data(file)["equipment"] for file in ("costs", "module_costs", "bigcc_costs"))
+    return {name: Correlation(**entry) for table in tables for name, entry in table.items()}
 
 
 def build_parameters(block: Any, name: str) -> None:
@@ -88,7 +88,7 @@ def build_parameters(block: Any, name: str) -> None:
     )
 
 
-def correlated_cost(package: Any, name: str, size: Any, count: int | None = None) -> Any:
+def correlated_cost(package: Any, name: str, size: Any, count: Any = None) -> Any:
     """Cost by the correlation `name`, for a dimensionless `size` in that correlation's unit.
 
     `count` equal units share the size; by default as few as the correlation allows.

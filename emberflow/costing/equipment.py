@@ -40,7 +40,7 @@ def cost_by_size(
         cost, basis = price * positive(number, 1e-6) * data.pyomo_unit, "given price"
     if extra is not None:
         cost = cost + extra
-    _set_capital_cost(blk, cost, data.size_unit, basis, installed=data.installed)
+    set_capital_cost(blk, cost, data.size_unit, basis, installed=data.installed)
 
 
 def cost_compressor(blk: Any, price: Any = None) -> None:
@@ -103,7 +103,7 @@ def cost_air_store(blk: Any, basis: str = "stress", price: Any = None) -> None:
         cost_by_size(blk, "cavern", store.volume, price)
         return
     description = _build_vessel(blk, store.volume, store.max_pressure, basis)
-    _set_capital_cost(blk, blk.steel_mass * blk.costing_package.steel_price, "m^3", description)
+    set_capital_cost(blk, blk.steel_mass * blk.costing_package.steel_price, "m^3", description)
 
 
 def cost_pcm_store(blk: Any, basis: str = "stress") -> None:
@@ -116,7 +116,7 @@ def cost_pcm_store(blk: Any, basis: str = "stress") -> None:
         + correlated_cost(package, "insulation", blk.wall_area / units.m**2)
         + store.medium.price * positive(salt_volume, SMALLEST_VOLUME) * package.base_currency
     )
-    _set_capital_cost(blk, cost, "m^3", f"salt, insulation and {description}")
+    set_capital_cost(blk, cost, "m^3", f"salt, insulation and {description}")
 
 
 def cost_packed_bed(blk: Any, pressure: Any = None, price: Any = None, lined: bool = False) -> None:
@@ -147,7 +147,7 @@ def cost_packed_bed(blk: Any, pressure: Any = None, price: Any = None, lined: bo
     if lined:
         cost += correlated_cost(package, "lining", blk.wall_area / units.m**2)
         filling += f" and {correlations()['lining'].source}"
-    _set_capital_cost(blk, cost, "m^3", f"{filling}, with insulation and {description}")
+    set_capital_cost(blk, cost, "m^3", f"{filling}, with insulation and {description}")
 
 
 def item_warnings(blk: Any, item: str) -> list[str]:
@@ -214,7 +214,8 @@ def _build_vessel(blk: Any, volume: Any, pressure: Any, basis: str, aspect: Any 
     return description
 
 
-def _set_capital_cost(blk: Any, cost: Any, size_unit: str, basis: str, installed: bool = False) -> None:
+def set_capital_cost(blk: Any, cost: Any, size_unit: str, basis: str, installed: bool = False) -> None:
+    """Give `blk` its `capital_cost`, from a purchased or an `installed` cost."""
     package = blk.costing_package
     factor = package.capital_multiplier * (1 if installed else package.installation_factor)
     blk.capital_cost = Var(

@@ -4,6 +4,8 @@ from emberflow.data import read_data
 from emberflow.flowsheets.economic_inputs import Finance
 from emberflow.inputs import Section, number, quantity
 
+_DEFAULTS = read_data("bigcc_costs")["defaults"]
+
 
 class Prices(Section):
     """Prices in 2017 money, which then rise with inflation. The defaults are those of Diyoke (2018)."""
@@ -30,6 +32,27 @@ class Costs(Section):
         read_data("costs")["installation"]["factor"], "Installed over purchased cost", ge=1, le=10
     )
     capital_multiplier: float = number(1.0, "Factor on every item of capital", ge=0.01, le=100)
+    indirect_factor: float = number(
+        _DEFAULTS["indirect_factor"],
+        "Total over installed cost: engineering, fees, contingency and interest during construction",
+        ge=1,
+        le=5,
+    )
+    gasifier_factor: float = number(
+        1.0, "Factor on the gasifier and gas cleaning: 1 for a first plant, 0.476 for a tenth", ge=0.01, le=10
+    )
+    gasifier_pressure_exponent: float = number(
+        _DEFAULTS["gasifier_pressure_exponent"],
+        "The gasifier's cost rises as its pressure in atmospheres to this power; the default is a guess",
+        ge=0,
+        le=1,
+    )
+    cooling_water_temperature: float = quantity(
+        _DEFAULTS["cooling_water_temperature"], "K", "Cooling water that sizes the condenser", ge=274, le=330
+    )
+    condenser_coefficient: float = quantity(
+        _DEFAULTS["condenser_coefficient"], "W/m^2/K", "Overall heat transfer coefficient", ge=100, le=10_000
+    )
 
 
 class BigccCostInputs(Section):
