@@ -5,6 +5,7 @@ from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
 from emberflow.flowsheets.bed_store.inputs import BedStoreInputs
+from emberflow.flowsheets.bigcc.inputs import BigccInputs
 from emberflow.flowsheets.gasifier.inputs import DowndraftPlantInputs, GasifierPlantInputs
 from emberflow.flowsheets.gasifier_engine.inputs import GasifierEngineInputs
 from emberflow.flowsheets.hybrid_caes.bed_inputs import HybridBedInputs
@@ -53,6 +54,7 @@ PLANTS = {
             GasifierEngineInputs,
             "emberflow.flowsheets.gasifier_engine.plant:GasifierEnginePlant",
         ),
+        PlantType("bigcc", BigccInputs, "emberflow.flowsheets.bigcc.plant:BigccPlant"),
         PlantType("it-ess", ItEssInputs, "emberflow.flowsheets.it_ess.plant:ItEssPlant"),
     )
 }

@@ -29,6 +29,9 @@ from emberflow.unit_models.regenerator import Regenerator
 from emberflow.unit_models.rotary_dryer import RotaryDryer
 from emberflow.unit_models.scaler import UnitScaler
 from emberflow.unit_models.specified_gasifier import SpecifiedGasifier
+from emberflow.unit_models.steam.generator import SteamGenerator
+from emberflow.unit_models.steam.machines import SteamTurbine, WaterPump
+from emberflow.unit_models.steam.vessels import Condenser, Deaerator, SteamMixer, SteamSplitter
 from emberflow.unit_models.throttle import Throttle
 from emberflow.unit_models.trains import CompressorTrain, ExpanderTrain
 from emberflow.unit_models.trim_cooler import TrimCooler
@@ -38,6 +41,8 @@ __all__ = [
     "AirStore",
     "BandDryer",
     "CompressorTrain",
+    "Condenser",
+    "Deaerator",
     "DowndraftGasifier",
     "DualFuelEngine",
     "ElectricHeater",
@@ -65,6 +70,10 @@ __all__ = [
     "RotaryDryer",
     "Screen",
     "SpecifiedGasifier",
+    "SteamGenerator",
+    "SteamMixer",
+    "SteamSplitter",
+    "SteamTurbine",
     "SupplementaryBurner",
     "SyngasStore",
     "Throttle",
@@ -72,5 +81,6 @@ __all__ = [
     "UnitInitializer",
     "UnitScaler",
     "WaterMixer",
+    "WaterPump",
     "WaterSplitter",
 ]

@@ -192,10 +192,12 @@ class SteadyUnitData(EmberflowUnit, UnitModelBlockData):
     def _time_var(self, initial: float, doc: str, unit: Any = None, bounds: Any = None) -> Any:
         return Var(self.flowsheet().time, initialize=initial, units=unit, bounds=bounds, doc=doc)
 
-    def _add_stream(self, port: str, option: str = "property_package") -> Any:
+    def _add_stream(self, port: str, option: str = "property_package", **arguments: Any) -> Any:
         """Add a port and its state block, `<port>_state`."""
         states = self._package(option).build_state_block(
-            self.flowsheet().time, defined_state="inlet" in port, **self.config[f"{option}_args"]
+            self.flowsheet().time,
+            defined_state="inlet" in port,
+            **{**self.config[f"{option}_args"], **arguments},
         )
         self.add_component(f"{port}_state", states)
         self.add_port(port, states)

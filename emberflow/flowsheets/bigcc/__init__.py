@@ -1,0 +1,1 @@
+"""Biomass integrated gasification combined cycle."""

@@ -1,0 +1,1 @@
+"""The units of a steam cycle, on `SteamProperties`."""

@@ -1,0 +1,143 @@
+"""Condenser, deaerator, and the junctions of a steam cycle."""
+
+from typing import Any
+
+from idaes.core import declare_process_block_class
+from idaes.models.unit_models.separator import EnergySplittingType
+from pyomo.environ import Constraint, Expression, units, value
+
+from emberflow.property_packages import if97
+from emberflow.property_packages.base import J_PER_KG, fixed_var
+from emberflow.unit_models.base import SteadyUnitData, steady_config
+from emberflow.unit_models.junctions import GasMixerData, GasSplitterData
+from emberflow.unit_models.limits import Limit
+from emberflow.unit_models.starting_values import assign
+from emberflow.unit_models.steam.base import range_limits, require_steam, start_state
+
+_USUAL_APPROACH = 10.0  # K between condensing steam and the ambient; a guess
+
+
+class SaturatingData(SteadyUnitData):
+    """A unit whose `outlet` is water at its boiling point, at the pressure of the steam that enters."""
+
+    CONFIG = steady_config("property_package")
+
+    def _add_saturated_outlet(self, steam: Any, *others: Any) -> None:
+        time = self.flowsheet().time
+        require_steam(self, "property_package")
+        outlet = self._add_stream("outlet", phase="liquid")
+        self.temperature = Expression(time, rule=lambda _, t: outlet[t].temperature)
+        self.same_pressure = Constraint(time, rule=lambda _, t: outlet[t].pressure == steam[t].pressure)
+        self.saturation = Constraint(
+            time, rule=lambda _, t: outlet[t].temperature == outlet[t].temperature_sat
+        )
+
+        @self.Constraint(time)
+        def material_balance(_: Any, t: float) -> Any:
+            return outlet[t].flow_mass == sum(feed[t].flow_mass for feed in (steam, *others))
+
+    @staticmethod
+    def _boiling_enthalpy(steam: Any) -> float:
+        return float(if97.liquid_enthalpy(value(steam.temperature_sat), value(steam.pressure)))
+
+
+@declare_process_block_class("Condenser")
+class CondenserData(SaturatingData):
+    """Condenses its inlet at constant pressure, and gives the heat to the surroundings."""
+
+    REPORTED = ("temperature", "heat_loss")
+
+    def build(self) -> None:
+        super().build()
+        time = self.flowsheet().time
+        steam = self._add_stream("inlet")
+        self._add_saturated_outlet(steam)
+        self.coolant_temperature = fixed_var(298.15, units.K, "Of the surroundings", time)
+        self.heat_loss = Expression(
+            time, rule=lambda b, t: steam[t].enthalpy_flow - b.outlet_state[t].enthalpy_flow
+        )
+
+    def _estimate(self, t: float) -> None:
+        steam = self.inlet_state[t]
+        steam.settle()
+        start_state(self.outlet_state[t], steam.flow_mass, steam.pressure, self._boiling_enthalpy(steam))
+
+    def limits(self, t: float = 0) -> list[Limit]:
+        approach = (self.temperature[t] - self.coolant_temperature[t]) / units.K
+        drop = (self.inlet_state[t].enth_mass - self.outlet_state[t].enth_mass) / J_PER_KG / 1e3
+        return [
+            Limit("approach", approach, ">=", 0, "K", "the steam is colder than its coolant", True),
+            Limit("coolant_margin", approach, ">=", _USUAL_APPROACH, "K", "the cooling would be very large"),
+            Limit("heat_rejected", drop, ">=", 0, "kJ/kg", "the inlet holds no steam", True),
+            *range_limits("outlet", self.outlet_state[t]),
+        ]
+
+
+@declare_process_block_class("Deaerator")
+class DeaeratorData(SaturatingData):
+    """Heats water to its boiling point with steam. Leave the steam's flow free: it is a result."""
+
+    REPORTED = ("temperature", "bleed_fraction")
+
+    def build(self) -> None:
+        super().build()
+        time = self.flowsheet().time
+        water, steam = self._add_stream("water_inlet"), self._add_stream("steam_inlet")
+        self._add_saturated_outlet(steam, water)
+        outlet = self.outlet_state
+        self.bleed_fraction = Expression(time, rule=lambda _, t: steam[t].flow_mass / outlet[t].flow_mass)
+
+        @self.Constraint(time)
+        def energy_balance(_: Any, t: float) -> Any:
+            return sum(x[t].flow_mass * (x[t].enth_mass - outlet[t].enth_mass) for x in (water, steam)) == 0
+
+    def steam_demand(self, t: float = 0) -> float:
+        """Steam needed for each kg of water, at the present inlet states."""
+        water, steam = self.water_inlet_state[t], self.steam_inlet_state[t]
+        boiling = self._boiling_enthalpy(steam)
+        return float((boiling - value(water.enth_mass)) / (value(steam.enth_mass) - boiling))
+
+    def fix_initialization_states(self) -> None:
+        super().fix_initialization_states()
+        self.steam_inlet.flow_mass.unfix()
+
+    def _estimate(self, t: float) -> None:
+        water, steam = self.water_inlet_state[t], self.steam_inlet_state[t]
+        water.settle()
+        steam.settle()
+        assign(steam.flow_mass, self.steam_demand(t) * water.flow_mass)
+        total = water.flow_mass + steam.flow_mass
+        start_state(self.outlet_state[t], total, steam.pressure, self._boiling_enthalpy(steam))
+
+    def limits(self, t: float = 0) -> list[Limit]:
+        supply = self.water_inlet_state[t].pressure / self.outlet_state[t].pressure
+        return [
+            Limit("bleed_fraction", self.bleed_fraction[t], ">=", 0, "", "the water already boils", True),
+            Limit("water_pressure_ratio", supply, ">=", 1, "", "the water cannot enter", True),
+            *range_limits("outlet", self.outlet_state[t]),
+        ]
+
+
+@declare_process_block_class("SteamMixer")
+class SteamMixerData(GasMixerData):
+    """IDAES's Mixer on our steam package, at the pressure of its first inlet."""
+
+    def _estimate(self, t: float) -> None:
+        for inlet in self._inlets(t):
+            inlet.settle()
+        super()._estimate(t)
+        self.mixed_state[t].settle()
+
+
+@declare_process_block_class("SteamSplitter")
+class SteamSplitterData(GasSplitterData):
+    """IDAES's Separator on our steam package."""
+
+    CONFIG = GasSplitterData.CONFIG()
+    # Equal temperatures would leave the dryness of wet steam open.
+    CONFIG.get("energy_split_basis").set_default_value(EnergySplittingType.equal_molar_enthalpy)
+    CONFIG.get("energy_split_basis").reset()
+
+    def _estimate(self, t: float) -> None:
+        self.mixed_state[t].settle()
+        super()._estimate(t)
