@@ -13,7 +13,6 @@ from emberflow.property_packages.base import (
     J_PER_KG,
     KG_PER_S,
     MaterialParameterData,
-    MaterialStateBlock,
     MaterialStateData,
     on_demand,
 )
@@ -21,6 +20,7 @@ from emberflow.property_packages.if97 import COLDEST, HIGHEST_BOILING_PRESSURE, 
 from emberflow.property_packages.saturation import boiling_point
 from emberflow.property_packages.species import DATUM_PRESSURE, DATUM_TEMPERATURE, MOLAR_MASS
 from emberflow.property_packages.steam_range import checked_enthalpy, range_problem
+from emberflow.property_packages.steam_stock import SteamStateBlock, SteamStateScaler, adapt, stock_unit_of
 from emberflow.property_packages.water import water_elements
 
 _MOLAR_MASS = MOLAR_MASS["H2O"] * units.kg / units.mol
@@ -34,6 +34,7 @@ _TEMPERATURE_BOUNDS = {
     "liquid": (COLDEST - 0.05, HOTTEST_LIQUID + 0.05),
     "vapour": (COLDEST - 0.05, HOTTEST + 0.05),
 }
+_OVERSHOOT = 5e-3  # K past the phase boundary, likewise
 _ENTHALPY_SPAN = 1e6  # J/kg. The value itself is mostly formation, and says nothing of how far it moves.
 
 
@@ -74,7 +75,7 @@ class SteamPropertiesData(MaterialParameterData):
 SteamProperties.enthalpy = staticmethod(SteamPropertiesData.enthalpy)  # type: ignore[name-defined]  # noqa: F821
 
 
-@declare_process_block_class("SteamState", block_class=MaterialStateBlock)
+@declare_process_block_class("SteamState", block_class=SteamStateBlock)
 class SteamStateData(MaterialStateData):
     """One equation gives one more variable: `temperature` in a declared phase, and otherwise `progress`.
 
@@ -82,6 +83,7 @@ class SteamStateData(MaterialStateData):
     reaches 2 at 1073.15 K.
     """
 
+    default_scaler = SteamStateScaler
     CONFIG = MaterialStateData.CONFIG()
     CONFIG.declare(
         "phase",
@@ -109,16 +111,20 @@ class SteamStateData(MaterialStateData):
         # In kJ/kg, so that an unscaled solve meets its tolerance above round-off.
         self.enthalpy_equation = Constraint(expr=(self.enth_mass / J_PER_KG - enthalpy) / 1e3 == 0)
         self.settle()
+        self._default_enthalpy = start
+        if (unit := stock_unit_of(self)) is not None:
+            adapt(unit)
+            # Nobody will ask this state for `out_of_range`, so no solver may find a solution there.
+            self.within_range = Constraint(expr=self._trespass() <= _OVERSHOOT)
 
     def _build_both_phases(self) -> None:
         self.progress = Var(bounds=_PROGRESS_BOUNDS, doc="From freezing (-1) through boiling (0 to 1) to 2")
         boiling = self.temperature_sat / units.K
-        above = smooth_max(self.pressure / units.Pa, HIGHEST_BOILING_PRESSURE, _PRESSURE_ROUNDING)
         subcooling = smooth_max(-self.progress, 0, _ROUNDING)
         superheat = smooth_max(self.progress - 1, 0, _ROUNDING)
         self._liquid_kelvin = Expression(expr=COLDEST + (boiling - COLDEST) * (1 - subcooling))
         self._vapour_kelvin = Expression(
-            expr=HOTTEST - (HOTTEST - boiling - if97.region_3_width(above)) * (1 - superheat)
+            expr=HOTTEST - (HOTTEST - boiling - self._region_3_width()) * (1 - superheat)
         )
         self.vapor_frac = Expression(
             expr=self.progress + subcooling - superheat, doc="Mass fraction of vapour"
@@ -126,6 +132,17 @@ class SteamStateData(MaterialStateData):
         self.temperature = Expression(
             expr=self._mixed(lambda t, _: t, lambda t, _: t) * units.K, doc="Temperature"
         )
+
+    def _region_3_width(self) -> Any:
+        above = smooth_max(self.pressure / units.Pa, HIGHEST_BOILING_PRESSURE, _PRESSURE_ROUNDING)
+        return if97.region_3_width(above)
+
+    def _trespass(self) -> Any:
+        """Roughly the kelvins by which the state is in region 3 or out of its declared phase."""
+        if self.config.phase == "any":
+            return self.vapor_frac * (1 - self.vapor_frac) * self._region_3_width()
+        superheat = (self.temperature - self.temperature_sat) / units.K
+        return superheat if self.config.phase == "liquid" else self._region_3_width() - superheat
 
     def _mixed(self, of_liquid: Callable[..., Any], of_vapour: Callable[..., Any]) -> Any:
         """A specific property, without units, from its functions of temperature and pressure."""
@@ -152,6 +169,14 @@ class SteamStateData(MaterialStateData):
         if not self.auxiliary().fixed:
             self.auxiliary().set_value(start)
 
+    def start_from_inlet(self) -> None:
+        """Start the outlet of a control volume from its inlet, if it has no better guess."""
+        inlets = self.parent_block().component("properties_in")
+        if inlets is not None and self.enth_mass.value == self._default_enthalpy:
+            for name, variable in self.define_state_vars().items():
+                if not variable.fixed:
+                    variable.set_value(getattr(inlets[self.index()], name).value)
+
     def auxiliary(self) -> Any:
         """The variable that `enthalpy_equation` gives."""
         return self.progress if self.config.phase == "any" else self.temperature
@@ -167,6 +192,9 @@ class SteamStateData(MaterialStateData):
             (self.pressure, abs(self.pressure.value)),
             (self.auxiliary(), 1.0 if self.config.phase == "any" else self.temperature.value),
         ]
+
+    def define_display_vars(self) -> dict[str, Any]:
+        return self.define_state_vars() | {"temperature": self.temperature, "vapor_frac": self.vapor_frac}
 
     def get_material_flow_terms(self, phase: str, name: str) -> Any:
         return self.flow_mass

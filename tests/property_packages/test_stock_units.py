@@ -1,24 +1,13 @@
-import idaes
 import pytest
 import unit_harness as h
 from gasifier_reference import phases
 from idaes.models.unit_models import GibbsReactor, Heater, Mixer, Turbine
-from pyomo.environ import SolverFactory, value
+from pyomo.environ import value
 from pyomo.util.check_units import assert_units_consistent
 
-from emberflow.solver import solve, use_embedded_ipopt
+from emberflow.solver import solve
 
 pytestmark = [pytest.mark.component, pytest.mark.solver]
-
-
-@pytest.fixture
-def embedded_ipopt(monkeypatch):
-    """Stock Initializers ask for "ipopt" by name. Other tests get the old registrations back."""
-    monkeypatch.setattr(SolverFactory, "_cls", dict(SolverFactory._cls))
-    monkeypatch.setattr(SolverFactory, "_doc", dict(SolverFactory._doc))
-    with idaes.temporary_config_ctx():
-        use_embedded_ipopt()
-        yield
 
 
 @pytest.fixture(params=["initializer", "older route"])
