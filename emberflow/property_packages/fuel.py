@@ -95,7 +95,9 @@ class SolidFuelPropertiesData(FuelParameterData):
         super().build()
 
     def _standard_exergy(self, h: Any, o: Any, n: Any, s: Any) -> Any:
-        # Szargut and Styrylska's ratio for wood, as given by Diyoke (2018)
+        # Szargut and Styrylska's ratio for wood, as given by Diyoke (2018). These coefficients are for
+        # atomic ratios: with the source's mass ratios, cellulose would get 5 % too much exergy.
+        h, o, n = (x * ATOMIC_MASS["C"] / ATOMIC_MASS[e] for x, e in ((h, "H"), (o, "O"), (n, "N")))
         ratio = (1.044 + 0.016 * h - 0.3493 * o * (1 + 0.0531 * h) + 0.0493 * n) / (1 - 0.4124 * o)
         return ratio * self.lhv + _SULFUR_EXERGY_SURPLUS * self.mass_fraction["sulfur"] * J_PER_KG
 
