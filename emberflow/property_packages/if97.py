@@ -44,6 +44,12 @@ def _terms(table: str, by_pressure: int, by_temperature: int) -> dict[int, list[
 def _series(table: str, a: Any, b: Any, by_pressure: int = 0, by_temperature: int = 0) -> Any:
     # Grouped powers, each made once. Horner's form would be as long, and far deeper to translate.
     groups = _terms(table, by_pressure, by_temperature)
+    if isinstance(a, float) and not isinstance(b, float):  # a constant pressure leaves one term for each J
+        factors: dict[int, float] = defaultdict(float)
+        for i, group in groups.items():
+            for j, n in group:
+                factors[j] += n * a**i
+        return sum(n * b**j for j, n in factors.items())
     powers = {j: b**j for j in {j for group in groups.values() for j, _ in group}}
     return sum(a**i * sum(n * powers[j] for j, n in group) for i, group in groups.items())
 

@@ -255,7 +255,7 @@ class SteamStateData(MaterialStateData):
     @on_demand
     def _flow_vol(self) -> Any:
         """Volume flow"""
-        return self.flow_mass / self.dens_mass
+        return self.flow_mass * self._mixed(if97.liquid_volume, if97.vapour_volume) * units.m**3 / units.kg
 
     @on_demand
     def _enthalpy_flow(self) -> Any:

@@ -1,10 +1,11 @@
-"""Liquid water with a constant heat capacity, for 273-400 K."""
+"""Liquid water by IAPWS-IF97 region 1, continued smoothly so that it never boils or freezes."""
 
 from typing import Any
 
 from idaes.core import Component, LiquidPhase, MaterialFlowBasis, declare_process_block_class
-from pyomo.environ import Var, log, units
+from pyomo.environ import Var, units
 
+from emberflow.property_packages import if97
 from emberflow.property_packages.base import (
     J_PER_KG,
     KG_PER_S,
@@ -13,27 +14,46 @@ from emberflow.property_packages.base import (
     MaterialStateData,
     on_demand,
 )
-from emberflow.property_packages.species import ATOMS, DATUM_PRESSURE, DATUM_TEMPERATURE, MOLAR_MASS
+from emberflow.property_packages.species import (
+    ATOMS,
+    DATUM_PRESSURE,
+    DATUM_TEMPERATURE,
+    MOLAR_MASS,
+    natural_log,
+)
 
-LIQUID_FORMATION_ENTHALPY = -285.830e3  # J/mol, CODATA key value (recalled; tested against IAPWS)
-_ENTROPY = 69.95  # J/mol/K at the datum, likewise
-_HEAT_CAPACITY = 4186.0  # J/kg/K, Diyoke et al. (2018)
-_SPECIFIC_VOLUME = 1.0e-3  # m^3/kg, for the small flow work only
-_VOLUME_FIT = (
-    0.00099889,
-    8.8703e-08,
-    3.5358e-09,
-)  # m^3/kg in powers of Celsius; a fit to IAPWS-IF97 over 0-130 C
+# J/mol
+LIQUID_FORMATION_ENTHALPY = if97.liquid_enthalpy(DATUM_TEMPERATURE, DATUM_PRESSURE) * MOLAR_MASS["H2O"]
+
+# At any pressure region 1 extrapolates soundly into supercooled and superheated water between these, and
+# wildly beyond. Past them the heat capacity is constant. The rounding shows by under 1e-6 from 273 to 550 K.
+_COLDEST, _HOTTEST = 245.0, 580.0  # K
+_SHARPNESS = 200
+_HEAT_CAPACITY_BEYOND = if97.liquid_heat_capacity(_COLDEST, DATUM_PRESSURE)  # J/kg/K
 
 
-def liquid_enthalpy(temperature: Any) -> Any:
-    """Enthalpy in J/kg of liquid water at the datum pressure."""
-    return LIQUID_FORMATION_ENTHALPY / MOLAR_MASS["H2O"] + _HEAT_CAPACITY * (temperature - DATUM_TEMPERATURE)
+def _held(temperature: Any) -> Any:
+    """The nearest temperature at which region 1 is evaluated."""
+    # The temperature appears once, which keeps the series small and lets IDAES's diagnostics bound it.
+    capped = (_HOTTEST / _COLDEST) ** _SHARPNESS / (1 + (_HOTTEST / temperature) ** _SHARPNESS)
+    return _COLDEST * (1 + capped) ** (1 / _SHARPNESS)
 
 
-def liquid_entropy(temperature: Any) -> Any:
-    """Entropy in J/kg/K of liquid water."""
-    return _ENTROPY / MOLAR_MASS["H2O"] + _HEAT_CAPACITY * log(temperature / DATUM_TEMPERATURE)
+def liquid_enthalpy(temperature: Any, pressure: Any = DATUM_PRESSURE) -> Any:
+    """Enthalpy in J/kg of liquid water. It is finite and rises at any temperature."""
+    held = _held(temperature)
+    return if97.liquid_enthalpy(held, pressure) + _HEAT_CAPACITY_BEYOND * (temperature - held)
+
+
+def liquid_entropy(temperature: Any, pressure: Any = DATUM_PRESSURE) -> Any:
+    """Entropy in J/kg/K of liquid water, continued like the enthalpy."""
+    held = _held(temperature)
+    return if97.liquid_entropy(held, pressure) + _HEAT_CAPACITY_BEYOND * natural_log(temperature / held)
+
+
+def liquid_volume(temperature: Any, pressure: Any = DATUM_PRESSURE) -> Any:
+    """Specific volume in m^3/kg of liquid water. It levels off far outside region 1."""
+    return if97.liquid_volume(_held(temperature), pressure)
 
 
 def water_elements(mass_flow: Any) -> dict[str, Any]:
@@ -75,8 +95,7 @@ class LiquidWaterStateData(MaterialStateData):
     @on_demand
     def _enth_mass(self) -> Any:
         """Specific enthalpy, formation included"""
-        flow_work = _SPECIFIC_VOLUME * (self.pressure / units.Pa - DATUM_PRESSURE)
-        return (liquid_enthalpy(self.temperature / units.K) + flow_work) * J_PER_KG
+        return liquid_enthalpy(*self._point()) * J_PER_KG
 
     @on_demand
     def _enthalpy_flow(self) -> Any:
@@ -86,25 +105,22 @@ class LiquidWaterStateData(MaterialStateData):
     @on_demand
     def _entropy_flow(self) -> Any:
         """Entropy flow"""
-        return self.flow_mass * liquid_entropy(self.temperature / units.K) * J_PER_KG / units.K
+        return self.flow_mass * liquid_entropy(*self._point()) * J_PER_KG / units.K
 
     @on_demand
     def _element_flow(self) -> Any:
         """Molar flow of each element"""
         return water_elements(self.flow_mass)
 
-    def _specific_volume(self) -> Any:
-        celsius = self.temperature / units.K - 273.15
-        return (
-            (_VOLUME_FIT[0] + _VOLUME_FIT[1] * celsius + _VOLUME_FIT[2] * celsius**2) * units.m**3 / units.kg
-        )
+    def _point(self) -> tuple[Any, Any]:
+        return self.temperature / units.K, self.pressure / units.Pa
 
     @on_demand
     def _dens_mass(self) -> Any:
         """Density"""
-        return 1 / self._specific_volume()
+        return 1 / liquid_volume(*self._point()) * units.kg / units.m**3
 
     @on_demand
     def _flow_vol(self) -> Any:
         """Volume flow"""
-        return self.flow_mass * self._specific_volume()
+        return self.flow_mass * liquid_volume(*self._point()) * units.m**3 / units.kg

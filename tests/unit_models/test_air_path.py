@@ -6,6 +6,7 @@ import unit_harness as h
 from gasifier_reference import phases
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
+from iapws import IAPWS97
 from idaes.core.util.exceptions import InitializationError
 from pyomo.environ import value
 
@@ -115,7 +116,8 @@ def test_holder_and_tank_hold_one_cycle():
     assert value(h.initialized(h.syngas_store()).volume) == pytest.approx(57600 * 8.314463 * 310 / 101325)
     tank = h.initialized(h.water_tank())
     assert value(tank.volume) == pytest.approx(1.2 * 14400 / 973.0, rel=1e-3)
-    assert value(tank.heat_loss[0]) == pytest.approx(0.5 * 4186 * 2)
+    hot, cooled = (IAPWS97(T=kelvin, P=value(tank.inlet.pressure[0]) / 1e6) for kelvin in (353.15, 351.15))
+    assert value(tank.heat_loss[0]) == pytest.approx(0.5 * (hot.h - cooled.h) * 1e3)
 
 
 def test_pcm_store_by_hand():
