@@ -1,5 +1,6 @@
 """The combustor of a gas turbine."""
 
+from dataclasses import replace
 from typing import Any
 
 from idaes.core import declare_process_block_class
@@ -7,7 +8,7 @@ from pyomo.environ import Expression, Reference, value
 
 from emberflow.property_packages.base import fixed_var
 from emberflow.property_packages.species import GASES
-from emberflow.unit_models.base import require_gases, steady_config
+from emberflow.unit_models.base import in_kelvin, require_gases, steady_config
 from emberflow.unit_models.combustion import CombustorData
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import has_free_flow, solve_for
@@ -66,4 +67,10 @@ class GasCombustorData(CombustorData):
     def limits(self, t: float = 0) -> list[Limit]:
         supply = self.fuel_inlet_state[t].pressure / self.exhaust_outlet_state[t].pressure
         weak = "the fuel's pressure is too low for it to enter"
-        return [*super().limits(t), Limit("fuel_pressure_ratio", supply, ">=", 1, "", weak, True)]
+        rise = in_kelvin(self.temperature[t] - self.air_inlet_state[t].temperature)
+        lean = "the gas cannot reach this temperature in enough air to burn it"
+        return [
+            Limit("temperature_rise", rise, ">=", 0, "K", "the air enters hotter than it is to leave", True),
+            *(replace(x, consequence=lean) if self.temperature[t].fixed else x for x in super().limits(t)),
+            Limit("fuel_pressure_ratio", supply, ">=", 1, "", weak, True),
+        ]

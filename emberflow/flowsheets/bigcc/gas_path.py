@@ -87,7 +87,8 @@ def _add_turbine(plant: Plant) -> None:
     fs, spec = plant.fs, plant.spec
     fs.combustor = GasCombustor(property_package=fs.gas, oxidant_property_package=fs.humid_air)
     richer = "Lower gas_turbine.inlet_temperature, gasifier.equivalence_ratio or fuel.moisture."
-    plant.enrol(fs.combustor, "Combustor", remedy=richer)
+    hotter = "Raise gas_turbine.inlet_temperature, or lower gas_turbine.pressure_ratio."
+    plant.enrol(fs.combustor, "Combustor", remedy={"": richer, "temperature_rise": hotter})
     spec.set(fs.combustor.temperature, "gas_turbine.inlet_temperature")
     spec.set(fs.combustor.efficiency, "gas_turbine.combustor_efficiency")
     spec.set(fs.combustor.deltaP, -spec["gas_turbine.pressure_drop"])

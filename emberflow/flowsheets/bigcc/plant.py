@@ -17,6 +17,7 @@ from emberflow.unit_models.base import in_watts, state_of
 _TYPICAL_EFFICIENCY = 0.38  # only to start the fuel flow
 _LEAST_EFFICIENCY = 0.01
 _UNCOOLED_BLADES = 1573.15  # K; our own choice of where leaving blade cooling out becomes misleading
+_HOTTEST_STEAM = 893.15  # K; about the most for boiler steels (recalled)
 _GENERATORS = {"hrsg": "Steam generator", "syngas_cooler": "Syngas cooler"}
 
 
@@ -89,12 +90,17 @@ class BigccPlant(Plant):
             "Raise gas_turbine.inlet_temperature, or dry the fuel.",
         )
         hot = "Gas turbine: blade cooling is left out, so the efficiency is too high"
+        steel = "The steam is too hot for boiler steels"
         inlet = fs.combustor.temperature[0] / units.K
         efficiency = fs.net_power / fs.fuel_power
         return [
             *super().limits(),
             Limit("output.efficiency", efficiency, ">=", _LEAST_EFFICIENCY, "", none, True, raise_it),
             Limit("gas_turbine.inlet_temperature", inlet, "<=", _UNCOOLED_BLADES, "K", hot),
+            *(
+                Limit(key, self.spec[key] / units.K, "<=", _HOTTEST_STEAM, "K", steel)
+                for key in ("steam.temperature", "steam.reheat_temperature", "cooler.steam_temperature")
+            ),
         ]
 
     def exergy_discarded(self) -> dict[str, float]:
@@ -131,5 +137,6 @@ class BigccPlant(Plant):
         return [
             "Efficiencies are on the lower heating value of the dry fuel. The gas is at equilibrium, with no "
             "tar. Blade cooling, fuel drying and the power to feed fuel under pressure are left out.",
+            "Machine efficiencies are inputs and do not follow the size. The defaults flatter a small plant.",
             *super().notes(),
         ]

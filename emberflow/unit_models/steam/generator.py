@@ -1,6 +1,6 @@
 """Heat-recovery steam generator."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from idaes.core import declare_process_block_class
@@ -14,24 +14,16 @@ from emberflow.property_packages.gas import TEMPERATURE_BOUNDS
 from emberflow.solver.evaluation import evaluate
 from emberflow.solver.smooth import positive
 from emberflow.unit_models.base import SteadyUnitData, require_gases, same_stream, steady_config
-from emberflow.unit_models.equilibrium_guess import falling_root
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import assign, copy_state, solve_for
 from emberflow.unit_models.steam.base import pascal, range_limits, require_steam, start_state
+from emberflow.unit_models.steam.profile import ProfilePoint, temperature_profile
 
 _ROUNDING = 1e-2  # K; always on the safe side of the approach
 _PLACE_ROUNDING = 1e-4
 _PLACE_GAIN = 10.0  # any positive weight gives the same solution; this makes the equation's slope about 1
 _PLACES = ("dry", "boiling", "pinch")  # where the water is all steam, starts to boil, and is nearest the gas
-_STEPS = 12  # of a section in the temperature-heat diagram
-
-
-class ProfilePoint(NamedTuple):
-    section: str
-    heat: float
-    """Taken up from the cold end to here, in W."""
-    gas: float
-    water: float
+_STEPS = 12  # along the economiser, in the search for a starting pinch
 
 
 @declare_process_block_class("SteamGenerator")
@@ -75,7 +67,7 @@ class SteamGeneratorData(SteadyUnitData):
         )
         self.water_enthalpy = Expression(time, _PLACES, rule=lambda b, t, place: b._enthalpy_at(t, place))
         self.duty = Expression(time, self.sections, rule=lambda b, t, section: b._duty(t, section))
-        self.heat_duty = Expression(time, rule=lambda b, t: sum(b.duty[t, s] for s in b.sections))
+        self.heat_duty = Expression(time, rule=lambda b, t: b._heat_duty(t))
         self.heat_loss = Expression(time, rule=lambda b, t: (1 / b.efficiency[t] - 1) * b.heat_duty[t])
         self.conductance = Expression(time, self.sections, rule=lambda b, t, s: b._conductance(t, s))
 
@@ -122,6 +114,11 @@ class SteamGeneratorData(SteadyUnitData):
         temperature = self.pinch_water_temperature[t] if place == "pinch" else water.temperature_sat
         of_phase = if97.vapour_enthalpy if place == "dry" else if97.liquid_enthalpy
         return of_phase(temperature / units.K, water.pressure / units.Pa) * J_PER_KG
+
+    def _heat_duty(self, t: float) -> Any:
+        """From the ports alone: the sum of the sections would bring in the steam tables, only to cancel."""
+        rise = self.steam_outlet_state[t].enth_mass - self.water_inlet_state[t].enth_mass
+        return self.steam_flow[t] * rise + (self._duty(t, "reheater") if self.config.has_reheat else 0)
 
     def _duty(self, t: float, section: str) -> Any:
         if section == "reheater":
@@ -249,26 +246,4 @@ class SteamGeneratorData(SteadyUnitData):
 
     def profile(self, t: float = 0) -> list[ProfilePoint]:
         """The temperatures along each section. Superheater and reheater span the same stretch of gas."""
-        water, hot = self.water_inlet_state[t], self.gas_inlet_state[t]
-        flows = {name: flow.value for name, flow in hot.flow_mol_comp.items()}
-        leaving, efficiency = evaluate(self.gas_outlet_state[t].enthalpy_flow), value(self.efficiency[t])
-        stops = [water.enth_mass, *(self.water_enthalpy[t, p] for p in ("boiling", "dry"))]
-        enthalpies = [*map(evaluate, stops), value(self.steam_outlet_state[t].enth_mass)]
-        heats = [value(water.flow_mass) * (h - enthalpies[0]) for h in enthalpies[:3]]
-        heats.append(evaluate(self.heat_duty[t]))
-        spans = [(heats[i : i + 2], enthalpies[i : i + 2], pascal(water)) for i in range(3)]
-        if self.config.has_reheat:
-            ends = (self.reheat_inlet_state[t], self.reheat_outlet_state[t])
-            spans.append((heats[2:], [value(end.enth_mass) for end in ends], pascal(ends[0])))
-
-        def gas_at(heat: float) -> float:
-            held = leaving + heat / efficiency
-            return falling_root(lambda x: held - species.enthalpy(flows, x), *TEMPERATURE_BOUNDS, 1e-9)
-
-        return [
-            ProfilePoint(
-                section, heat, gas_at(heat), if97.state_from_enthalpy(enthalpy, pressure).temperature
-            )
-            for section, (*span, pressure) in zip(self.sections, spans, strict=True)
-            for heat, enthalpy in np.linspace(*np.transpose(span), _STEPS + 1).tolist()
-        ]
+        return temperature_profile(self, t)
