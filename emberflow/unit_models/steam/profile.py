@@ -2,7 +2,6 @@
 
 from typing import Any, NamedTuple
 
-import numpy as np
 from pyomo.environ import value
 
 from emberflow.property_packages import if97, species
@@ -20,6 +19,10 @@ class ProfilePoint(NamedTuple):
     """Taken up from the cold end to here, in W."""
     gas: float
     water: float
+
+
+def _steps(start: float, end: float) -> list[float]:
+    return [start + (end - start) * step / _STEPS for step in range(_STEPS + 1)]
 
 
 def temperature_profile(unit: Any, t: float) -> list[ProfilePoint]:
@@ -41,6 +44,6 @@ def temperature_profile(unit: Any, t: float) -> list[ProfilePoint]:
 
     return [
         ProfilePoint(section, heat, gas_at(heat), if97.state_from_enthalpy(enthalpy, pressure).temperature)
-        for section, (*span, pressure) in zip(unit.sections, spans, strict=True)
-        for heat, enthalpy in np.linspace(*np.transpose(span), _STEPS + 1).tolist()
+        for section, (heat_ends, enthalpy_ends, pressure) in zip(unit.sections, spans, strict=True)
+        for heat, enthalpy in zip(_steps(*heat_ends), _steps(*enthalpy_ends), strict=True)
     ]
