@@ -4,6 +4,7 @@ from functools import cache
 from itertools import product
 
 import pytest
+from iapws import IAPWS97
 from idaes.core.util import DiagnosticsToolbox
 from plant_checks import assert_conservative, solved
 from pyomo.environ import value
@@ -100,7 +101,12 @@ def test_fines_are_burnt_for_power_only_when_the_exhaust_is_used_up():
 def test_heat_sold_is_the_lesser_of_all_heat_and_what_the_gas_can_lift_to_supply_temperature(name, dumps):
     fs = plant(name).fs
     from_gas = value(fs.gas_heater.heat_duty[0] + fs.exhaust_heater.heat_duty[0])
-    everything, lifted = from_gas + value(fs.engine.jacket_heat[0]), from_gas * 50 / 15
+    ports = (fs.top_up.inlet_2, fs.coolant_heater.cold_side_outlet, fs.gas_heater.cold_side_outlet)
+    back, warm, hot = (IAPWS97(T=value(p.temperature[0]), P=value(p.pressure[0]) / 1e6) for p in ports)
+    rises = (hot.T - back.T, hot.T - warm.T)
+    assert rises == approx((50, 15))
+    everything = from_gas + value(fs.engine.jacket_heat[0])
+    lifted = from_gas * (hot.h - back.h) / (hot.h - warm.h)
     assert (lifted < everything) == dumps
     assert value(fs.heat_output) == approx(min(everything, lifted), rel=1e-5)
 
