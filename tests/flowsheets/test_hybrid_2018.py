@@ -7,6 +7,10 @@ import emberflow
 
 pytestmark = [pytest.mark.integration, pytest.mark.solver]
 
+# kWh a day. The recomputation follows the source in giving wood 1.147 times its heating value as exergy,
+# from mass ratios in a correlation for atomic ones. The right factor is 1.122, on 8 h of 1,286 kW.
+WOOD_SURPLUS = (1.147 - 1.122) * 8 * 1286
+
 
 @pytest.fixture(scope="module")
 def result():
@@ -37,7 +41,7 @@ def result():
         "total_efficiency": approx(0.433, abs=0.01),
         "exergy_efficiency": approx(0.319, abs=0.01),
         "round_trip_efficiency": approx(0.627, abs=0.01),
-        "daily_exergy_input": approx(21757, rel=0.01),
+        "daily_exergy_input": approx(21757 - WOOD_SURPLUS, rel=0.01),
         "capital_cost": approx(2.47e6, rel=0.05),
         "life_cycle_cost": approx(4.54e6, rel=0.05),
         "coe": approx(0.199, rel=0.05),
@@ -74,7 +78,7 @@ def test_stream_temperatures(result):
 def test_the_engine_then_the_gasifier_destroy_the_most_exergy(result):
     rows = result.tables["exergy"].rows
     assert [row[0] for row in rows[:2]] == ["Engine", "Gasifier"]
-    assert sum(row[1] for row in rows) == approx(14822, rel=0.01)
+    assert sum(row[1] for row in rows) == approx(14822 - WOOD_SURPLUS, rel=0.01)
 
 
 def test_it_warns_that_the_air_store_could_not_hold_its_pressure(result):

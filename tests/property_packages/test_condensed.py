@@ -64,6 +64,9 @@ def test_burning_a_fuel_to_liquid_water_releases_its_higher_heating_value(name):
 def test_fuel_exergies_match_the_published_ratios():
     _wood_model, wood = state_of(SolidFuelProperties(fuel="rubber-wood"), dry=1.0, moisture=0.0)
     _diesel_model, diesel = state_of(DieselProperties(), dry=1.0, moisture=0.0)
-    assert value(wood.exergy_flow / wood.lhv_flow) == pytest.approx(1.147, abs=0.002)
+    atoms = wood.params.element_content
+    h, o, n = (value(atoms[element] / atoms["C"]) for element in "HON")
+    ratio = (1.044 + 0.016 * h - 0.3493 * o * (1 + 0.0531 * h) + 0.0493 * n) / (1 - 0.4124 * o)
+    assert value(wood.exergy_flow / wood.lhv_flow) == pytest.approx(ratio, abs=0.002)
     assert value(diesel.exergy_flow / diesel.lhv_flow) == pytest.approx(1.064, abs=0.004)
     assert value(diesel.lhv_flow) == pytest.approx(42.9e6, rel=1e-3)
