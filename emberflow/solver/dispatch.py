@@ -29,7 +29,7 @@ def solve(
     `solver` is "auto", "embedded", "ipopt" or the path of an executable. `options` are IPOPT's.
     """
     began = time.perf_counter()
-    executable, faults = _choose(solver)
+    executable, faults = choose_solver(solver)
     try:
         problem = Problem(block)
     except ExternalFunctionError:
@@ -61,7 +61,7 @@ def _solve_and_load(block: Any, problem: Problem, backend: Backend) -> SolveOutc
     return outcome
 
 
-def _choose(solver: str | os.PathLike[str]) -> tuple[Executable | None, list[str]]:
+def choose_solver(solver: str | os.PathLike[str]) -> tuple[Executable | None, list[str]]:
     """The executable to use, or None for the embedded IPOPT, and the faults of those passed over."""
     if solver == "embedded":
         return None, []

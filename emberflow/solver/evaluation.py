@@ -1,9 +1,14 @@
 """The value of a Pyomo expression, with each shared part worked out once."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 from pyomo.common.numeric_types import native_types
 from pyomo.environ import value
+
+_supplied: ContextVar[Callable[[Any], float | None] | None] = ContextVar("supplied", default=None)
 
 
 class Evaluator:
@@ -31,4 +36,16 @@ class Evaluator:
 
 def evaluate(expression: Any) -> Any:
     """The value of one expression."""
+    if (supplied := _supplied.get()) is not None and (number := supplied(expression)) is not None:
+        return number
     return Evaluator()(expression)
+
+
+@contextmanager
+def values_from(source: Callable[[Any], float | None]) -> Iterator[None]:
+    """Have `evaluate` ask `source` first, which may know an expression's value from compiled code."""
+    token = _supplied.set(source)
+    try:
+        yield
+    finally:
+        _supplied.reset(token)

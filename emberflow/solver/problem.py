@@ -78,16 +78,16 @@ class Problem:
         idle = [var for var in model.columns if id(var) not in place]
         place |= {id(var): i for i, var in enumerate(idle, len(place))}
         known = casadi.vertcat(self.x, self.p, casadi.DM(_floats([var.value for var in idle], np.nan)))
-        self.f, self.g, results = model.function(known[[place[id(var)] for var in model.columns], 0])
+        self.f, self.g, self.results = model.function(known[[place[id(var)] for var in model.columns], 0])
 
         jacobian = sparse_jacobian(self.g, self.x)
         self.gradient = casadi.densify(casadi.gradient(self.f, self.x))
-        self._entry_rows, self._entry_columns = (
+        self.entry_rows, self.entry_columns = (
             np.array(index, dtype=int) for index in jacobian.sparsity().get_triplet()
         )
-        self.live = np.unique(self._entry_rows)
+        self.live = np.unique(self.entry_rows)
         self.n_equations = int(np.sum(self.row_lower[self.live] == self.row_upper[self.live]))
-        self._values = NumericFunction([self.x, self.p], [self.f, self.g, results])
+        self._values = NumericFunction([self.x, self.p], [self.f, self.g, self.results])
         self.slopes = NumericFunction([self.x, self.p], [self.f, self.g, self.gradient, jacobian])
 
         self.setting = Setting(
@@ -122,7 +122,7 @@ class Problem:
     def reached_rows(self, source: int, held: list[int], rows: list[int]) -> tuple[list[int], bool]:
         """Those of `rows` that, by the other rows, depend on `source`; and whether the objective does."""
         shape = (len(self.constraints), len(self.variables))
-        pattern = csr_array((np.ones(len(self._entry_rows)), (self._entry_rows, self._entry_columns)), shape)
+        pattern = csr_array((np.ones(len(self.entry_rows)), (self.entry_rows, self.entry_columns)), shape)
         equations, unknowns = np.setdiff1d(self.live, rows), np.setdiff1d(np.arange(shape[1]), held)
         solved_for = maximum_bipartite_matching(pattern[equations][:, unknowns], perm_type="column")
         equations, targets = equations[solved_for >= 0], unknowns[solved_for[solved_for >= 0]]
@@ -137,12 +137,15 @@ class Problem:
     def _in_objective(self) -> np.ndarray:
         return np.array(casadi.which_depends(self.f, self.x, 1, False), dtype=float)
 
+    def variable_scales(self, variables: np.ndarray) -> np.ndarray:
+        return _given_or(self._variable_factors, 1 / np.maximum(np.abs(variables), 1.0))
+
     def assess(self, variables: np.ndarray, setting: Setting) -> tuple[Scales, np.ndarray]:
         """The scales that suit this point, and each row's scaled violation (infinite if undefined)."""
         f, g, gradient, entries = self.slopes(variables, setting.parameters)
         with np.errstate(invalid="ignore"):
             violation = np.maximum(np.maximum(self.row_lower - g, g - self.row_upper), 0.0)
-        variable_scales = _given_or(self._variable_factors, 1 / np.maximum(np.abs(variables), 1.0))
+        variable_scales = self.variable_scales(variables)
         # Beside a pole, as for log(x) at 1e-12, the slope is so steep that any violation would look small.
         # So the gentler of it and a nearby slope counts.
         steps = self._probe_steps / variable_scales
@@ -152,7 +155,7 @@ class Problem:
         entries = np.fmin(np.abs(entries), np.abs(nearby_entries))
         # A row is not scaled up beyond a violation of one: far from its root, its slope says little.
         norms = np.minimum(_finite(violation), 1.0)
-        np.maximum.at(norms, self._entry_rows, _finite(entries) / variable_scales[self._entry_columns])
+        np.maximum.at(norms, self.entry_rows, _finite(entries) / variable_scales[self.entry_columns])
         row_scales = _given_or(self._row_factors, _reciprocal(norms, _SMALLEST_ROW_NORM))
         objective_norm = np.max(_finite(gradient) / variable_scales, initial=min(_finite(f)[0], 1.0))
         objective_scale = _given_or(

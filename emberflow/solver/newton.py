@@ -1,0 +1,169 @@
+"""A square model compiled for Newton's method, which from a nearby solution is far quicker than IPOPT."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import casadi
+import numpy as np
+from scipy.sparse import csc_array
+from scipy.sparse.linalg import splu
+
+from emberflow.errors import InfeasibleError
+from emberflow.solver.problem import NumericFunction, Problem, sparse_jacobian
+
+# All our own choices. Steps and residuals are scaled.
+_STEP_TOLERANCE, _RESIDUAL_TOLERANCE = 1e-10, 1e-9
+_ROUND_OFF = 1e-13  # residuals this small are a solution, even if some variable is barely determined
+_MOST_FACTORISATIONS = 20
+_SHORTEST_STEP = 1 / 8
+_GOOD_CONTRACTION = 0.15  # while steps shrink this fast, the old factors are cheaper than new ones
+_SHRINKAGE = 1e-3  # how far below its first size a variable is still resolved relative to itself
+_TOWARDS_BOUND = 0.99
+_PRESSED, _MOST_PRESSED = 0.011, 3  # room left by a step that a bound cut short; how many in a row
+_MOST_STAGES = 12
+
+
+class SquareSystem:
+    """The equations of `block`, with the fixed Vars `parameters` left open and `outputs` compiled beside.
+
+    A point is an array of the variables. Only `load` changes the Pyomo model.
+    """
+
+    def __init__(self, block: Any, parameters: Sequence[Any], outputs: Sequence[Any]) -> None:
+        self._problem = problem = Problem(block, parameters, outputs)
+        live, size = problem.live, len(problem.variables)
+        self.is_square = problem.objective is None and problem.n_equations == len(live) == size > 0
+        """If not, `solve` finds nothing, and the model needs IPOPT."""
+        self._targets = problem.row_lower[live]
+        self._residuals = NumericFunction(
+            [problem.x, problem.p], [casadi.densify(problem.g[live.tolist(), 0])]
+        )
+        self._results = NumericFunction([problem.x, problem.p], [casadi.densify(problem.results)])
+        self._rows = np.searchsorted(live, problem.entry_rows).astype(np.int32)
+        self._columns = problem.entry_columns
+        self._starts = np.searchsorted(self._columns, np.arange(size + 1)).astype(np.int32)
+        self._by_row = np.argsort(self._rows, kind="stable")
+        self._row_starts = np.searchsorted(self._rows[self._by_row], np.arange(len(live)))
+        self._bounds: tuple[Any, Any] = (problem.setting.lower, problem.setting.upper)
+        first = problem.start.variables
+        self._nominal = 1 / problem.variable_scales(first)
+        self._finest = self._nominal * np.where(np.abs(first) > 0.1 * self._nominal, _SHRINKAGE, 1.0)
+
+    def current(self) -> np.ndarray:
+        """The point that the Pyomo model holds."""
+        return np.array([var.value or 0.0 for var in self._problem.variables])
+
+    def load(self, point: np.ndarray, parameters: np.ndarray) -> None:
+        problem = self._problem
+        numbers = [*point.tolist(), *parameters.tolist()]
+        for var, number in zip([*problem.variables, *problem.parameters], numbers, strict=True):
+            var.set_value(number, skip_validation=True)
+
+    def outputs(self, point: np.ndarray, parameters: np.ndarray) -> np.ndarray:
+        return self._results(point, parameters)[0]
+
+    def solve(self, start: np.ndarray, parameters: np.ndarray, bounded: bool = True) -> np.ndarray | None:
+        """The solution near `start`, or None. Steps are damped until the next one is shorter."""
+        if not self.is_square:
+            return None
+        setting = self._problem.setting
+        self._bounds = (setting.lower, setting.upper) if bounded else (-np.inf, np.inf)
+        point, pressed = np.clip(start, *self._bounds), 0
+        with np.errstate(all="ignore"):
+            for _ in range(_MOST_FACTORISATIONS):
+                if (factored := self._factorise(point, parameters)) is None:
+                    return None
+                reached, converged = self._descend(point, parameters, *factored)
+                if converged or reached is None:
+                    return reached
+                closing_in = (np.abs(reached - end) < _PRESSED * np.abs(point - end) for end in self._bounds)
+                pressed = pressed + 1 if any(near.any() for near in closing_in) else 0
+                if pressed > _MOST_PRESSED:  # the root lies beyond a bound
+                    return None
+                point = reached
+        return None
+
+    def follow(self, start: np.ndarray, origin: np.ndarray, parameters: np.ndarray) -> np.ndarray | None:
+        """As `solve`, but in stages from `origin`, the parameters that `start` solves."""
+        reached, stride = 0.0, 0.5
+        for _ in range(_MOST_STAGES):
+            share = min(reached + stride, 1.0)
+            found = self.solve(start, parameters if share == 1 else origin + share * (parameters - origin))
+            if found is None:
+                stride /= 2
+            elif share == 1:
+                return found
+            else:
+                start, reached = found, share
+        return None
+
+    def derivatives(self, point: np.ndarray, parameters: np.ndarray) -> np.ndarray:
+        """Each output's derivative by each parameter, as the solution moves. It takes one factorisation."""
+        problem = self._problem
+        factored = self._factorise(point, parameters) if self.is_square else None
+        if factored is None:
+            raise InfeasibleError("The plant's equations are singular here, so it has no derivatives.")
+        solve, sizes, norms = factored
+        pairs = [(problem.g[problem.live.tolist(), 0], problem.p)]
+        pairs += [(problem.results, problem.x), (problem.results, problem.p)]
+        slopes = casadi.Function("slopes", [problem.x, problem.p], [sparse_jacobian(*pair) for pair in pairs])
+        rows_by_input, by_variable, by_input = (matrix.sparse() for matrix in slopes(point, parameters))
+        moves = -sizes[:, None] * solve(rows_by_input.toarray() / norms[:, None])
+        return np.asarray(by_input.toarray() + by_variable @ moves)
+
+    def _factorise(
+        self, point: np.ndarray, parameters: np.ndarray
+    ) -> tuple[Callable[[np.ndarray], np.ndarray], np.ndarray, np.ndarray] | None:
+        """The solver of the scaled Jacobian, the sizes of the variables and the norms of the rows."""
+        sizes = np.maximum(np.abs(point), self._nominal)
+        entries = self._problem.slopes(point, parameters)[3] * sizes[self._columns]
+        norms = np.maximum.reduceat(np.abs(entries)[self._by_row], self._row_starts)
+        if not (np.isfinite(norms).all() and norms.all()):
+            return None
+        matrix = csc_array((entries / norms[self._rows], self._rows, self._starts), (len(point), len(point)))
+        try:
+            # A flowsheet's matrix has no dense blocks for supernodes to gain from.
+            return splu(matrix, relax=1, panel_size=1).solve, sizes, norms
+        except RuntimeError:  # singular
+            return None
+
+    def _descend(
+        self,
+        point: np.ndarray,
+        parameters: np.ndarray,
+        solve: Callable[[np.ndarray], np.ndarray],
+        sizes: np.ndarray,
+        norms: np.ndarray,
+    ) -> tuple[np.ndarray | None, bool]:
+        """Steps with one factorisation: where they end, if anywhere, and whether that is a solution."""
+
+        def correction(at: np.ndarray) -> tuple[np.ndarray, float, float]:
+            residuals = (self._residuals(at, parameters)[0] - self._targets) / norms
+            step = solve(residuals)
+            return -step * sizes, float(np.sqrt(step @ step)), float(np.abs(residuals).max())
+
+        step, length, error = correction(point)
+        damping, moved = 1.0, False
+        while True:
+            if error < _RESIDUAL_TOLERANCE:
+                if (np.abs(step) < _STEP_TOLERANCE * np.maximum(np.abs(point), self._finest)).all():
+                    return self._stepped(point, step), True
+                if error < _ROUND_OFF and not moved:
+                    return point, True
+            trial = self._stepped(point, damping * step)
+            next_step, next_length, next_error = correction(trial)
+            if next_length < (1 - damping / 4) * length:
+                if next_length > _GOOD_CONTRACTION * length:
+                    return trial, False
+                point, step, length, error, moved = trial, next_step, next_length, next_error, True
+            elif moved:
+                return point, False
+            elif damping <= _SHORTEST_STEP and np.isfinite(next_length):
+                # At a switch no step looks good by the old slopes, so cross it and take new ones.
+                return trial, False
+            elif (damping := damping / 2) < _SHORTEST_STEP**2:
+                return None, False
+
+    def _stepped(self, point: np.ndarray, step: np.ndarray) -> np.ndarray:
+        room_below, room_above = (end - point for end in self._bounds)
+        return np.asarray(point + np.clip(step, _TOWARDS_BOUND * room_below, _TOWARDS_BOUND * room_above))
