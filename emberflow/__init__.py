@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from emberflow.studies.case import load_case
     from emberflow.studies.optimization.study import optimize
     from emberflow.studies.run import run
+    from emberflow.studies.sweeps.study import sweep
 
     __version__: str
 
@@ -26,6 +27,7 @@ __all__ = [
     "load_result",
     "optimize",
     "run",
+    "sweep",
     "use_embedded_ipopt",
 ]
 
@@ -36,6 +38,7 @@ _HOMES = {
     "load_result": "emberflow.reporting.json_format",
     "optimize": "emberflow.studies.optimization.study",
     "run": "emberflow.studies.run",
+    "sweep": "emberflow.studies.sweeps.study",
     "use_embedded_ipopt": "emberflow.solver",
 }
 

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from emberflow.cli import calibrate, cases, new, optimize, run
+from emberflow.cli import calibrate, cases, new, optimize, run, sweep
 from emberflow.cli.streams import prepare_streams, write
 
 app = typer.Typer(
@@ -24,6 +24,7 @@ app.command()(cases.cases)
 app.command()(new.new)
 app.command()(run.run)
 app.command()(optimize.optimize)
+app.command()(sweep.sweep)
 app.command()(calibrate.calibrate)
 
 

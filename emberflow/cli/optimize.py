@@ -2,43 +2,44 @@
 
 from typing import Annotated
 
-import typer
-
 import emberflow
-from emberflow.cli.options import CaseArgument, JsonOption, OutOption, SetOption, SolverOption, read_overrides
+from emberflow.cli.options import (
+    CaseArgument,
+    JsonOption,
+    OutOption,
+    SetOption,
+    SolverOption,
+    option,
+    read_overrides,
+)
 from emberflow.cli.streams import reported_failures
 from emberflow.cli.study import present
 
 
-def _option(name: str, metavar: str, text: str) -> typer.models.OptionInfo:
-    option: typer.models.OptionInfo = typer.Option(name, metavar=metavar, help=text, show_default=False)
-    return option
-
-
 def optimize(
     case: CaseArgument,
-    minimize: Annotated[str | None, _option("--minimize", "RESULT", "The result to make least.")] = None,
-    maximize: Annotated[str | None, _option("--maximize", "RESULT", "The result to make greatest.")] = None,
+    minimize: Annotated[str | None, option("--minimize", "RESULT", "The result to make least.")] = None,
+    maximize: Annotated[str | None, option("--maximize", "RESULT", "The result to make greatest.")] = None,
     vary: Annotated[
-        list[str] | None, _option("--vary", "KEY=LOW:HIGH", "An input to set free. Repeatable.")
+        list[str] | None, option("--vary", "KEY=LOW:HIGH", "An input to set free. Repeatable.")
     ] = None,
     choose: Annotated[
-        list[str] | None, _option("--choose", "KEY=A,B,C", "Values to try in turn. Repeatable.")
+        list[str] | None, option("--choose", "KEY=A,B,C", "Values to try in turn. Repeatable.")
     ] = None,
     subject_to: Annotated[
-        list[str] | None, _option("--subject-to", "'RESULT>=VALUE'", "A constraint, in quotes. Repeatable.")
+        list[str] | None, option("--subject-to", "'RESULT>=VALUE'", "A constraint, in quotes. Repeatable.")
     ] = None,
     relax: Annotated[
-        list[str] | None, _option("--relax", "LIMIT", "A guideline of the plant not to impose. Repeatable.")
+        list[str] | None, option("--relax", "LIMIT", "A guideline of the plant not to impose. Repeatable.")
     ] = None,
-    starts: Annotated[int | None, _option("--starts", "N", "Starting points; 3 by default.")] = None,
+    starts: Annotated[int | None, option("--starts", "N", "Starting points; 3 by default.")] = None,
     against: Annotated[
-        str | None, _option("--against", "RESULT[:min|:max]", "Trace the trade-off with this result.")
+        str | None, option("--against", "RESULT[:min|:max]", "Trace the trade-off with this result.")
     ] = None,
-    points: Annotated[int | None, _option("--points", "N", "Points of the trade-off; 7 by default.")] = None,
+    points: Annotated[int | None, option("--points", "N", "Points of the trade-off; 7 by default.")] = None,
     switch: Annotated[
         str | None,
-        _option("--switch", "VARIED=OTHER", "Find the value of OTHER at which both ends of VARIED tie."),
+        option("--switch", "VARIED=OTHER", "Find the value of OTHER at which both ends of VARIED tie."),
     ] = None,
     settings: SetOption = None,
     as_json: JsonOption = False,

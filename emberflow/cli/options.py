@@ -22,6 +22,15 @@ OutOption = Annotated[
     str | None,
     typer.Option("--out", metavar="DIR", help="Also write result.json, CSV tables and plots here."),
 ]
+JobsOption = Annotated[int, typer.Option("--jobs", metavar="N", help="Processes to solve on.")]
+SchedulerOption = Annotated[
+    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Solve on this Dask cluster instead.")
+]
+
+
+def option(name: str, metavar: str, text: str) -> typer.models.OptionInfo:
+    declared: typer.models.OptionInfo = typer.Option(name, metavar=metavar, help=text, show_default=False)
+    return declared
 
 
 def read_overrides(settings: list[str] | None) -> dict[str, str]:

@@ -7,12 +7,13 @@ stop short of it. Each block lists in `checks` the sizes that `range_warnings` h
 from math import log as ln
 from typing import Any
 
-from pyomo.environ import Expression, exp, log, units, value
+from pyomo.environ import Expression, exp, log, units
 
 from emberflow.costing.correlations import correlated_cost, correlations
 from emberflow.costing.currency import BASE_YEAR
 from emberflow.costing.equipment import first, set_capital_cost
 from emberflow.data import read_data
+from emberflow.solver import evaluation
 from emberflow.solver.smooth import parallel_units, positive, smooth_max
 
 _DATA = read_data("bigcc_costs")
@@ -123,7 +124,7 @@ def range_warnings(blk: Any, item: str) -> list[str]:
     """The sizes of this solved block, called `item`, that lie outside their correlations' ranges."""
     doubts = []
     for name, expression in blk.checks.items():
-        size, (what, unit, low, high) = value(expression), _RANGES[name]
+        size, (what, unit, low, high) = evaluation.evaluate(expression), _RANGES[name]
         if low <= size <= high or (name == "fired_heater" and size < _UNFIRED):
             continue
         treatment = "its cost is extrapolated"

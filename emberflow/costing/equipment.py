@@ -13,6 +13,7 @@ from pyomo.environ import Constraint, Expression, NonNegativeReals, Var, units, 
 
 from emberflow.costing.correlations import correlated_cost, correlations
 from emberflow.data import read_data
+from emberflow.solver import evaluation
 from emberflow.solver.smooth import parallel_units, positive, smooth_max
 
 SMALLEST_VOLUME = 1e-5  # m^3
@@ -153,18 +154,20 @@ def cost_packed_bed(blk: Any, pressure: Any = None, price: Any = None, lined: bo
 def item_warnings(blk: Any, item: str) -> list[str]:
     """Why the cost of this solved block, called `item`, is doubtful."""
     if blk.component("hoop_stress") is not None:
-        stress, allowed = (value(x) / 1e6 for x in (blk.hoop_stress, blk.costing_package.allowable_stress))
+        stress, allowed = (
+            evaluation.evaluate(x) / 1e6 for x in (blk.hoop_stress, blk.costing_package.allowable_stress)
+        )
         if stress > allowed:
             wall = 1000 * read_data("costs")["vessel"]["published_wall"]
             return [
                 f"{item}: as priced it could not hold the pressure. Its {wall:g} mm shell would carry a hoop "
                 f"stress of {stress:,.0f} MPa, against an allowable {allowed:,.0f} MPa."
             ]
-    if blk.component("vessel_count") is not None and value(blk.vessel_count) > _SEVERAL_VESSELS:
-        size, count = value(blk.size), value(blk.vessel_count)
+    if blk.component("vessel_count") is not None and evaluation.evaluate(blk.vessel_count) > _SEVERAL_VESSELS:
+        size, count = evaluation.evaluate(blk.size), evaluation.evaluate(blk.vessel_count)
         return [f"{item}: its {size:,.0f} m^3 are priced as {count:,.1f} parallel vessels."]
     if name := getattr(blk, "correlation", None):
-        warning = correlations()[name].range_warning(item, value(blk.size))
+        warning = correlations()[name].range_warning(item, evaluation.evaluate(blk.size))
         return [warning] if warning else []
     return []
 

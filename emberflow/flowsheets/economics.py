@@ -71,7 +71,7 @@ class PlantEconomics:
             f"Money is in GBP of {cost_year}; the cash flow is in each year's own money. "
             + ("A tax loss is credited in the year it arises." if taxed else "There is no tax.")
         ]
-        self._warnings: list[str] = []
+        self._prices_fuel_as_wood = False
         for name in FINANCE_RATES:
             if name == "tax_rate" and not taxed:
                 self.costing.tax_rate.fix(0.0)
@@ -108,18 +108,19 @@ class PlantEconomics:
         """The price of wet solid fuel: `prices.wood`, else that of wood at the fuel's moisture."""
         if self.inputs.prices.wood is not None:
             return self.spec["prices.wood"]
+        self._prices_fuel_as_wood = True
+        return wood_price(self.spec["fuel.moisture"], self.costing.gbp_per_eur)
+
+    def _wood_price_warnings(self) -> list[str]:
         fuel, data = self.inputs.fuel, read_data("costs")["wood"]
         if fuel.name not in data["fuels"]:
-            self._warnings.append(
-                f"The fuel ({fuel.name or 'your own analysis'}) is priced as wood. Set prices.wood."
-            )
-        elif fuel.moisture > data["max_moisture"]:
-            self._warnings.append(
-                f"fuel.moisture is above the {100 * data['max_moisture']:g} % that the wood price "
-                "correlation is assumed to cover, so its dry matter is priced as oven-dry wood. "
-                "Set prices.wood."
-            )
-        return wood_price(self.spec["fuel.moisture"], self.costing.gbp_per_eur)
+            return [f"The fuel ({fuel.name or 'your own analysis'}) is priced as wood. Set prices.wood."]
+        if self.spec["fuel.moisture"].value <= data["max_moisture"]:
+            return []
+        return [
+            f"fuel.moisture is above the {100 * data['max_moisture']:g} % that the wood price correlation "
+            "is assumed to cover, so its dry matter is priced as oven-dry wood. Set prices.wood."
+        ]
 
     def estimate(self) -> None:
         """Starting values and scaling factors from the current process values."""
@@ -184,7 +185,7 @@ class PlantEconomics:
     def warnings(self) -> list[str]:
         """Why any cost is doubtful."""
         items = [text for label, block in self._items.items() for text in item_warnings(block, label)]
-        return [*items, *self._warnings]
+        return [*items, *(self._wood_price_warnings() if self._prices_fuel_as_wood else [])]
 
     def notes(self) -> list[str]:
         """The basis of the figures."""

@@ -1,8 +1,10 @@
 """Mass, element, energy and exergy accounts, summed from the streams of a solved plant."""
 
 from collections import defaultdict
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import dataclass, field
+from itertools import islice
+from numbers import Real
 from typing import Any
 
 from pyomo.environ import units
@@ -32,11 +34,11 @@ class Member:
             self.remedy if isinstance(self.remedy, str) else self.remedy.get(limit, self.remedy.get("", ""))
         )
 
-    def seconds(self, port: Any = None) -> float:
+    def seconds(self, port: Any = None, value: Callable[[Any], Any] = evaluate) -> Any:
         duration = self.duration
         if port is not None and hasattr(self.unit, "port_time"):
             duration = self.unit.port_time(port)
-        return float(evaluate(units.convert(duration, to_units=units.s)))
+        return value(units.convert(duration, to_units=units.s))
 
 
 @dataclass
@@ -47,14 +49,14 @@ class Account:
     elements: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
     energy: list[float] = field(default_factory=list)
     exergy: list[float] = field(default_factory=list)
-    heat: float = 0.0
-    value: Evaluator = field(default_factory=Evaluator)
+    heat: list[float] = field(default_factory=list)
+    value: Callable[[Any], Any] = field(default_factory=Evaluator)
 
     def add_port(self, member: Member, port: Any) -> None:
         value = self.value
         for time, weight in time_weights(member.unit.flowsheet().time).items():
             state = state_of(port, time)
-            seconds = weight * member.seconds(port) * (1 if "inlet" in port.local_name else -1)
+            seconds = weight * member.seconds(port, value) * (1 if "inlet" in port.local_name else -1)
             self.mass.append(value(state.flow_mass) * seconds)
             self.energy.append(value(state.enthalpy_flow) * seconds)
             self.exergy.append(value(state.exergy_flow) * seconds)
@@ -64,23 +66,39 @@ class Account:
     def add_work_and_heat(self, member: Member, dead_state: float) -> None:
         unit, value = member.unit, self.value
         for time, weight in time_weights(unit.flowsheet().time).items():
-            seconds = weight * member.seconds()
+            seconds = weight * member.seconds(value=value)
             work = value(unit.electricity_in(time)) * seconds
             heat = -value(unit.heat_loss[time]) * seconds if hasattr(unit, "heat_loss") else 0.0
             self.energy += [work, heat]
             self.exergy.append(work)
-            self.heat += abs(heat)
-            if heat > 0 and (source := unit.heat_source_temperature(time)) is not None:
+            self.heat.append(heat)
+            if (
+                isinstance(heat, Real)
+                and float(heat) > 0
+                and (source := unit.heat_source_temperature(time)) is not None
+            ):
                 self.exergy.append(heat * (1 - dead_state / value(source)))
         energy, exergy = map(value, unit.accumulation())
         self.energy.append(-energy)
         self.exergy.append(-exergy)
 
+    def terms(self) -> list[Any]:
+        return [term for terms in self._lists() for term in terms]
+
+    def with_terms(self, numbers: Iterable[float]) -> "Account":
+        """The same account with these values for `terms`."""
+        supply = iter(numbers)
+        mass, energy, exergy, heat, *atoms = (list(islice(supply, len(terms))) for terms in self._lists())
+        return Account(mass, dict(zip(self.elements, atoms, strict=True)), energy, exergy, heat)
+
+    def _lists(self) -> list[list[float]]:
+        return [self.mass, self.energy, self.exergy, self.heat, *self.elements.values()]
+
     def residuals(self) -> dict[str, float]:
         """What fails to balance, relative to what enters."""
         mass = sum(term for term in self.mass if term > 0)
         # Against exergy, because the formation enthalpy of a water flow would hide any error.
-        energy = sum(abs(term) for term in self.exergy) / 2 + self.heat
+        energy = sum(abs(term) for term in self.exergy) / 2 + sum(map(abs, self.heat))
         # A trace element is measured against a millionth of the whole, not against its own round-off.
         elements = [abs(sum(t)) / max(sum(map(abs, t)) / 2, 1e-6 * mass) for t in self.elements.values()]
         return {
@@ -103,9 +121,14 @@ def unit_account(member: Member, dead_state: float, value: Evaluator) -> Account
     return account
 
 
-def boundary_account(members: Iterable[Member], inner_ports: Container[Any], dead_state: float) -> Account:
+def boundary_account(
+    members: Iterable[Member],
+    inner_ports: Container[Any],
+    dead_state: float,
+    value: Callable[[Any], Any] | None = None,
+) -> Account:
     """The account of the whole plant: every port not in `inner_ports`, and all work and heat."""
-    account = Account()
+    account = Account(value=value or Evaluator())
     for member in members:
         for port in member.unit.ports():
             if port not in inner_ports:

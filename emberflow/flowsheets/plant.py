@@ -1,6 +1,6 @@
 """The protocol through which every study sees a plant."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from typing import Any, ClassVar
 
@@ -58,6 +58,24 @@ class Plant:
         A study that varies continuous inputs states these first, so that the model keeps its structure.
         """
         return {}
+
+    @classmethod
+    def structure(cls, inputs: Any) -> Hashable:
+        """Whatever `build`, `outputs` or `limits` decide from the value of a continuous input.
+
+        A sweep compiles one model for each value of this.
+        """
+        return tuple(cls.settled_inputs(inputs).items())
+
+    def better_structure(self, inputs: Any) -> dict[str, Any]:
+        """Discrete inputs to change, if `build` made a choice for `inputs` that this solution disowns."""
+        return {}
+
+    def adopt(self, inputs: Any) -> None:
+        """Word the warnings for these inputs, which have the same structure. `spec` is left alone."""
+        self.inputs = inputs
+        if self.economics:
+            self.economics.inputs = inputs
 
     def build(self) -> None:
         """Add the property packages, units, streams and specifications."""
@@ -144,6 +162,9 @@ class Plant:
             for limit in self.unit_limits(member.unit)
         ]
 
+    def broken_limits(self) -> list[Limit]:
+        return [limit for limit in self.limits() if limit.is_broken()]
+
     def unit_limits(self, unit: Any) -> list[Limit]:
         """The limits of one unit. A plant that changes in time takes them at the unit's worst moment."""
         return list(unit.limits())
@@ -162,9 +183,16 @@ class Plant:
 
     def balances(self) -> dict[str, float]:
         """Relative residuals over the plant boundary."""
+        return self._boundary(Evaluator()).residuals()
+
+    def boundary_terms(self) -> Account:
+        """The account behind `balances` with expressions for its terms, to be compiled."""
+        return self._boundary(lambda expression: expression)
+
+    def _boundary(self, value: Any) -> Account:
         pairs = [pair for pair in self._upstream.items() if pair[1].parent_block() not in self.sources]
         inner = ComponentSet(port for pair in pairs for port in pair)
-        return boundary_account(self.members, inner, self._dead_state()).residuals()
+        return boundary_account(self.members, inner, self._dead_state(), value)
 
     def unit_balances(self) -> dict[str, dict[str, float]]:
         """Relative residuals over each unit."""
@@ -215,9 +243,12 @@ class Plant:
         return {}
 
     def warnings(self) -> list[str]:
-        broken = [limit.describe() for limit in self.limits() if limit.is_broken()]
+        return [*(limit.describe() for limit in self.broken_limits()), *self.doubts()]
+
+    def doubts(self) -> list[str]:
+        """The warnings that no limit expresses."""
         doubts = [f"{member.label}: {text}" for member in self.members for text in member.unit.warnings()]
-        return broken + doubts + (self.economics.warnings() if self.economics else [])
+        return doubts + (self.economics.warnings() if self.economics else [])
 
     def idle_inputs(self) -> list[str]:
         """Inputs, or whole tables, that have no effect although they are not plain numbers left unused."""

@@ -1,5 +1,6 @@
 """The plants that a case can name."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
@@ -33,6 +34,11 @@ class PlantType:
     def settled_inputs(self, inputs: Section) -> dict[str, Any]:
         """See `Plant.settled_inputs`."""
         return dict(resolve_name(self.model).settled_inputs(inputs))
+
+    def structure(self, inputs: Section) -> Hashable:
+        """See `Plant.structure`."""
+        shape: Hashable = resolve_name(self.model).structure(inputs)
+        return shape
 
 
 PLANTS = {

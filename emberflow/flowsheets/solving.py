@@ -7,6 +7,7 @@ from pyomo.environ import Constraint
 from emberflow.errors import InfeasibleError
 from emberflow.flowsheets.plant import Plant
 from emberflow.solver import SolveOutcome, solve
+from emberflow.unit_models import Limit
 
 BALANCE_TOLERANCE = 1e-6
 _EQUATIONS_SHOWN = 3
@@ -27,7 +28,7 @@ def solve_plant(
     outcome = _solve(plant, solver)
     if not outcome.converged:
         # The model still holds the estimate, which is close enough to show a broken limit.
-        _refuse_impossible(plant)
+        refuse_breaches(plant.broken_limits(), plant)
         outcome = continue_from(plant, reference or {}, solver) or outcome
     if not outcome.converged:
         equations = ", ".join(name for name, _ in outcome.worst_constraints[:_EQUATIONS_SHOWN])
@@ -43,7 +44,7 @@ def solve_plant(
 def accept_solution(plant: Plant, outcome: SolveOutcome) -> None:
     """Raise InfeasibleError unless the converged plant is physically possible and its balances close."""
     plant.clear_round_off()
-    _refuse_impossible(plant)
+    refuse_breaches(plant.broken_limits(), plant)
     if (worst := max(plant.balances().values())) > BALANCE_TOLERANCE:
         raise InfeasibleError(
             f"{outcome.solver} gave a solution with balances out by {worst:.1e}. Try --solver embedded."
@@ -93,9 +94,9 @@ def _between(start: float, end: float, share: float) -> float:
     return float(start * (end / start) ** share if start * end > 0 else start + share * (end - start))
 
 
-def _refuse_impossible(plant: Plant) -> None:
+def refuse_breaches(broken: list[Limit], plant: Plant) -> None:
+    """Raise InfeasibleError if any of these broken limits of `plant` is a hard one."""
     causes: dict[str, str] = {}
-    broken = [limit for limit in plant.limits() if limit.is_broken()]
     for limit in broken:
         if limit.hard:
             causes.setdefault(limit.name.rpartition(".")[0], limit.describe())  # one for each unit

@@ -1,6 +1,6 @@
 """Typed entries, from case files and overrides, checked against a plant's inputs."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -47,6 +47,22 @@ def read_layers(defaults: Section, layers: Sequence[Layer]) -> list[dict[str, An
         read.append(values)
     if problems:
         raise InputError("\n".join(problems))
+    return read
+
+
+def value_reader(inputs: Section, key: str, folder: Path = Path()) -> Callable[[object], Any]:
+    """What reads many typed values of one input. Its errors name the key and the value."""
+    kinds = {name: kind for name, _, _, kind in inputs.walk()}
+    if key not in kinds:
+        raise InputError(f"{_shown(key)}: {_unknown_key(key, list(kinds))}")
+    origin = Origin(folder, _exchange_rates(inputs, [], kinds))
+
+    def read(typed: object) -> Any:
+        try:
+            return _read_entry(key, typed, kinds, origin)
+        except InputError as error:
+            raise InputError(f"{key} = {_shown(typed)}: {error}") from None
+
     return read
 
 

@@ -1,7 +1,9 @@
 """A table of validated inputs, which may hold further tables."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
+from operator import attrgetter
 from typing import Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, PrivateAttr, ValidationError
@@ -20,6 +22,11 @@ class InputValue:
     low: float | None
     high: float | None
     doc: str
+
+
+@cache
+def _attribute_names(section: Any) -> dict[str, str]:
+    return {field.alias or name: name for name, field in section.model_fields.items()}
 
 
 class Section(BaseModel):
@@ -62,11 +69,27 @@ class Section(BaseModel):
         for key, section, name, kind in self.walk():
             value, doc = getattr(section, name), type(section).model_fields[name].description or ""
             if isinstance(kind, Number):
-                continuous = value is not None and not isinstance(kind, Count) and not section.STRUCTURAL
+                continuous = value is not None and section._is_smooth(kind)
                 flat[key] = InputValue(value, kind.unit, continuous, kind.low, kind.high, doc)
             else:
                 flat[key] = InputValue(value, "", False, None, None, doc)
         return flat
+
+    def continuous_keys(self) -> set[str]:
+        """The inputs that are continuous, or would be if they were set."""
+        return {key for key, section, _, kind in self.walk() if section._is_smooth(kind)}
+
+    def _is_smooth(self, kind: Kind) -> bool:
+        return isinstance(kind, Number) and not isinstance(kind, Count) and not self.STRUCTURAL
+
+    def path_to(self, key: str) -> Callable[["Section"], Any]:
+        """The function that takes the input `key` from a section of this type."""
+        section: Any = self
+        path = []
+        for part in key.split("."):
+            path.append(_attribute_names(section.__class__)[part])
+            section = getattr(section, path[-1])
+        return attrgetter(".".join(path))
 
     def sections(self) -> Iterator[tuple[str, "Section"]]:
         """The sections directly inside this one, with their keys."""
@@ -90,7 +113,7 @@ class Section(BaseModel):
 
         Only the outcome is checked, so one layer may mend what another leaves inconsistent.
         """
-        names = {field.alias or name: name for name, field in type(self).model_fields.items()}
+        names = _attribute_names(type(self))
         stated = dict(self._stated)
         for layer in layers:
             if unknown := [key for key in layer if key.partition(".")[0] not in names]:

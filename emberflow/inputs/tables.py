@@ -97,6 +97,12 @@ def read_table(
     return _table(*found[0])
 
 
+def split_heading(heading: str) -> tuple[str, str]:
+    """The name and the unit in a heading such as "power [kW]"."""
+    bracketed = _BRACKETED.fullmatch(heading[:200])
+    return (bracketed[1], (bracketed[2] or bracketed[3] or "").strip()) if bracketed else (heading, "")
+
+
 def _readings(column: Column) -> dict[str, list[float | None]]:
     return {
         mark: [cell if isinstance(cell, float) else read_number(cell, mark) for cell in column.cells]
@@ -158,8 +164,6 @@ def _table(grid: Grid, place: int) -> UserTable:
     columns = []
     for index, heading in enumerate(headings):
         cells = [row.cells[index] if index < len(row.cells) else "" for row in rows]
-        bracketed = _BRACKETED.fullmatch(heading[:200])
-        name, unit = (bracketed[1], bracketed[2] or bracketed[3] or "") if bracketed else (heading, "")
         if heading or any(cell != "" for cell in cells):
-            columns.append(Column(name, unit.strip(), cells))
+            columns.append(Column(*split_heading(heading), cells))
     return UserTable(grid.label, columns, [row.number for row in rows], grid.delimiter)

@@ -4,9 +4,8 @@ import csv
 import io
 
 from emberflow.reporting.json_format import plain
+from emberflow.studies.cells import csv_cell, heading
 from emberflow.studies.result import Quantity, Result, Table
-
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def result_tables(result: Result) -> dict[str, Table]:
@@ -38,21 +37,11 @@ def table_csv(table: Table) -> str:
     """The table under headings `name [unit]`, with numbers at full precision."""
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(_cell(f"{name} [{unit}]" if unit else name) for name, unit in table.columns)
-    writer.writerows(map(_cell, row) for row in table.rows)
+    writer.writerow(csv_cell(heading(name, unit)) for name, unit in table.columns)
+    writer.writerows(map(csv_cell, plain(row)) for row in table.rows)
     return text.getvalue()
 
 
 def _quantity_table(title: str, entries: dict[str, Quantity]) -> Table:
     rows = [[name, entry.value, entry.unit] for name, entry in entries.items()]
     return Table(title, [("name", ""), ("value", ""), ("unit", "")], rows)
-
-
-def _cell(value: object) -> object:
-    value = plain(value)
-    if isinstance(value, bool):
-        return str(value).lower()
-    # The apostrophe stops a spreadsheet from running the text as a formula.
-    if isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_STARTS):
-        return f"'{value}"
-    return value

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
 from emberflow.studies.case import Case, load_case
@@ -44,6 +44,16 @@ def reference_values(case: Case) -> dict[str, float]:
     return {key: given.value for key, given in inputs.flatten().items() if given.continuous}
 
 
+def idle_warnings(case: Case, plant: Plant, keys: Iterable[str]) -> list[str]:
+    """One for each of these inputs that the plant does not read."""
+    inputs, unused = case.inputs.flatten(), tuple(f"{prefix}." for prefix in plant.idle_inputs())
+    return [
+        f"{key} has no effect with the other inputs as they are."
+        for key in sorted(keys)
+        if (inputs[key].continuous and key not in plant.spec.variables) or f"{key}.".startswith(unused)
+    ]
+
+
 def collect_result(case: Case, plant: Plant, outcome: SolveOutcome) -> Result:
     """Read a solved plant into plain values."""
     from emberflow.solver.evaluation import Evaluator
@@ -51,12 +61,6 @@ def collect_result(case: Case, plant: Plant, outcome: SolveOutcome) -> Result:
     value = Evaluator()
     inputs = case.inputs.flatten()
     results = {name: Quantity(float(value(out.in_unit())), out.unit) for name, out in plant.outputs().items()}
-    unused = tuple(f"{prefix}." for prefix in plant.idle_inputs())
-    idle = [
-        key
-        for key in sorted(case.given)
-        if (inputs[key].continuous and key not in plant.spec.variables) or f"{key}.".startswith(unused)
-    ]
     return Result(
         case=case.name,
         inputs={
@@ -74,7 +78,7 @@ def collect_result(case: Case, plant: Plant, outcome: SolveOutcome) -> Result:
         tables={name: Table(*table) for name, table in plant.tables().items()},
         warnings=[
             *case.inputs.all_warnings(),
-            *(f"{key} has no effect with the other inputs as they are." for key in idle),
+            *idle_warnings(case, plant, case.given),
             *plant.warnings(),
             *outcome.notes,
         ],

@@ -9,6 +9,7 @@ from idaes.core.util.exceptions import ConfigurationError
 from idaes.core.util.model_statistics import degrees_of_freedom
 from idaes.core.util.tables import create_stream_table_dataframe
 from pyomo.common.config import ConfigBlock, ConfigValue, In
+from pyomo.core.base.var import VarData
 from pyomo.environ import Constraint, Var, units, value
 from pyomo.network import Port
 
@@ -56,6 +57,8 @@ def in_watts(power: Any) -> Any:
 
 def in_kelvin(temperature: Any) -> Any:
     """A temperature as a bare number, for smooth functions and limits."""
+    if isinstance(temperature, VarData) and temperature.get_units() is units.K:
+        return temperature / units.K  # pint's conversion is slow
     return units.convert(temperature, to_units=units.K) / units.K
 
 

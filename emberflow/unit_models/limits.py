@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from emberflow.solver.evaluation import evaluate
 
-_SLACK = 1e-6  # a limit that holds as an equation must not read as broken by round-off
+SLACK = 1e-6  # a limit that holds as an equation must not read as broken by round-off
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Limit:
         return self.quantity - self.bound if self.sense == ">=" else self.bound - self.quantity
 
     def is_broken(self) -> bool:
-        return bool(evaluate(self.margin) < -_SLACK * max(1.0, abs(evaluate(self.bound))))
+        return bool(evaluate(self.margin) < -SLACK * max(1.0, abs(evaluate(self.bound))))
 
     def describe(self) -> str:
         """The breach in words, with both figures."""

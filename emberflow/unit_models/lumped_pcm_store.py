@@ -119,7 +119,10 @@ class LumpedPCMStoreData(CyclicUnitData):
         ]
 
     def warnings(self) -> list[str]:
-        hottest, melting = value(self._temperatures(0)[0]), self.medium.melting_temperature
+        hottest, melting = (
+            value(in_kelvin(self.charge.properties_in[0].temperature)),
+            self.medium.melting_temperature,
+        )
         if hottest > melting:
             return []
         return [

@@ -1,5 +1,6 @@
 """The flowsheet of a packed bed that stands alone."""
 
+from collections.abc import Hashable
 from typing import Any
 
 from pyomo.environ import Constraint, units, value
@@ -56,6 +57,15 @@ def _grid(inputs: BedStoreInputs) -> BedGrid:
     return inputs.grid.settled(sketch.needed(duties), alone=True)
 
 
+def _direction(inputs: Any) -> int:
+    """1 if the charge stores heat, -1 if it stores cold, and 0 if it stores neither."""
+    flows = inputs.flows()
+    inlet = flows["charge"].temperature
+    others = [inputs.ambient.temperature, flows["charge"].start]
+    others += [flows["discharge"].temperature] if "discharge" in flows else []
+    return 1 if inlet > max(others) + _LEAST_STEP else -1 if inlet < min(others) - _LEAST_STEP else 0
+
+
 class BedStorePlant(Plant):
     HEADLINE = (
         "stored_energy",
@@ -70,6 +80,10 @@ class BedStorePlant(Plant):
     @classmethod
     def settled_inputs(cls, inputs: Any) -> dict[str, Any]:
         return dict(_grid(inputs).stated())
+
+    @classmethod
+    def structure(cls, inputs: Any) -> Hashable:
+        return super().structure(inputs), _direction(inputs)
 
     def build(self) -> None:
         inputs, bed = self.inputs, self.inputs.bed
@@ -167,16 +181,8 @@ class BedStorePlant(Plant):
         if broken and all(stated[key].value == number for key, number in self.spec.values().items()):
             raise InfeasibleError(f"This design cannot work.\n{broken[0]}")
 
-    def _direction(self) -> int:
-        """1 if the charge stores heat, -1 if it stores cold, and 0 if it stores neither."""
-        flows = self.inputs.flows()
-        inlet = flows["charge"].temperature
-        others = [self.inputs.ambient.temperature, flows["charge"].start]
-        others += [flows["discharge"].temperature] if "discharge" in flows else []
-        return 1 if inlet > max(others) + _LEAST_STEP else -1 if inlet < min(others) - _LEAST_STEP else 0
-
     def outputs(self) -> dict[str, Output]:
-        store, direction = self.fs.bed, self._direction()
+        store, direction = self.fs.bed, _direction(self.inputs)
         gas, ambient = store.charge.gas(0), self.spec["ambient.temperature"] / units.K
         power = state_of(store.charge_inlet).enthalpy_flow - gas.enthalpy_flow(ambient) * units.W
         return {
@@ -202,8 +208,8 @@ class BedStorePlant(Plant):
             idle.append("bed.end_losses")
         return idle
 
-    def warnings(self) -> list[str]:
-        store, direction, doubts = self.fs.bed, self._direction(), []
+    def doubts(self) -> list[str]:
+        store, direction, doubts = self.fs.bed, _direction(self.inputs), []
         if not direction:
             doubts.append(_NO_EFFICIENCY)
         elif store.config.cycle == "first" and value(store.efficiency) > 1:
@@ -211,7 +217,7 @@ class BedStorePlant(Plant):
                 "The discharge also takes what the bed held at the start, so cycle_efficiency is above 1. "
                 'Set operation.cycle to "periodic" for a closed cycle.'
             )
-        return [*super().warnings(), *doubts]
+        return [*super().doubts(), *doubts]
 
     def notes(self) -> list[str]:
         grid = self.fs.bed.config

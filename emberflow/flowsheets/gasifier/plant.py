@@ -1,5 +1,8 @@
 """The flowsheet of the Gibbs gasifier alone."""
 
+from collections.abc import Hashable
+from typing import Any
+
 from pyomo.environ import units
 
 from emberflow.flowsheets.gasification import (
@@ -25,6 +28,10 @@ BASIS = (
 
 class GasifierPlant(Plant):
     HEADLINE = ("gas_temperature", "cold_gas_efficiency", "carbon_conversion", "dry_gas_heating_value")
+
+    @classmethod
+    def structure(cls, inputs: Any) -> Hashable:
+        return bool(inputs.gasifier.steam_ratio)
 
     def add_gasifier(self) -> None:
         self.fs.gasifier = gasifier = GibbsGasifier(

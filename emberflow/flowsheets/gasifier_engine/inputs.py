@@ -148,9 +148,8 @@ class GasifierEngineInputs(Section):
                 f"dryer.outlet_moisture ({self.dryer.outlet_moisture:.4g}) must be at least 0.005 below "
                 f'fuel.moisture ({self.fuel.moisture:.4g}). For no drying, set dryer.type = "none".'
             )
-        values = self.flatten()
         for hot, cold in self._temperature_order():
-            high, low = values[hot].value, values[cold].value
+            high, low = self.path_to(hot)(self), self.path_to(cold)(self)
             if high < low + _LEAST_GAP:
                 raise InputError(
                     f"{hot} ({high:g} K) must be at least {_LEAST_GAP:g} K above {cold} ({low:g} K)."

@@ -60,6 +60,12 @@ class GasifierEnginePlant(Plant):
             self._estimate_power(closely=True)
         oxygen.set_kind(oxygen.usual_kind())
 
+    def better_structure(self, inputs: Any) -> dict[str, Any]:
+        if inputs.oxygen.plant != "auto":
+            return {}
+        usual = self.fs.oxygen_plant.usual_kind()
+        return {} if usual == self.fs.oxygen_plant.config.kind else {"oxygen.plant": usual}
+
     def _connect_heaters(self) -> None:
         fs, chp, raw_gas = self.fs, self.inputs.heat.chp, self.gas_path.raw_gas
         self.connect("raw_gas", raw_gas, fs.gas_heater.hot_side_inlet if chp else fs.quench.inlet)

@@ -120,7 +120,7 @@ class HybridBedPlant(HybridPlant):
         stores = {f"tes.{n}": self.inputs.store(n) for n in self.fs.stores}
         return [*super().idle_inputs(), *idle_bed_inputs(stores)]
 
-    def warnings(self) -> list[str]:
+    def doubts(self) -> list[str]:
         frozen = [
             f"TES{n}: almost none of its {store.layer[1].medium.name} melts and freezes in a cycle, so it "
             f"acts as a sensible store. Choose another tes.{n}.medium."
@@ -128,7 +128,7 @@ class HybridBedPlant(HybridPlant):
             if store.layer[1].medium.melts
             and value(store.melt_fraction - store.discharge.melt_fraction()) < _LEAST_MELT
         ]
-        return [*super().warnings(), *frozen]
+        return [*super().doubts(), *frozen]
 
     def notes(self) -> list[str]:
         grid = self.fs.tes[1].config

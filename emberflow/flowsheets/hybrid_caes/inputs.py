@@ -247,8 +247,7 @@ class Heat(Section):
 
 
 def _require_above(section: Section, hot: str, cold: str, gap: float, prefix: str = "") -> None:
-    values = section.flatten()
-    high, low = (values[key.removeprefix(prefix)].value for key in (hot, cold))
+    high, low = (section.path_to(key.removeprefix(prefix))(section) for key in (hot, cold))
     if high < low + gap:
         raise InputError(f"{hot} ({high:g} K) must be at least {gap:g} K above {cold} ({low:g} K).")
 

@@ -165,9 +165,9 @@ class HybridPlant(Plant):
         columns = [("exchanger", ""), ("duty", "kW"), ("area", "m^2"), ("effectiveness", "")]
         return {"exchangers": TableData("Heat exchangers", columns, rows), **super().tables()}
 
-    def warnings(self) -> list[str]:
-        warnings = super().warnings()
-        vapour = value(self.fs.blast.outlet_state[0].mole_frac_comp["H2O"])
+    def doubts(self) -> list[str]:
+        warnings = super().doubts()
+        vapour = evaluate(self.fs.blast.outlet_state[0].mole_frac_comp["H2O"])
         if vapour > _NOTABLE_VAPOUR:
             warnings.append(
                 f"The compressed air is taken as dry, but this ambient air holds {vapour:.1%} water vapour, "
@@ -180,7 +180,7 @@ class HybridPlant(Plant):
             )
         if self.spec["fuel.temperature"].value < 273.15:
             warnings.append("fuel.temperature is below freezing, but the heat to melt its ice is left out.")
-        idle = [str(n) for n, cooler in self.fs.cooler.items() if value(cooler.cooling[0]) < _IDLE_COOLING]
+        idle = [str(n) for n, cooler in self.fs.cooler.items() if evaluate(cooler.cooling[0]) < _IDLE_COOLING]
         if idle and self.inputs.costs.include_trim_coolers:
             warnings.append(
                 f"Trim cooler {', '.join(idle)} has no duty at this design point, but is paid for."

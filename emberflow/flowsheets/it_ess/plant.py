@@ -185,8 +185,8 @@ class ItEssPlant(Plant):
         power = ChartData("Power to the grid", "power", "time", ("net_power",), "phase")
         return {"power": power, **bed_charts("bed", self.beds[0])}
 
-    def warnings(self) -> list[str]:
-        warnings = super().warnings()
+    def doubts(self) -> list[str]:
+        warnings = super().doubts()
         least = _LITTLE_RECOVERY * evaluate(self.fs.charge_energy)
         for phase in self.phases:
             recuperator = recuperator_of(phase)

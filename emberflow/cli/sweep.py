@@ -1,0 +1,89 @@
+"""`emberflow sweep`."""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import emberflow
+from emberflow.cli.options import (
+    CaseArgument,
+    JobsOption,
+    SchedulerOption,
+    SetOption,
+    SolverOption,
+    option,
+    read_overrides,
+)
+from emberflow.cli.streams import reported_failures, stdout_to_stderr, write
+from emberflow.cli.study import out_path
+
+if TYPE_CHECKING:
+    from emberflow.studies.sweeps.table import Tally
+
+
+def sweep(
+    case: CaseArgument,
+    vary: Annotated[
+        list[str] | None, option("--vary", "KEY=LOW:HIGH:N|A,B,C", "An axis of the grid. Repeatable.")
+    ] = None,
+    points: Annotated[str | None, option("--points", "FILE", "A table of points, headed KEY [unit].")] = None,
+    out: Annotated[
+        str | None, option("--out", "FILE.csv", "Write the rows here, or resume; else they are printed.")
+    ] = None,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace an earlier sweep's rows.")] = False,
+    optimize: Annotated[
+        bool, typer.Option("--optimize", help="Run the case's [optimize] table at every point.")
+    ] = False,
+    minimize: Annotated[str | None, option("--minimize", "RESULT", "Optimise this at every point.")] = None,
+    maximize: Annotated[str | None, option("--maximize", "RESULT", "Optimise this at every point.")] = None,
+    free: Annotated[
+        list[str] | None, option("--free", "KEY=LOW:HIGH|A,B,C", "An input to optimise. Repeatable.")
+    ] = None,
+    subject_to: Annotated[
+        list[str] | None,
+        option("--subject-to", "'RESULT>=VALUE'", "A constraint on the optimum. Repeatable."),
+    ] = None,
+    jobs: JobsOption = 1,
+    scheduler: SchedulerOption = None,
+    settings: SetOption = None,
+    solver: SolverOption = "auto",
+) -> None:
+    """Solve a grid or a table of points. After an interruption the same command resumes."""
+    from emberflow.studies.sweeps.study import plan_sweep
+    from emberflow.studies.variations import split_assignments
+
+    with reported_failures(), TemporaryDirectory() as scratch:
+        loaded = emberflow.load_case(case, read_overrides(settings))
+        axes = split_assignments("--vary", vary or [], "engine.syngas_fraction=0.2:0.8:7")
+        freed = split_assignments("--free", free or [], "engine.syngas_fraction=0.2:0.8")
+        goal = {"minimize": minimize, "maximize": maximize, "vary": freed, "subject_to": subject_to}
+        optimises = optimize or any(goal.values())
+        plan = plan_sweep(loaded, axes, points, goal if optimises else False, jobs, scheduler, solver)
+        path = Path(scratch, "sweep.csv") if out is None else out_path(out)
+        try:
+            with stdout_to_stderr():
+                tally = plan.write(path, overwrite, progress=True)
+        except KeyboardInterrupt:
+            if out is not None:
+                print(f"Stopped. The rows in {path} are kept; the same command resumes.", file=sys.stderr)
+            raise
+        print(_account(tally), file=sys.stderr)
+        if out is None:
+            with path.open(encoding="utf-8") as file:
+                for block in iter(lambda: file.read(1 << 20), ""):
+                    write(block)
+        else:
+            print(f"Wrote the rows to {path}", file=sys.stderr)
+
+
+def _account(tally: Tally) -> str:
+    text = f"{tally.solved:,} points solved, {tally.warned:,} of them with warnings; {tally.failed:,} failed."
+    if tally.first_failure:
+        number, message = tally.first_failure
+        text += f"\nThe first failure is point {number + 1}: {message}"
+    return text

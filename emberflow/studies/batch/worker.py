@@ -1,0 +1,145 @@
+"""Solving one chunk of a study's points, in whichever process it is sent to."""
+
+from collections import OrderedDict
+from collections.abc import Hashable, Iterator, Mapping
+from dataclasses import replace
+from threading import Lock
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from emberflow.errors import EmberflowError, InfeasibleError, InputError
+from emberflow.studies.batch.chunks import Chunk
+from emberflow.studies.batch.model import PlantModel, Reading, State
+from emberflow.studies.batch.points import Row
+from emberflow.studies.case import Case
+from emberflow.studies.optimization.study import optimize
+from emberflow.studies.variations import with_values
+
+_MODELS_KEPT = 3
+_models: OrderedDict[Hashable, PlantModel] = OrderedDict()
+_one_at_a_time = Lock()  # a cluster's worker may have several threads, and a model serves one
+
+
+def solve_chunk(chunk: Chunk) -> list[Row]:
+    with _one_at_a_time, threadpool_limits(1):
+        return list(chunk_rows(chunk))
+
+
+def forget_models() -> None:
+    _models.clear()
+
+
+def chunk_rows(chunk: Chunk) -> Iterator[Row]:
+    """One row for each point, whatever goes wrong with it."""
+    solver = _ChunkSolver(chunk)
+    for number, point in zip(chunk.numbers, chunk.points, strict=True):
+        try:
+            case = with_values(chunk.job.case, dict(zip(chunk.job.keys, point, strict=True)))
+            row = solver.solve(number, case) if chunk.job.optimize is None else _optimum(number, case, chunk)
+        except EmberflowError as error:
+            row = Row(number, str(error))
+        except (ArithmeticError, ValueError, RuntimeError, TypeError) as error:
+            row = Row(number, f"The model could not be evaluated here: {error!r}")
+        yield row._replace(message=" ".join(row.message.split()))
+
+
+def _optimum(number: int, case: Case, chunk: Chunk) -> Row:
+    request = dict(chunk.job.optimize or {})
+    result = optimize(replace(case, studies={}), **request, solver=chunk.job.solver)
+    found = {key: result.inputs[key] for key in (*request["vary"], *request["choose"])} | result.results
+    columns = tuple((name, quantity.unit) for name, quantity in found.items())
+    return Row(number, " ".join(result.warnings), columns, [quantity.value for quantity in found.values()])
+
+
+class _Neighbours:
+    """The designs of one chunk that one model has solved."""
+
+    def __init__(self, model: PlantModel, capacity: int) -> None:
+        self.model, self._states = model, [] if model.anchor is None else [model.anchor]
+        self._places = np.empty((capacity + 1, len(model.keys)))
+        if model.anchor is not None:
+            self._places[0] = model.anchor.parameters
+        self.confirmed: set[str] = set()
+        """Hard limits that a cold start has also found broken."""
+
+    def add(self, state: State) -> None:
+        self._places[len(self._states)] = state.parameters
+        self._states.append(state)
+
+    def nearest(self, parameters: np.ndarray) -> State | None:
+        if not self._states:
+            return None
+        gaps = np.abs(self._places[: len(self._states)] - parameters)
+        gaps /= np.maximum(gaps.max(axis=0, initial=0.0), 1e-300)
+        return self._states[int(np.argmin((gaps**2).sum(axis=1)))]
+
+
+class _ChunkSolver:
+    """Starts come from the chunk and the model's anchor alone, so a row does not depend on its worker."""
+
+    def __init__(self, chunk: Chunk) -> None:
+        self._chunk = chunk
+        self._neighbours: dict[Hashable, _Neighbours] = {}
+
+    def solve(self, number: int, case: Case) -> Row:
+        model, reading = self._solve(case, {})
+        if changes := model.plant.better_structure(case.inputs):
+            model, reading = self._solve(with_values(case, changes), changes)
+        model.check(reading)
+        values, warnings = model.report(reading)
+        return Row(number, " ".join(warnings), model.columns, values)
+
+    def _solve(self, case: Case, changes: Mapping[str, Any]) -> tuple[PlantModel, Reading]:
+        known = self._neighbours_of(case, changes)
+        model = known.model
+        parameters = model.parameters(case.inputs)
+        start = known.nearest(parameters)
+        state = None if start is None else model.solve_warm(parameters, start)
+        reading = None if state is None else model.read(state)
+        if state is None or reading is None or not self._is_trusted(known, reading):
+            try:
+                state = model.solve_cold(case.inputs)
+            except InfeasibleError:
+                # The model now holds the cold estimate.
+                known.confirmed |= {limit.name for limit in model.plant.broken_limits() if limit.hard}
+                raise
+            reading = model.read(state)
+            known.confirmed |= {limit.name for limit in reading.broken if limit.hard}
+        if not any(limit.hard for limit in reading.broken):
+            known.add(state)
+        model.load(state, case.inputs)
+        return model, reading
+
+    @staticmethod
+    def _is_trusted(known: _Neighbours, reading: Reading) -> bool:
+        """A warm start may find an unphysical root, so a new kind of failure is tried again from cold."""
+        if hard := {limit.name for limit in reading.broken if limit.hard}:
+            return not hard.isdisjoint(known.confirmed)
+        return reading.is_balanced
+
+    def _neighbours_of(self, case: Case, changes: Mapping[str, Any]) -> _Neighbours:
+        chunk, shape = self._chunk, case.plant.structure(case.inputs)
+        key = (chunk.job.token, chunk.structure, shape, tuple(changes.items()))
+        if key not in _models:
+            _models[key] = self._compile(case, changes, shape)
+            while len(_models) > _MODELS_KEPT:
+                self._neighbours.pop(_models.popitem(last=False)[0], None)
+        _models.move_to_end(key)
+        if key not in self._neighbours:
+            self._neighbours[key] = _Neighbours(_models[key], len(chunk.points))
+        return self._neighbours[key]
+
+    def _compile(self, case: Case, changes: Mapping[str, Any], shape: Hashable) -> PlantModel:
+        """At the structure's own anchor if that serves, and otherwise at this point."""
+        job = self._chunk.job
+        try:
+            anchor = with_values(
+                job.case, {**dict(zip(job.keys, self._chunk.anchor, strict=True)), **changes}
+            )
+            if anchor.plant.structure(anchor.inputs) == shape:
+                return PlantModel(anchor, job.continuous, job.solver)
+        except (InputError, InfeasibleError):
+            pass
+        return PlantModel(case, job.continuous, job.solver)

@@ -1,0 +1,1 @@
+"""`sweep`: a plant solved at every point of a grid or a table."""

@@ -1,0 +1,139 @@
+"""`emberflow.sweep`."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from contextlib import closing
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from emberflow.errors import EmberflowError, InputError
+from emberflow.studies.batch.chunks import ChunkQueue, Job
+from emberflow.studies.batch.points import Points, check_size
+from emberflow.studies.batch.running import check_workers, progress_bar, solved_rows
+from emberflow.studies.case import Case, load_case
+from emberflow.studies.optimization.request import read_request
+from emberflow.studies.sweeps.request import read_points
+from emberflow.studies.sweeps.table import SweepTable, Tally
+from emberflow.studies.variations import dotted
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MOST_OPTIMISED_POINTS = 10_000
+_OPTIMIZE_KEYS = ("minimize", "maximize", "vary", "choose", "subject_to", "relax", "starts")
+
+
+class Sweep(NamedTuple):
+    """A sweep whose inputs have been checked."""
+
+    job: Job
+    points: Points
+    jobs: int
+    scheduler: str | None
+
+    def write(self, path: Path, overwrite: bool = False, progress: bool = False) -> Tally:
+        """Solve the points that the CSV file at `path` lacks."""
+        try:
+            table = SweepTable(path, self.job, self.points, overwrite)
+            queue = ChunkQueue(self.job, self.points, table.wanted)
+            table.start()
+        except OSError as error:
+            raise InputError(f"--out {path}: cannot write there ({error.strerror}).") from None
+        done = len(self.points) - int(table.wanted.sum())
+        try:
+            with (
+                progress_bar(len(self.points), progress, done) as advance,
+                closing(solved_rows(queue, self.jobs, self.scheduler)) as finished,
+            ):
+                for rows in finished:
+                    table.append(rows)
+                    advance(len(rows))
+            return table.finish()
+        except OSError as error:
+            raise EmberflowError(
+                f"The sweep has stopped ({error}). The rows in {path} are kept, and the same command resumes."
+            ) from None
+
+
+def plan_sweep(
+    case: Case,
+    vary: Mapping[str, Any] | None = None,
+    points: Any = None,
+    optimize: Mapping[str, Any] | bool = False,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    solver: str = "auto",
+) -> Sweep:
+    wanted = read_points(case, vary, points)
+    request = None
+    if optimize is not False:
+        check_size(len(wanted), MOST_OPTIMISED_POINTS, "points to optimise")
+        request = _optimisation(case, wanted.keys, {} if optimize is True else optimize)
+    check_workers(jobs, scheduler, solver)
+    job = Job(case, wanted.keys, "embedded" if solver == "auto" else solver, request)
+    return Sweep(job, wanted, jobs, scheduler)
+
+
+def _optimisation(case: Case, swept: tuple[str, ...], given: Mapping[str, Any]) -> dict[str, Any]:
+    """The arguments of `optimize`: those given, then the case's table less the swept inputs."""
+    for key in given.keys() - set(_OPTIMIZE_KEYS):
+        raise InputError(f"optimize has no entry {key}. Allowed: {', '.join(_OPTIMIZE_KEYS)}.")
+    given = {key: entry for key, entry in given.items() if entry}
+    for key in {*dotted(given.get("vary", {})), *dotted(given.get("choose", {}))} & set(swept):
+        raise InputError(f"{key} is both swept and optimised. Leave it out of one of them.")
+    request, units = read_request(case, **given), case.inputs.flatten()
+
+    def typed(lists: Mapping[str, Any]) -> dict[str, list[Any]]:
+        return {
+            key: [f"{x!r} {units[key].unit}" if units[key].unit and x is not None else x for x in values]
+            for key, values in lists.items()
+            if key not in swept
+        }
+
+    vary, choose = typed(request.ranges), typed(request.options)
+    if not vary and not choose:
+        raise InputError("Every input of the case's [optimize] table is swept. Give --free KEY=LOW:HIGH.")
+    return {
+        "minimize" if request.sign > 0 else "maximize": request.objective,
+        **{"vary": vary, "choose": choose, "relax": list(request.relaxed), "starts": request.starts},
+        "subject_to": [f"{r.name} {r.sense} {r.number!r} {r.unit}".strip() for r in request.requirements],
+    }
+
+
+def read_sweep(path: Path) -> pd.DataFrame:
+    import pandas as pd
+
+    options = {"keep_default_na": False, "na_values": [""], "float_precision": "round_trip"}
+    return pd.read_csv(path, dtype={"message": str}, low_memory=False, **options).fillna({"message": ""})
+
+
+def sweep(
+    case: Case | str | os.PathLike[str],
+    overrides: Mapping[str, object] | None = None,
+    *,
+    vary: Mapping[str, Any] | None = None,
+    points: Any = None,
+    optimize: Mapping[str, Any] | bool = False,
+    out: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    solver: str = "auto",
+    progress: bool = False,
+) -> pd.DataFrame:
+    """One row a point: its inputs, `status`, `message`, then every result, headed `name [unit]`.
+
+        sweep("hybrid-caes", vary={"engine.power": "200:400 kW:5", "compressor.stages": [3, 4]})
+
+    `points`, in place of `vary`, is a table's path, a DataFrame or a list of rows. `optimize` is True for the
+    case's [optimize] table at every point, or the arguments of `emberflow.optimize`. With `out` the rows also
+    reach that CSV file as they finish, and the same call resumes it.
+    """
+    plan = plan_sweep(load_case(case, overrides), vary, points, optimize, jobs, scheduler, solver)
+    with TemporaryDirectory() as scratch:
+        path = Path(scratch, "sweep.csv") if out is None else Path(out)
+        plan.write(path, overwrite, progress)
+        return read_sweep(path)
