@@ -5,6 +5,7 @@ import signal
 import time
 from collections.abc import Hashable
 from concurrent.futures import Future
+from threading import Thread
 from typing import Any, Protocol
 
 from emberflow import __version__
@@ -13,7 +14,8 @@ from emberflow.studies.batch.chunks import Chunk
 from emberflow.studies.batch.points import Row
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-_IDLE_LIFE = 60  # s, so that no worker outlives for long a command that was killed
+_IDLE_LIFE = 60  # s; on Windows, where an orphan keeps its parent's id, this is what ends one
+_PARENT_POLL = 0.5  # s
 _CONNECT_TIME, _WORKER_WAIT = 10, 60  # s
 
 
@@ -34,9 +36,18 @@ def _solve(chunk: Chunk) -> list[Row]:
     return solve_chunk(chunk)
 
 
-def _start_worker() -> None:
+def _leave_with(parent: int) -> None:
+    """A command that is killed cannot stop its workers, so they watch for that."""
+    while os.getppid() == parent:
+        time.sleep(_PARENT_POLL)
+    os._exit(1)
+
+
+def _start_worker(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to answer
     os.dup2(2, 1)
+    if os.name == "posix":
+        Thread(target=_leave_with, args=(parent,), daemon=True).start()
 
 
 class LocalPool:
@@ -52,7 +63,9 @@ class LocalPool:
     def _executor() -> Any:
         from loky import ProcessPoolExecutor
 
-        return ProcessPoolExecutor(1, timeout=_IDLE_LIFE, initializer=_start_worker, env=_ONE_THREAD)
+        return ProcessPoolExecutor(
+            1, timeout=_IDLE_LIFE, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD
+        )
 
     def workers(self) -> list[Hashable]:
         return list(range(len(self._executors)))

@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
-from math import prod
+from math import isnan, prod
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +26,9 @@ def read_points(case: Case, vary: Mapping[str, Any] | None, points: Any) -> Poin
             "Give either --vary KEY=LOW:HIGH:N or KEY=A,B,C, once for each input, or --points FILE."
         )
     if vary:
-        axes = {key: _read_axis(case, key, typed) for key, typed in dotted(vary).items()}
+        typed_axes = dotted(vary)
+        check_size(prod(map(_range_length, typed_axes.values())))  # before a long range is laid out
+        axes = {key: _read_axis(case, key, typed) for key, typed in typed_axes.items()}
         check_size(prod(map(len, axes.values())))
         return Grid(tuple(axes), tuple(axes.values()))
     if isinstance(points, str | os.PathLike):
@@ -34,6 +36,11 @@ def read_points(case: Case, vary: Mapping[str, Any] | None, points: Any) -> Poin
         table = read_table(path, is_wanted=_is_key, example="engine.power [kW]")
         return _read_table(case, table, path.parent)
     return _read_table(case, _python_table(points), Path())
+
+
+def _range_length(typed: Any) -> int:
+    found = _RANGE.fullmatch(typed.strip()) if isinstance(typed, str) else None
+    return max(int(found[3]), 1) if found else 1
 
 
 def _read_axis(case: Case, key: str, typed: Any) -> list[Any]:
@@ -44,7 +51,11 @@ def _read_axis(case: Case, key: str, typed: Any) -> list[Any]:
     if not isinstance(entries, Sequence) or not entries:
         raise InputError(f'{key}: give "LOW:HIGH:N", or a list of values; got {typed!r}.')
     check_size(len(entries))
-    return read_values(case, key, entries)
+    value_reader(case.inputs, key)  # an unknown key is named once, and not for each value
+    # "none" goes first, so that the unit of the last number serves the others.
+    order = sorted(range(len(entries)), key=lambda place: str(entries[place]).lower() != "none")
+    values = dict(zip(order, read_values(case, key, [entries[place] for place in order]), strict=True))
+    return [values[place] for place in range(len(entries))]
 
 
 def _read_range(case: Case, key: str, typed: str) -> list[Any]:
@@ -54,7 +65,7 @@ def _read_range(case: Case, key: str, typed: str) -> list[Any]:
             f"--vary {key}={typed}: write LOW:HIGH:N, where N is a whole number of points, at least 2."
         )
     count = int(found[3])
-    check_size(count)
+    value_reader(case.inputs, key)
     low, high = read_values(case, key, [found[1].strip(), f"{found[2]} {found[4] or ''}".strip()])
     if type(low) not in (int, float) or type(high) is not type(low):
         raise InputError(f"{key} is not a number, so it has no range. Give a list: --vary {key}=A,B.")
@@ -77,13 +88,19 @@ def _is_key(heading: str) -> bool:
     return bool(_LOOKS_LIKE_A_KEY.fullmatch(_key(split_heading(heading)[0])))
 
 
+def _python_cell(value: Any) -> float | str:
+    if isinstance(value, float):
+        return "" if isnan(value) else float(value)  # pandas marks a gap with NaN
+    return str(value)
+
+
 def _python_table(points: Any) -> UserTable:
     """A DataFrame, a mapping of columns, or a list of rows that are mappings."""
     try:
         if isinstance(points, Sequence):
             points = {name: [row[name] for row in points] for name in {k: 0 for row in points for k in row}}
         columns = [
-            Column(*split_heading(str(name)), [x if isinstance(x, float) else str(x) for x in cells])
+            Column(*split_heading(str(name)), [_python_cell(x) for x in cells])
             for name, cells in points.items()
         ]
         (length,) = {len(column.cells) for column in columns} - {0}
@@ -98,8 +115,9 @@ def _python_table(points: Any) -> UserTable:
 def _read_table(case: Case, table: UserTable, folder: Path) -> Listed:
     check_size(len(table.row_numbers))
     values: dict[str, list[Any]] = {}
+    spelt = {key.lower(): key for key in case.inputs.flatten()}
     for column in table.columns:
-        key = _key(column.name)
+        key = spelt.get(_key(column.name), _key(column.name))
         if key == "status":  # the rest are the results of an earlier sweep
             break
         if not key and column is table.columns[0]:  # the row numbers that pandas writes
@@ -111,6 +129,8 @@ def _read_table(case: Case, table: UserTable, folder: Path) -> Listed:
         except InputError as error:
             raise InputError(f"{table.label}, heading {error}") from None
         values[key] = _read_column(table, column, read)
+    if not values:
+        raise InputError(f"{table.label}: no input comes before the column status.")
     return Listed(tuple(values), list(zip(*values.values(), strict=True)))
 
 

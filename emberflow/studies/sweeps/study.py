@@ -14,16 +14,14 @@ from emberflow.studies.batch.chunks import ChunkQueue, Job
 from emberflow.studies.batch.points import Points, check_size
 from emberflow.studies.batch.running import check_workers, progress_bar, solved_rows
 from emberflow.studies.case import Case, load_case
-from emberflow.studies.optimization.request import read_request
+from emberflow.studies.sweeps.optimising import check_result_names, optimisation_arguments
 from emberflow.studies.sweeps.request import read_points
 from emberflow.studies.sweeps.table import SweepTable, Tally
-from emberflow.studies.variations import dotted
 
 if TYPE_CHECKING:
     import pandas as pd
 
 MOST_OPTIMISED_POINTS = 10_000
-_OPTIMIZE_KEYS = ("minimize", "maximize", "vary", "choose", "subject_to", "relax", "starts")
 
 
 class Sweep(NamedTuple):
@@ -39,7 +37,9 @@ class Sweep(NamedTuple):
         try:
             table = SweepTable(path, self.job, self.points, overwrite)
             queue = ChunkQueue(self.job, self.points, table.wanted)
-            table.start()
+            # Earlier rows are replaced only once there are new ones, since the workers may not answer.
+            if is_started := not (overwrite and path.exists()):
+                table.start()
         except OSError as error:
             raise InputError(f"--out {path}: cannot write there ({error.strerror}).") from None
         done = len(self.points) - int(table.wanted.sum())
@@ -49,6 +49,9 @@ class Sweep(NamedTuple):
                 closing(solved_rows(queue, self.jobs, self.scheduler)) as finished,
             ):
                 for rows in finished:
+                    if not is_started:
+                        table.start()
+                        is_started = True
                     table.append(rows)
                     advance(len(rows))
             return table.finish()
@@ -69,44 +72,20 @@ def plan_sweep(
 ) -> Sweep:
     wanted = read_points(case, vary, points)
     request = None
-    if optimize is not False:
+    if optimize is not False and optimize is not None:
         check_size(len(wanted), MOST_OPTIMISED_POINTS, "points to optimise")
-        request = _optimisation(case, wanted.keys, {} if optimize is True else optimize)
+        request = optimisation_arguments(case, wanted.keys, {} if optimize is True else optimize)
     check_workers(jobs, scheduler, solver)
     job = Job(case, wanted.keys, "embedded" if solver == "auto" else solver, request)
+    if request is not None:
+        check_result_names(job, wanted)
     return Sweep(job, wanted, jobs, scheduler)
-
-
-def _optimisation(case: Case, swept: tuple[str, ...], given: Mapping[str, Any]) -> dict[str, Any]:
-    """The arguments of `optimize`: those given, then the case's table less the swept inputs."""
-    for key in given.keys() - set(_OPTIMIZE_KEYS):
-        raise InputError(f"optimize has no entry {key}. Allowed: {', '.join(_OPTIMIZE_KEYS)}.")
-    given = {key: entry for key, entry in given.items() if entry}
-    for key in {*dotted(given.get("vary", {})), *dotted(given.get("choose", {}))} & set(swept):
-        raise InputError(f"{key} is both swept and optimised. Leave it out of one of them.")
-    request, units = read_request(case, **given), case.inputs.flatten()
-
-    def typed(lists: Mapping[str, Any]) -> dict[str, list[Any]]:
-        return {
-            key: [f"{x!r} {units[key].unit}" if units[key].unit and x is not None else x for x in values]
-            for key, values in lists.items()
-            if key not in swept
-        }
-
-    vary, choose = typed(request.ranges), typed(request.options)
-    if not vary and not choose:
-        raise InputError("Every input of the case's [optimize] table is swept. Give --free KEY=LOW:HIGH.")
-    return {
-        "minimize" if request.sign > 0 else "maximize": request.objective,
-        **{"vary": vary, "choose": choose, "relax": list(request.relaxed), "starts": request.starts},
-        "subject_to": [f"{r.name} {r.sense} {r.number!r} {r.unit}".strip() for r in request.requirements],
-    }
 
 
 def read_sweep(path: Path) -> pd.DataFrame:
     import pandas as pd
 
-    options = {"keep_default_na": False, "na_values": [""], "float_precision": "round_trip"}
+    options = {"keep_default_na": False, "na_values": [""]}
     return pd.read_csv(path, dtype={"message": str}, low_memory=False, **options).fillna({"message": ""})
 
 

@@ -77,13 +77,13 @@ class SweepTable:
         if not path.exists() or not path.stat().st_size:
             return False
         with path.open("rb") as file:
-            header = _cells(file.readline(1 << 20))
+            header, has_rows = _cells(file.readline(1 << 20)), bool(file.read(1))
         if earlier is None or "status" not in header or "message" not in header:
             raise InputError(
                 f"--out {path}: this would overwrite a file that is not as a sweep left it. "
                 "Choose another name, or move that file."
             )
-        if overwrite:
+        if overwrite or not has_rows:
             return False
         if changed := differences(earlier, self._stamp):
             raise InputError(f"--out {path} holds a different study: {'; '.join(changed[:3])}. {_REMEDY}")
