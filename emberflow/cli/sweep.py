@@ -70,7 +70,8 @@ def sweep(
                 tally = plan.write(path, overwrite, progress=True)
         except KeyboardInterrupt:
             if out is not None:
-                print(f"Stopped. The rows in {path} are kept; the same command resumes.", file=sys.stderr)
+                again = "the same command" + " without --overwrite" * overwrite
+                print(f"Stopped. The rows in {path} are kept; {again} resumes.", file=sys.stderr)
             raise
         print(_account(tally), file=sys.stderr)
         if out is None:
