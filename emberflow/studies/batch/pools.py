@@ -1,5 +1,6 @@
 """Where chunks are solved: processes on this machine, or the workers of a Dask cluster."""
 
+import multiprocessing
 import os
 import signal
 import time
@@ -47,6 +48,8 @@ def _start_worker(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to answer
     os.dup2(2, 1)
     if os.name == "posix":
+        # Nothing is forked. Under any other method Pyomo's lock is reported as leaked at the end.
+        multiprocessing.set_start_method("fork", force=True)
         Thread(target=_leave_with, args=(parent,), daemon=True).start()
 
 
