@@ -6,8 +6,11 @@ from contextvars import ContextVar
 from typing import Any
 
 from pyomo.common.numeric_types import native_types
+from pyomo.core.base.var import VarData
+from pyomo.core.expr import MonomialTermExpression, NPV_ProductExpression, ProductExpression
 from pyomo.environ import value
 
+_PRODUCTS = frozenset({ProductExpression, NPV_ProductExpression, MonomialTermExpression})
 _supplied: ContextVar[Callable[[Any], float | None] | None] = ContextVar("supplied", default=None)
 
 
@@ -22,16 +25,59 @@ class Evaluator:
         self._known: dict[int, tuple[Any, Any]] = {}
 
     def __call__(self, node: Any) -> Any:
-        if node.__class__ in native_types:
+        kind = node.__class__
+        if kind in native_types:
             return node
         known = self._known.get(id(node))
-        if known is None:
+        if known is not None:
+            return known[1]
+        if kind in _PRODUCTS:
+            left, right = node.args
+            number = self(left) * self(right)
+        elif kind is VarData and node.value is not None:
+            return node.value
+        elif node.is_expression_type():
+            number = node._apply_operation([self(argument) for argument in node.args])
+        else:
+            number = value(node)
+        self._known[id(node)] = (node, number)
+        return number
+
+
+def function_of(variable: Any, expression: Any) -> Callable[[], Any]:
+    """The value of `expression` while only `variable` changes. Parts without it are worked out once."""
+    numbers: list[Any] = [variable.value]
+    places = {id(variable): 0}
+    varying = {0}
+    steps: list[tuple[int, Any, list[int]]] = []
+
+    def place_of(node: Any) -> int:
+        if node.__class__ in native_types:
+            numbers.append(node)
+            return len(numbers) - 1
+        place = places.get(id(node))
+        if place is None:
             if node.is_expression_type():
-                number = node._apply_operation([self(argument) for argument in node.args])
+                arguments = [place_of(argument) for argument in node.args]
+                if not varying.isdisjoint(arguments):
+                    varying.add(len(numbers))
+                    steps.append((len(numbers), node, arguments))
+                numbers.append(node._apply_operation([numbers[k] for k in arguments]))
             else:
-                number = value(node)
-            known = self._known[id(node)] = (node, number)
-        return known[1]
+                numbers.append(value(node))
+            place = places[id(node)] = len(numbers) - 1
+        return place
+
+    result = place_of(expression)
+
+    def present_value() -> Any:
+        if variable.value != numbers[0]:
+            numbers[0] = variable.value
+            for place, node, arguments in steps:
+                numbers[place] = node._apply_operation([numbers[k] for k in arguments])
+        return numbers[result]
+
+    return present_value
 
 
 def evaluate(expression: Any) -> Any:

@@ -3,10 +3,11 @@
 from typing import Any
 
 from idaes.core import declare_process_block_class
-from pyomo.environ import Constraint, Expression, Var, exp, units, value
+from pyomo.environ import Constraint, Expression, Var, exp, units
 from scipy.optimize import brentq
 
 from emberflow.property_packages.base import fixed_var
+from emberflow.solver.evaluation import evaluate
 from emberflow.solver.smooth import positive, smooth_max
 from emberflow.unit_models.dryer import HotAirDryerData
 from emberflow.unit_models.limits import Limit
@@ -88,16 +89,16 @@ class BandDryerData(HotAirDryerData):
             return
         air = self.air_inlet_state[t]
         self._estimate(t)
-        timed = value(
+        timed = evaluate(
             self.drying_time[t] * self.fuel_inlet_state[t].flow_mass_comp["dry"] / self.bed_loading[t]
         )
 
         def shortfall(enlargement: float) -> float:
             resize_stream(
-                air, air.flow_mass - value(self.air_flux[t]) * timed * enlargement * units.kg / units.s
+                air, air.flow_mass - evaluate(self.air_flux[t]) * timed * enlargement * units.kg / units.s
             )
             self._estimate(t)
-            return float(value(self.capacity[t].body))
+            return float(evaluate(self.capacity[t].body))
 
         if shortfall(_MOST_ENLARGEMENT) < 0 and shortfall(1.0) > _ROUNDING:
             shortfall(brentq(shortfall, 1.0, _MOST_ENLARGEMENT, rtol=1e-6))
@@ -124,8 +125,8 @@ class BandDryerData(HotAirDryerData):
         ]
 
     def warnings(self) -> list[str]:
-        (low, high), celsius = _AIR_RANGE, value(self.air_inlet_state[0].temperature) - 273.15
-        removed, extra = value(self.moisture_removed[0]), value(self.time_margin[0])
+        (low, high), celsius = _AIR_RANGE, evaluate(self.air_inlet_state[0].temperature) - 273.15
+        removed, extra = evaluate(self.moisture_removed[0]), evaluate(self.time_margin[0])
         doubts = []
         if not low - 1e-6 <= celsius <= high + 1e-6:
             doubts.append(

@@ -4,10 +4,11 @@ from dataclasses import replace
 from typing import Any
 
 from idaes.core import declare_process_block_class
-from pyomo.environ import Expression, Reference, value
+from pyomo.environ import Expression, Reference
 
 from emberflow.property_packages.base import fixed_var
 from emberflow.property_packages.species import GASES
+from emberflow.solver.evaluation import evaluate
 from emberflow.unit_models.base import in_kelvin, require_gases, steady_config
 from emberflow.unit_models.combustion import CombustorData
 from emberflow.unit_models.limits import Limit
@@ -50,11 +51,11 @@ class GasCombustorData(CombustorData):
             return
 
         def surplus_at(ratio: float) -> float:
-            factor = value(ratio * self.stoichiometric_oxygen[t] / air.flow_mol_comp["O2"])
+            factor = evaluate(ratio * self.stoichiometric_oxygen[t] / air.flow_mol_comp["O2"])
             for flow in air.flows():
                 flow.set_value(factor * flow.value)
             self._estimate_products(t)
-            return float(value(self.energy_balance[t].body))
+            return float(evaluate(self.energy_balance[t].body))
 
         # At a set temperature the balance is linear in the air.
         single, double = surplus_at(1), surplus_at(2)

@@ -7,7 +7,7 @@ from idaes.core import declare_process_block_class
 from idaes.core.util.math import smooth_max, smooth_min
 from idaes.core.util.model_statistics import degrees_of_freedom
 from pyomo.common.config import Bool, ConfigValue, In
-from pyomo.environ import Constraint, Expression, Var, exp, log, units, value
+from pyomo.environ import Constraint, Expression, Var, exp, log, units
 
 from emberflow.property_packages.base import fixed_var
 from emberflow.property_packages.species import (
@@ -17,6 +17,7 @@ from emberflow.property_packages.species import (
     GAS_CONSTANT,
     gibbs_energy,
 )
+from emberflow.solver.evaluation import evaluate
 from emberflow.unit_models.equilibrium_guess import (
     REACTING_ELEMENTS,
     REACTING_GASES,
@@ -39,6 +40,14 @@ _POOR_GAS = 0.3  # cold gas efficiency; our own choice
 _SLUGGISH = 873.15  # K; Brammer (2001) puts the coolest gasifier exits at 600-700 C
 _DISSOCIATING = 2300.0  # K
 _HOTTEST = 2900.0  # K; inside the search range, so that an estimate which ran off its end shows it
+
+
+def _pure_potential(name: str, kelvin: Any, pascal: Any) -> Any:
+    """The potential of a pure species over RT, from numbers or expressions."""
+    standard = gibbs_energy({name: 1}, kelvin) / (GAS_CONSTANT * kelvin)
+    if name == "graphite":
+        return standard + _GRAPHITE_VOLUME * (pascal - DATUM_PRESSURE) / (GAS_CONSTANT * kelvin)
+    return standard + log(pascal / DATUM_PRESSURE)
 
 
 @declare_process_block_class("GibbsGasifier")
@@ -84,11 +93,7 @@ class GibbsGasifierData(GasifierData):
 
         @self.Expression(time, (*REACTING_GASES, "graphite"), doc="Potential of the pure species over RT")
         def pure_potential(b: Any, t: float, name: str) -> Any:
-            kelvin, pascal = b._equilibrium_temperature(t), gas[t].pressure / units.Pa
-            standard = gibbs_energy({name: 1}, kelvin) / (GAS_CONSTANT * kelvin)
-            if name == "graphite":
-                return standard + _GRAPHITE_VOLUME * (pascal - DATUM_PRESSURE) / (GAS_CONSTANT * kelvin)
-            return standard + log(pascal / DATUM_PRESSURE)
+            return _pure_potential(name, b._equilibrium_temperature(t), gas[t].pressure / units.Pa)
 
         @self.Constraint(time, REACTING_GASES)
         def equilibrium(b: Any, t: float, name: str) -> Any:
@@ -182,7 +187,7 @@ class GibbsGasifierData(GasifierData):
 
         self._estimate_unreactive(t)
         coldest, hottest = self._search_range(t)
-        least = max(value(self.least_temperature[t]), coldest)
+        least = max(evaluate(self.least_temperature[t]), coldest)
         if self.temperature[t].fixed:
             surplus_on_boundary(self.temperature[t].value)
         elif surplus_on_boundary(least) > 0:
@@ -195,8 +200,8 @@ class GibbsGasifierData(GasifierData):
         """The equivalence ratio that just leaves no graphite at this gas temperature."""
         atoms, inert = self._reacting_feed(t)
         pure, oxidant = self._pure_potentials(t, temperature), self.oxidant_inlet_state[t]
-        blast = {e: value(element_flow([oxidant], e)) for e in (*REACTING_ELEMENTS, "N", "Ar")}
-        present = value(self.equivalence_ratio[t])
+        blast = {e: evaluate(element_flow([oxidant], e)) for e in (*REACTING_ELEMENTS, "N", "Ar")}
+        present = evaluate(self.equivalence_ratio[t])
 
         def carbon_surplus(ratio: float) -> float:
             extra = ratio / present - 1
@@ -215,7 +220,7 @@ class GibbsGasifierData(GasifierData):
 
     def _search_range(self, t: float) -> tuple[float, float]:
         coldest, hottest = _SEARCH_RANGE
-        return coldest + max(value(self.temperature_approach[t]), 0), hottest
+        return coldest + max(evaluate(self.temperature_approach[t]), 0), hottest
 
     def _estimate_reaction(self, t: float) -> None:
         temperature = self.temperature[t].value
@@ -226,14 +231,16 @@ class GibbsGasifierData(GasifierData):
     def _reacting_feed(self, t: float) -> tuple[dict[str, float], float]:
         """Mol/s of the atoms that reach equilibrium, and of the gas that only dilutes them."""
         flows = self.gas_outlet_state[t].flow_mol_comp
-        atoms = {e: value(element_flow(self._feeds(t), e)) for e in REACTING_ELEMENTS}
-        atoms["C"] -= value(self.unconverted_carbon[t] * self.fuel_inlet_state[t].element_flow["C"])
+        atoms = {e: evaluate(element_flow(self._feeds(t), e)) for e in REACTING_ELEMENTS}
+        atoms["C"] -= evaluate(self.unconverted_carbon[t] * self.fuel_inlet_state[t].element_flow["C"])
         atoms["H"] -= 2 * flows["H2S"].value
         return atoms, sum(flows[name].value for name in ("N2", "Ar", "H2S"))
 
     def _pure_potentials(self, t: float, temperature: float) -> dict[str, float]:
         assign(self.temperature[t], temperature)
-        return {name: value(self.pure_potential[t, name]) for name in (*REACTING_GASES, "graphite")}
+        kelvin = self.temperature[t].value - self.temperature_approach[t].value
+        pascal = evaluate(self.gas_outlet_state[t].pressure)
+        return {name: _pure_potential(name, kelvin, pascal) for name in (*REACTING_GASES, "graphite")}
 
     def _heat_surplus(self, t: float, temperature: float) -> float:
         """Start the outlets at equilibrium at this gas temperature, and return the power left over."""
@@ -246,12 +253,12 @@ class GibbsGasifierData(GasifierData):
             assign(self.log_fraction[t, name], guess.log_fractions[name])
         for element in REACTING_ELEMENTS:
             assign(self.element_potential[t, element], guess.potentials[element])
-        solid = guess.solid_carbon / value(self.fuel_inlet_state[t].element_flow["C"])
+        solid = guess.solid_carbon / evaluate(self.fuel_inlet_state[t].element_flow["C"])
         assign(self.carbon_surplus[t], solid + self.log_carbon_activity[t])
         solve_for(char.flow_mass_comp["carbon"], self.solid_carbon[t])
         if self.config.loss_basis == "higher_heating_value":
             solve_for(self.heat_loss_fraction[t], self.wall_loss[t])
-        return float(value(self.energy_balance[t].body))
+        return float(evaluate(self.energy_balance[t].body))
 
     def limits(self, t: float = 0) -> list[Limit]:
         kelvin = self.temperature[t] / units.K

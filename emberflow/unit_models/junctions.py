@@ -5,11 +5,12 @@ from typing import Any
 from idaes.core import declare_process_block_class
 from idaes.models.unit_models.mixer import MixerData, MomentumMixingType
 from idaes.models.unit_models.separator import SeparatorData
-from pyomo.environ import Constraint, units, value
+from pyomo.environ import Constraint, units
 
 from emberflow.property_packages.base import MOL_PER_S, fixed_var
 from emberflow.property_packages.saturation import saturation_pressure
 from emberflow.property_packages.species import DRY_AIR
+from emberflow.solver.evaluation import evaluate
 from emberflow.unit_models.base import EmberflowUnit, SteadyUnitData, require_gases, steady_config
 from emberflow.unit_models.starting_values import assign, copy_state, settle_temperature, solve_for
 
@@ -71,7 +72,7 @@ class GasMixerData(EmberflowUnit, MixerData):
         inlets, mixed = self._inlets(t), self.mixed_state[t]
         copy_state(inlets[0], mixed)
         for flow, *parts in zip(mixed.flows(), *(inlet.flows() for inlet in inlets), strict=True):
-            assign(flow, sum(map(value, parts)))
+            assign(flow, sum(map(evaluate, parts)))
         settle_temperature(mixed, self.enthalpy_mixing_equations[t])
 
 

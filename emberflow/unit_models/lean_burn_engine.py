@@ -4,7 +4,7 @@ from typing import Any
 
 from idaes.core import declare_process_block_class
 from pyomo.common.config import ConfigValue, PositiveInt
-from pyomo.environ import Constraint, Expression, Reference, units, value
+from pyomo.environ import Constraint, Expression, Reference, units
 
 from emberflow.property_packages.base import fixed_var
 from emberflow.property_packages.species import (
@@ -14,6 +14,7 @@ from emberflow.property_packages.species import (
     GASES,
     LOWER_HEATING_VALUE,
 )
+from emberflow.solver.evaluation import evaluate
 from emberflow.unit_models.base import in_watts, require_gases, steady_config
 from emberflow.unit_models.combustion import CombustorData
 from emberflow.unit_models.limits import Limit
@@ -155,11 +156,11 @@ class LeanBurnEngineData(CombustorData):
         ]
 
     def warnings(self) -> list[str]:
-        each = value(self.intake_volume[0]) / self.config.count
+        each = evaluate(self.intake_volume[0]) / self.config.count
         figures = (
             ("each engine's intake in m^3/s", each, _INTAKE_RANGE),
-            ("its methane rating over its fuel input", value(self.intake_ratio[0]), _INTAKE_RATIO_RANGE),
-            ("the excess air ratio", value(self.excess_air_ratio[0]), _EXCESS_AIR_RANGE),
+            ("its methane rating over its fuel input", evaluate(self.intake_ratio[0]), _INTAKE_RATIO_RANGE),
+            ("the excess air ratio", evaluate(self.excess_air_ratio[0]), _EXCESS_AIR_RANGE),
         )
         return [
             f"{name} is {figure:.3g}, outside {low:g} to {high:g}, so the efficiency is extrapolated."

@@ -4,10 +4,11 @@ from typing import Any
 
 from idaes.core import declare_process_block_class
 from pyomo.common.config import ConfigValue, In
-from pyomo.environ import Constraint, Expression, units, value
+from pyomo.environ import Constraint, Expression, units
 
 from emberflow.property_packages.base import KG_PER_S, fixed_var
 from emberflow.property_packages.species import DRY_AIR, NORMAL_MOLAR_VOLUME
+from emberflow.solver.evaluation import evaluate
 from emberflow.solver.smooth import positive
 from emberflow.unit_models.base import SteadyUnitData, require_gases, steady_config
 from emberflow.unit_models.starting_values import copy_state, solve_for
@@ -81,7 +82,7 @@ class OxygenPlantData(SteadyUnitData):
 
     def usual_kind(self) -> str:
         """The process that is sold for the present oxygen flow."""
-        return "psa" if value(self.oxygen_flow[0]) <= LARGEST_PSA else "vsa"
+        return "psa" if evaluate(self.oxygen_flow[0]) <= LARGEST_PSA else "vsa"
 
     def electricity_in(self, t: float = 0) -> Any:
         return self.electric_power[t]
@@ -98,6 +99,6 @@ class OxygenPlantData(SteadyUnitData):
         if self.usual_kind() == self.config.kind:
             return []
         return [
-            f"{value(self.oxygen_flow[0]):.3g} normal m^3/s of oxygen is outside the range of the "
+            f"{evaluate(self.oxygen_flow[0]):.3g} normal m^3/s of oxygen is outside the range of the "
             f"{self.config.kind.upper()} fits: PSA serves up to {LARGEST_PSA:g}, and VSA above."
         ]

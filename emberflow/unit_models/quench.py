@@ -3,8 +3,9 @@
 from typing import Any
 
 from idaes.core import declare_process_block_class
-from pyomo.environ import Constraint, Reference, units, value
+from pyomo.environ import Constraint, Reference, units
 
+from emberflow.solver.evaluation import evaluate
 from emberflow.unit_models.gas_cleaning import WATER_MOLAR_MASS, GasCleaningData
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import assign, solve_for
@@ -43,7 +44,7 @@ class QuenchData(GasCleaningData):
         return self.condensate_flow[t] == self.inlet_state[t].flow_mol_comp["H2O"] * WATER_MOLAR_MASS
 
     def _size_inlets(self, t: float) -> None:
-        raw, share = self.inlet_state[t], value(self.outlet_water_fraction[t])
+        raw, share = self.inlet_state[t], evaluate(self.outlet_water_fraction[t])
         dry = raw.flow_mol - raw.flow_mol_comp["H2O"]
         assign(self.makeup_inlet_state[t].flow_mass, dry * share / (1 - share) * WATER_MOLAR_MASS)
 

@@ -4,11 +4,12 @@ from typing import Any
 
 from idaes.core import declare_process_block_class
 from pyomo.common.config import Bool, ConfigValue
-from pyomo.environ import Reference, units, value
+from pyomo.environ import Reference, units
 
 from emberflow.property_packages.base import J_PER_KG, KG_PER_S, fixed_var
 from emberflow.property_packages.species import MOLAR_MASS, enthalpy
 from emberflow.property_packages.water import liquid_enthalpy
+from emberflow.solver.evaluation import evaluate
 from emberflow.unit_models.dryer import HotAirDryerData
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import resize_stream, solve_for
@@ -120,7 +121,7 @@ class RotaryDryerData(HotAirDryerData):
         ]
 
     def warnings(self) -> list[str]:
-        (low, high), mean = _MEAN_MOISTURE_RANGE, value(self.mean_moisture[0])
+        (low, high), mean = _MEAN_MOISTURE_RANGE, evaluate(self.mean_moisture[0])
         if low <= mean <= high:
             return []
         return [

@@ -7,9 +7,10 @@ from idaes.core.scaling import CustomScalerBase
 from pyomo.common.collections import ComponentMap
 from pyomo.core.expr.calculus.derivatives import Modes, differentiate
 from pyomo.core.expr.visitor import identify_variables
-from pyomo.environ import Constraint, Var, value
+from pyomo.environ import Constraint, Var
 
 from emberflow.property_packages.base import MaterialStateData
+from emberflow.solver.evaluation import evaluate
 
 _POWER_UNITS = {"W", "J/s", "kg*m**2/s**3"}
 _PRESSURE_UNITS = {"Pa", "kg/m/s**2"}
@@ -22,7 +23,7 @@ def nominal_values(unit: Any) -> ComponentMap:
     """A typical size for each variable of a unit that has starting values. It follows the plant's size."""
     blocks = list(unit.block_data_objects(descend_into=True))
     states = [block for block in blocks if isinstance(block, MaterialStateData)]
-    largest_flow = max((abs(value(state.flow_mass)) for state in states), default=0.0) or 1.0
+    largest_flow = max((abs(evaluate(state.flow_mass)) for state in states), default=0.0) or 1.0
     sizes = ComponentMap()
     for block in blocks:
         if isinstance(block, MaterialStateData):

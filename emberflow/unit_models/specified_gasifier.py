@@ -4,10 +4,11 @@ from dataclasses import replace
 from typing import Any
 
 from idaes.core import declare_process_block_class
-from pyomo.environ import Constraint, Var, value
+from pyomo.environ import Constraint, Var
 
 from emberflow.property_packages.base import J_PER_MOL, MOL_PER_S
 from emberflow.property_packages.species import LOWER_HEATING_VALUE
+from emberflow.solver.evaluation import evaluate
 from emberflow.unit_models.gasifier import GasifierData
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import assign, has_free_flow, resize_stream, solve_for
@@ -61,7 +62,7 @@ class SpecifiedGasifierData(GasifierData):
             self._estimate(t)
             # The oxidant's oxygen ends as CO2, so dry oxidant adds to the dry gas mole for mole.
             dry = sum(flow for name, flow in oxidant.flow_mol_comp.items() if name != "H2O")
-            needed = value(dry + (target - self.dilution[t]) * self.stated_flow[t])
+            needed = evaluate(dry + (target - self.dilution[t]) * self.stated_flow[t])
             self.dilution[t].fix(target)
             resize_stream(oxidant, dry - needed * MOL_PER_S)
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from pyomo.environ import Var
 
-from emberflow.solver.evaluation import evaluate
+from emberflow.solver.evaluation import evaluate, function_of
 
 THERMAL_STATE_VARIABLES = ("temperature", "enth_mol", "enth_mass")
 _MAX_STEPS = 30
@@ -27,16 +27,17 @@ def solve_for(variable: Any, equation: Any) -> None:
     """Move a free variable towards the root of an equality constraint, by the secant method."""
     if variable.fixed or not variable.is_variable_type():
         return
-    body, target = equation.body, evaluate(equation.upper)
+    target = evaluate(equation.upper)
     previous = variable.value or 0.0
     variable.set_value(previous, skip_validation=True)
-    previous_error = evaluate(body) - target
+    body = function_of(variable, equation.body)
+    previous_error = body() - target
     step = 0.01 * abs(previous) or 1.0
     assign(variable, previous + step)
     if variable.value == previous:
         assign(variable, previous - step)
     for _ in range(_MAX_STEPS):
-        current, error = variable.value, evaluate(body) - target
+        current, error = variable.value, body() - target
         if error == previous_error:
             return
         assign(variable, current - error * (current - previous) / (error - previous_error))

@@ -6,9 +6,10 @@ from idaes.core import declare_process_block_class
 from idaes.core.util.constants import Constants
 from idaes.models.unit_models import Compressor, Turbine
 from pyomo.common.config import ConfigValue, In, PositiveInt
-from pyomo.environ import RangeSet, log, units, value
+from pyomo.environ import RangeSet, log, units
 
 from emberflow.property_packages.base import fixed_var
+from emberflow.solver.evaluation import evaluate
 from emberflow.unit_models.base import (
     SteadyUnitData,
     enthalpy_flow,
@@ -190,7 +191,7 @@ class TrainData(SteadyUnitData):
         assign(stage.efficiency_isentropic[t], self.efficiency[t])
         solve_for(stage.work_mechanical[t], stage.actual_work[t])
         settle_outlet(volume, t)
-        if self.config.efficiency_basis == "polytropic" and value(self.pressure_ratio[t]) > 1:
+        if self.config.efficiency_basis == "polytropic" and evaluate(self.pressure_ratio[t]) > 1:
             settle_temperature(volume.properties_out[t], self.stage_efficiency[t, i])
             solve_for(stage.work_mechanical[t], volume.enthalpy_balances[t])
             solve_for(stage.efficiency_isentropic[t], stage.actual_work[t])

@@ -77,6 +77,15 @@ class BigccEconomics(PlantEconomics):
                 f"cooling water, and a real condenser needs it {least:g} K above, so the condenser's cost is "
                 "not to be trusted. Raise the condenser pressure or lower costs.cooling_water_temperature."
             )
+        water, air = (
+            self.spec[key].value for key in ("costs.cooling_water_temperature", "ambient.temperature")
+        )
+        if water < air:
+            doubts.append(
+                f"The cooling water, at {water:g} K, is colder than the ambient air, at {air:g} K. A cooling "
+                "tower manages that only in dry air, so the condenser may cost more than is shown. "
+                "Check costs.cooling_water_temperature."
+            )
         return [*doubts, *super().warnings()]
 
     def _add_gas_side(self) -> None:

@@ -2,10 +2,9 @@
 
 from typing import Any
 
-from pyomo.environ import value
-
 from emberflow.flowsheets.plant import Plant
 from emberflow.property_packages import SteamProperties, if97
+from emberflow.solver.evaluation import evaluate
 from emberflow.unit_models import (
     Condenser,
     Deaerator,
@@ -123,7 +122,7 @@ def _start_pump(pump: Any, suction: float) -> None:
     """Each pump takes boiling water, so its states need no flow."""
     inlet = pump.control_volume.properties_in[0]
     assign(inlet.pressure, suction)
-    start_state(inlet, 1.0, suction, if97.liquid_enthalpy(value(inlet.temperature_sat), suction))
+    start_state(inlet, 1.0, suction, if97.liquid_enthalpy(evaluate(inlet.temperature_sat), suction))
     pump.estimate()
 
 

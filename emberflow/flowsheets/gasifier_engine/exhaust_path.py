@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from pyomo.environ import units, value
+from pyomo.environ import units
 from scipy.optimize import brentq
 
 from emberflow.flowsheets.gasifier_engine.oxidant import AIR_OXYGEN, add_intake
@@ -92,7 +92,7 @@ class ExhaustPath:
         surplus: Callable[[float], float]
         if self.chp:
             self._estimate_burner()
-            surplus, ends = self._surplus_at_temperature, (value(dryer.exhaust_temperature[0]), _HOTTEST)
+            surplus, ends = self._surplus_at_temperature, (evaluate(dryer.exhaust_temperature[0]), _HOTTEST)
         else:
             surplus, ends = self._surplus_at_demand, (1e-3, _MOST_DEMAND)
         # With no root, the estimate stays at the end that shows which limit is broken.

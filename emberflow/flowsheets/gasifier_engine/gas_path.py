@@ -2,11 +2,10 @@
 
 from typing import Any
 
-from pyomo.environ import value
-
 from emberflow.flowsheets.gasifier_engine.oxidant import AIR_OXYGEN, Oxidant, OxygenSupply
 from emberflow.flowsheets.gasifier_engine.switches import one_is_zero, share_of
 from emberflow.flowsheets.plant import Plant
+from emberflow.solver.evaluation import evaluate
 from emberflow.unit_models import GibbsGasifier, LeanBurnEngine, Limit, Quench, Regenerator
 from emberflow.unit_models.base import state_of
 from emberflow.unit_models.starting_values import assign, copy_state
@@ -107,7 +106,7 @@ class GasPath:
     def estimate_gasifier(self, closely: bool) -> None:
         """From the gasifier's fuel inlet, which must be set, to `raw_gas`."""
         fs, gasifier = self.fs, self.fs.gasifier
-        fraction = value(self.spec["gasifier.oxygen_fraction"]) if self.oxygen else AIR_OXYGEN
+        fraction = evaluate(self.spec["gasifier.oxygen_fraction"]) if self.oxygen else AIR_OXYGEN
         oxidant = gasifier.oxidant_inlet_state[0]
         self.blast.draw(_TYPICAL_RATIO * gasifier.stoichiometric_oxygen[0], fraction)
         copy_state(self.blast.state, oxidant)

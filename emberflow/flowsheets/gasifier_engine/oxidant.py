@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from pyomo.environ import Constraint, value
+from pyomo.environ import Constraint
 
 from emberflow.flowsheets.gasification import specify_intake
 from emberflow.flowsheets.plant import Plant
 from emberflow.property_packages.species import DRY_AIR
+from emberflow.solver.evaluation import evaluate
 from emberflow.unit_models import AirIntake, GasMixer, GasSplitter, OxygenPlant
 from emberflow.unit_models.base import state_of
 from emberflow.unit_models.starting_values import assign
@@ -49,9 +50,9 @@ class Oxidant:
 
     def draw(self, oxygen: Any, fraction: float = AIR_OXYGEN) -> None:
         """Start at the flow that brings `oxygen` mol/s at the mole fraction `fraction`."""
-        total, added = value(oxygen) / fraction, 0.0
+        total, added = evaluate(oxygen) / fraction, 0.0
         if self.mixer is not None:
-            purity = value(self.plant.fs.oxygen_plant.purity[0])
+            purity = evaluate(self.plant.fs.oxygen_plant.purity[0])
             added = total * (fraction - AIR_OXYGEN) / (purity - AIR_OXYGEN)
             argon = purity * DRY_AIR["Ar"] / AIR_OXYGEN
             shares = {"O2": purity, "Ar": argon, "N2": 1 - purity - argon}
@@ -92,8 +93,8 @@ class OxygenSupply:
     def estimate(self) -> None:
         """From what its users have drawn."""
         fs = self.plant.fs
-        to_blast = value(self.blast.added_oxygen)
-        demand = to_blast + value(self.engine_air.added_oxygen)
+        to_blast = evaluate(self.blast.added_oxygen)
+        demand = to_blast + evaluate(self.engine_air.added_oxygen)
         assign(fs.oxygen_intake.dry_flow[0], demand / fs.oxygen_plant.recovery[0] / AIR_OXYGEN)
         self.plant.advance(fs.oxygen_intake, fs.oxygen_plant)
         if self.engine_air.mixer is not None:

@@ -3,10 +3,11 @@
 from typing import Any
 
 from idaes.core.util.exceptions import ConfigurationError
-from pyomo.environ import units, value
+from pyomo.environ import units
 
 from emberflow.property_packages.if97 import COLDEST, HIGHEST_BOILING_PRESSURE, HOTTEST
 from emberflow.property_packages.steam import SteamPropertiesData
+from emberflow.solver.evaluation import evaluate
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import assign
 
@@ -27,7 +28,7 @@ def start_state(state: Any, flow: Any, pressure: Any, enthalpy: Any) -> None:
 
 
 def pascal(state: Any) -> float:
-    return float(value(state.pressure))
+    return float(evaluate(state.pressure))
 
 
 def range_limits(name: str, state: Any) -> list[Limit]:

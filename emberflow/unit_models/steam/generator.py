@@ -6,7 +6,7 @@ import numpy as np
 from idaes.core import declare_process_block_class
 from idaes.core.util.math import smooth_bound, smooth_max, smooth_min
 from pyomo.common.config import Bool, ConfigValue
-from pyomo.environ import Constraint, Expression, Set, Var, units, value
+from pyomo.environ import Constraint, Expression, Set, Var, units
 
 from emberflow.property_packages import if97, species
 from emberflow.property_packages.base import J_PER_KG, fixed_var
@@ -180,7 +180,7 @@ class SteamGeneratorData(SteadyUnitData):
         for cold, hot in heaters:
             inlet = self.component(f"{cold}_inlet_state")[t]
             inlet.settle()
-            kelvin = max(value(self.component(f"{hot}_temperature")[t]), value(inlet.temperature_sat))
+            kelvin = max(evaluate(self.component(f"{hot}_temperature")[t]), evaluate(inlet.temperature_sat))
             enthalpy = if97.vapour_enthalpy(kelvin, pascal(inlet))
             start_state(self.component(f"{hot}_outlet_state")[t], inlet.flow_mass, inlet.pressure, enthalpy)
 
@@ -202,19 +202,19 @@ class SteamGeneratorData(SteadyUnitData):
         rise, set_duty = 0.0, 0.0
         reheat = self.reheat_inlet_state[t] if self.config.has_reheat else None
         if reheat is not None:
-            rise = value(self.reheat_outlet_state[t].enth_mass - reheat.enth_mass)
+            rise = evaluate(self.reheat_outlet_state[t].enth_mass - reheat.enth_mass)
             if reheat.flow_mass.fixed:
-                rise, set_duty = 0.0, rise * value(reheat.flow_mass)
-        top, entering = value(self.steam_outlet_state[t].enth_mass) + rise, evaluate(hot.enthalpy_flow)
+                rise, set_duty = 0.0, rise * evaluate(reheat.flow_mass)
+        top, entering = evaluate(self.steam_outlet_state[t].enth_mass) + rise, evaluate(hot.enthalpy_flow)
 
         def allowed(water_temperature: float, gas_temperature: float) -> float:
-            given = value(self.efficiency[t]) * (entering - species.enthalpy(flows, gas_temperature))
+            given = evaluate(self.efficiency[t]) * (entering - species.enthalpy(flows, gas_temperature))
             return float((given - set_duty) / (top - if97.liquid_enthalpy(water_temperature, pascal(water))))
 
-        feed, approach = value(water.temperature), value(self.approach[t])
-        along = np.linspace(feed, value(water.temperature_sat), _STEPS + 1).tolist()
+        feed, approach = evaluate(water.temperature), evaluate(self.approach[t])
+        along = np.linspace(feed, evaluate(water.temperature_sat), _STEPS + 1).tolist()
         by_place = [allowed(kelvin, kelvin + approach) for kelvin in along]
-        floor = max(value(self.least_gas_temperature[t]), evaluate(hot.temperature_dew))
+        floor = max(evaluate(self.least_gas_temperature[t]), evaluate(hot.temperature_dew))
         assign(self.pinch_place[t], int(np.argmin(by_place)) / _STEPS)
         # A gas too cool to raise steam gets a trickle, so that the limits can be read.
         assign(water.flow_mass, max(min(*by_place, allowed(feed, floor)), 1e-6 * evaluate(hot.flow_mass)))

@@ -4,9 +4,10 @@ from typing import Any, ClassVar
 
 from idaes.core import declare_process_block_class
 from idaes.models.unit_models.pressure_changer import CompressorData, TurbineData
-from pyomo.environ import Expression, units, value
+from pyomo.environ import Expression, units
 
 from emberflow.property_packages import if97
+from emberflow.solver.evaluation import evaluate
 from emberflow.unit_models.base import EmberflowUnit
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import assign, solve_for
@@ -41,10 +42,12 @@ class WaterMachine(EmberflowUnit):
         )
         assign(self.deltaP[t], outlet.pressure - inlet.pressure)
         assign(self.ratioP[t], outlet.pressure / inlet.pressure)
-        reversible = if97.state_from_entropy(value(inlet.entr_mass), pascal(outlet)).enthalpy
+        reversible = if97.state_from_entropy(evaluate(inlet.entr_mass), pascal(outlet)).enthalpy
         start_state(ideal, inlet.flow_mass, outlet.pressure, reversible)
-        change = (reversible - value(inlet.enth_mass)) * value(self.efficiency_isentropic[t]) ** -self.SIGN
-        start_state(outlet, inlet.flow_mass, outlet.pressure, value(inlet.enth_mass) + change)
+        change = (reversible - evaluate(inlet.enth_mass)) * evaluate(
+            self.efficiency_isentropic[t]
+        ) ** -self.SIGN
+        start_state(outlet, inlet.flow_mass, outlet.pressure, evaluate(inlet.enth_mass) + change)
         solve_for(self.work_isentropic[t], self.isentropic_energy_balance[t])
         solve_for(self.work_mechanical[t], volume.enthalpy_balances[t])
 

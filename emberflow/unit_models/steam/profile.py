@@ -2,8 +2,6 @@
 
 from typing import Any, NamedTuple
 
-from pyomo.environ import value
-
 from emberflow.property_packages import if97, species
 from emberflow.property_packages.gas import TEMPERATURE_BOUNDS
 from emberflow.solver.evaluation import evaluate
@@ -28,15 +26,15 @@ def _steps(start: float, end: float) -> list[float]:
 def temperature_profile(unit: Any, t: float) -> list[ProfilePoint]:
     water, hot = unit.water_inlet_state[t], unit.gas_inlet_state[t]
     flows = {name: flow.value for name, flow in hot.flow_mol_comp.items()}
-    leaving, efficiency = evaluate(unit.gas_outlet_state[t].enthalpy_flow), value(unit.efficiency[t])
+    leaving, efficiency = evaluate(unit.gas_outlet_state[t].enthalpy_flow), evaluate(unit.efficiency[t])
     stops = [water.enth_mass, *(unit.water_enthalpy[t, p] for p in ("boiling", "dry"))]
-    enthalpies = [*map(evaluate, stops), value(unit.steam_outlet_state[t].enth_mass)]
-    heats = [value(water.flow_mass) * (h - enthalpies[0]) for h in enthalpies[:3]]
+    enthalpies = [*map(evaluate, stops), evaluate(unit.steam_outlet_state[t].enth_mass)]
+    heats = [evaluate(water.flow_mass) * (h - enthalpies[0]) for h in enthalpies[:3]]
     heats.append(evaluate(unit.heat_duty[t]))
     spans = [(heats[i : i + 2], enthalpies[i : i + 2], pascal(water)) for i in range(3)]
     if unit.config.has_reheat:
         ends = (unit.reheat_inlet_state[t], unit.reheat_outlet_state[t])
-        spans.append((heats[2:], [value(end.enth_mass) for end in ends], pascal(ends[0])))
+        spans.append((heats[2:], [evaluate(end.enth_mass) for end in ends], pascal(ends[0])))
 
     def gas_at(heat: float) -> float:
         held = leaving + heat / efficiency

@@ -4,10 +4,11 @@ from typing import Any
 
 from idaes.core import declare_process_block_class
 from idaes.models.unit_models.separator import EnergySplittingType
-from pyomo.environ import Constraint, Expression, units, value
+from pyomo.environ import Constraint, Expression, units
 
 from emberflow.property_packages import if97
 from emberflow.property_packages.base import J_PER_KG, fixed_var
+from emberflow.solver.evaluation import evaluate
 from emberflow.unit_models.base import SteadyUnitData, steady_config
 from emberflow.unit_models.junctions import GasMixerData, GasSplitterData
 from emberflow.unit_models.limits import Limit
@@ -38,7 +39,7 @@ class SaturatingData(SteadyUnitData):
 
     @staticmethod
     def _boiling_enthalpy(steam: Any) -> float:
-        return float(if97.liquid_enthalpy(value(steam.temperature_sat), value(steam.pressure)))
+        return float(if97.liquid_enthalpy(evaluate(steam.temperature_sat), evaluate(steam.pressure)))
 
 
 @declare_process_block_class("Condenser")
@@ -95,7 +96,7 @@ class DeaeratorData(SaturatingData):
         """Steam needed for each kg of water, at the present inlet states."""
         water, steam = self.water_inlet_state[t], self.steam_inlet_state[t]
         boiling = self._boiling_enthalpy(steam)
-        return float((boiling - value(water.enth_mass)) / (value(steam.enth_mass) - boiling))
+        return float((boiling - evaluate(water.enth_mass)) / (evaluate(steam.enth_mass) - boiling))
 
     def fix_initialization_states(self) -> None:
         super().fix_initialization_states()
