@@ -12,7 +12,9 @@ if TYPE_CHECKING:
     from emberflow.studies.case import load_case
     from emberflow.studies.optimization.study import optimize
     from emberflow.studies.run import run
+    from emberflow.studies.sensitivities.study import sensitivity
     from emberflow.studies.sweeps.study import sweep
+    from emberflow.studies.uncertainties.study import uncertainty
 
     __version__: str
 
@@ -27,7 +29,9 @@ __all__ = [
     "load_result",
     "optimize",
     "run",
+    "sensitivity",
     "sweep",
+    "uncertainty",
     "use_embedded_ipopt",
 ]
 
@@ -38,7 +42,9 @@ _HOMES = {
     "load_result": "emberflow.reporting.json_format",
     "optimize": "emberflow.studies.optimization.study",
     "run": "emberflow.studies.run",
+    "sensitivity": "emberflow.studies.sensitivities.study",
     "sweep": "emberflow.studies.sweeps.study",
+    "uncertainty": "emberflow.studies.uncertainties.study",
     "use_embedded_ipopt": "emberflow.solver",
 }
 

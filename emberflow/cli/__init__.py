@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from emberflow.cli import calibrate, cases, new, optimize, run, sweep
+from emberflow.cli import calibrate, cases, new, optimize, run, sensitivity, sweep, uncertainty
 from emberflow.cli.streams import prepare_streams, write
 
 app = typer.Typer(
@@ -25,6 +25,8 @@ app.command()(new.new)
 app.command()(run.run)
 app.command()(optimize.optimize)
 app.command()(sweep.sweep)
+app.command()(sensitivity.sensitivity)
+app.command()(uncertainty.uncertainty)
 app.command()(calibrate.calibrate)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from pathlib import Path
+from pkgutil import resolve_name
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Annotated
 
@@ -23,6 +24,7 @@ from emberflow.cli.streams import reported_failures, stdout_to_stderr, write
 from emberflow.cli.study import out_path
 
 if TYPE_CHECKING:
+    from emberflow.studies.case import Case
     from emberflow.studies.sweeps.table import Tally
 
 
@@ -48,6 +50,7 @@ def sweep(
         list[str] | None,
         option("--subject-to", "'RESULT>=VALUE'", "A constraint on the optimum. Repeatable."),
     ] = None,
+    plot: Annotated[str | None, option("--plot", "RESULT", "The result to plot beside --out.")] = None,
     jobs: JobsOption = 1,
     scheduler: SchedulerOption = None,
     settings: SetOption = None,
@@ -63,6 +66,8 @@ def sweep(
         freed = split_assignments("--free", free or [], "engine.syngas_fraction=0.2:0.8")
         goal = {"minimize": minimize, "maximize": maximize, "vary": freed, "subject_to": subject_to}
         optimises = optimize or any(goal.values())
+        if plot is not None and out is None:
+            raise emberflow.InputError("--plot needs --out FILE.csv, beside which the plot is written.")
         plan = plan_sweep(loaded, axes, points, goal if optimises else False, jobs, scheduler, solver)
         path = Path(scratch, "sweep.csv") if out is None else out_path(out)
         try:
@@ -80,6 +85,15 @@ def sweep(
                     write(block)
         else:
             print(f"Wrote the rows to {path}", file=sys.stderr)
+            _plot(loaded, path, plot)
+
+
+def _plot(case: Case, path: Path, name: str | None) -> None:
+    from emberflow.reporting.sweep_plots import write_plots
+    from emberflow.studies.sweeps.report import sweep_result
+
+    result = sweep_result(case, path, name, resolve_name(case.plant.model).HEADLINE)
+    print(*write_plots(result, path), sep="\n", file=sys.stderr)
 
 
 def _account(tally: Tally) -> str:

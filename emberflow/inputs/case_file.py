@@ -11,7 +11,7 @@ from emberflow.inputs.text import decode, read_bytes
 
 FORMAT = 1
 HEADER_KEYS = ("format", "plant", "extends", "description")
-STUDY_TABLES = ("optimize",)
+STUDY_TABLES = ("optimize", "uncertainty")
 _MAX_MEGABYTES = 1
 
 

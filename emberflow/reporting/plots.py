@@ -3,6 +3,8 @@
 import io
 from typing import Any
 
+import numpy as np
+
 from emberflow.studies.result import Chart, Table
 
 SOFTWARE = "Emberflow"
@@ -21,6 +23,29 @@ def draw(chart: Chart, table: Table) -> Any:
 
     figure = Figure(figsize=_SIZE, layout="constrained")
     axes = figure.add_subplot()
+    _KINDS.get(chart.kind, _lines)(axes, chart, table)
+    axes.set_title(_literal(chart.title), loc="left")
+    axes.set_axisbelow(True)
+    axes.grid(alpha=0.3)
+    if len(axes.get_legend_handles_labels()[0]) > 1:
+        figure.legend(loc="outside right upper", frameon=False, fontsize="small")
+    return figure
+
+
+def _cells(table: Table, name: str) -> list[Any]:
+    place = [column for column, _ in table.columns].index(name)
+    return [row[place] for row in table.rows]
+
+
+def _numbers(table: Table, name: str) -> np.ndarray:
+    return np.array(_cells(table, name), dtype=float)
+
+
+def _label(table: Table, name: str) -> str:
+    return axis_label(name, dict(table.columns)[name])
+
+
+def _lines(axes: Any, chart: Chart, table: Table) -> None:
     place = {name: index for index, (name, _) in enumerate(table.columns)}
     groups: dict[Any, list[list[Any]]] = {}
     for row in table.rows:
@@ -30,16 +55,71 @@ def draw(chart: Chart, table: Table) -> Any:
             points = [(row[place[chart.x]], row[place[name]]) for row in rows if row[place[name]] is not None]
             if points:
                 label = ", ".join(filter(None, [str(group), _words(name) if len(chart.y) > 1 else ""]))
-                marker = "o" if len(points) <= 15 else ""
-                axes.plot(*zip(*points, strict=True), marker=marker, markersize=4, label=_literal(label))
-    axes.set_title(_literal(chart.title), loc="left")
-    axes.set_xlabel(axis_label(*table.columns[place[chart.x]]))
+                style = {"marker": "o" if len(points) <= 15 else "", "markersize": 4}
+                if chart.kind == "scatter":
+                    style = {"marker": ".", "linestyle": ""}
+                axes.plot(*zip(*points, strict=True), label=_literal(label), **style)
+    axes.set_xlabel(_label(table, chart.x))
     name, unit = table.columns[place[chart.y[0]]]
     axes.set_ylabel(axis_label(name if len(chart.y) == 1 else "", unit))
-    axes.grid(alpha=0.3)
-    if len(axes.lines) > 1:
-        figure.legend(loc="outside right upper", frameon=False, fontsize="small")
-    return figure
+
+
+def _name_rows(axes: Any, chart: Chart, table: Table) -> np.ndarray:
+    places = np.arange(len(table.rows))
+    axes.set_yticks(places, [_literal(str(label)) for label in _cells(table, chart.x)], fontsize="small")
+    axes.set_ylim(len(places) - 0.4, -0.6)
+    axes.figure.set_figheight(max(_SIZE[1], 0.25 * len(places)))
+    return places
+
+
+def _bars(axes: Any, chart: Chart, table: Table) -> None:
+    places, height, units = _name_rows(axes, chart, table), 0.8 / len(chart.y), dict(table.columns)
+    for number, name in enumerate(chart.y):
+        errors = _numbers(table, f"{name}_error") if f"{name}_error" in units else None
+        centres = places - 0.4 + (number + 0.5) * height
+        axes.barh(centres, _numbers(table, name), height, xerr=errors, label=_literal(_words(name)))
+    axes.set_xlabel(axis_label(", ".join(chart.y), units[chart.y[0]]))
+
+
+def _tornado(axes: Any, chart: Chart, table: Table) -> None:
+    places, base = _name_rows(axes, chart, table), _numbers(table, chart.y[0])
+    axes.use_sticky_edges = False
+    for name, side, shift in zip(chart.y[1:], ("low", "high"), (-0.2, 0.2), strict=True):
+        ends = _numbers(table, name)
+        axes.barh(places + shift, np.nan_to_num(ends - base), 0.4, left=base, label=f"input {side}")
+        for place in places[np.isnan(ends)]:
+            axes.text(base[place], place + shift, f" {side}: no result", va="center", fontsize="x-small")
+    axes.axvline(base[0], color="black", linewidth=0.8)
+    axes.locator_params(axis="x", nbins=5)
+    axes.set_xlabel(_label(table, chart.y[0]))
+
+
+def _histogram(axes: Any, chart: Chart, table: Table) -> None:
+    values = _numbers(table, chart.x)
+    values = values[np.isfinite(values)]
+    # Round-off must not be drawn as a spread.
+    centre, least = values.mean(), 1e-6 * (np.abs(values).max() or 1.0)
+    ends = (min(values.min(), centre - least), max(values.max(), centre + least))
+    axes.hist(values, bins=int(np.clip(np.sqrt(len(values)), 5, 50)), range=ends, edgecolor="white")
+    for share, style in ((10, ":"), (50, "-"), (90, "--")):
+        level = np.percentile(values, share)
+        axes.axvline(level, color="black", linestyle=style, label=f"P{share} = {level:.4g}")
+    axes.set_xlabel(_label(table, chart.x))
+    axes.set_ylabel(axis_label("samples", ""))
+
+
+def _contour(axes: Any, chart: Chart, table: Table) -> None:
+    across, columns = np.unique(_numbers(table, chart.x), return_inverse=True)
+    up, rows = np.unique(_numbers(table, chart.y[0]), return_inverse=True)
+    heights = np.full((len(up), len(across)), np.nan)
+    heights[rows, columns] = _numbers(table, chart.y[1])
+    filled = axes.contourf(across, up, np.ma.masked_invalid(heights), levels=12)
+    axes.figure.colorbar(filled, label=_label(table, chart.y[1]))
+    axes.set_xlabel(_label(table, chart.x))
+    axes.set_ylabel(_label(table, chart.y[0]))
+
+
+_KINDS = {"bar": _bars, "tornado": _tornado, "histogram": _histogram, "contour": _contour}
 
 
 def axis_label(name: str, unit: str) -> str:

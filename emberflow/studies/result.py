@@ -27,7 +27,10 @@ class Table:
 class Chart:
     """Lines from the table named `table`: each column in `y` against the column `x`.
 
-    With `group`, each value of that column gives a line of its own.
+    With `group`, each value of that column gives a line of its own. Other values of `kind`:
+    "bar", a bar of each `y` for each label in `x`, with any column `<y>_error` as its error;
+    "tornado", where `y` is the base value, then those at the input's low and high ends;
+    "histogram" of `x`; "scatter"; and "contour" of `y[1]` over a grid of `x` and `y[0]`.
     """
 
     title: str
@@ -35,6 +38,7 @@ class Chart:
     x: str
     y: tuple[str, ...]
     group: str = ""
+    kind: str = "line"
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,37 @@
+"""A sweep's plot, as a file beside its table."""
+
+import os
+import tempfile
+from pathlib import Path
+
+from emberflow.errors import EmberflowError
+from emberflow.reporting.plots import SOFTWARE, chart_png
+from emberflow.studies.result import Result
+
+_PNG_HEADER = 256  # bytes
+
+
+def write_plots(result: Result, table: Path) -> list[str]:
+    """Write TABLE-<chart>.png in one step, unless another's file has that name. Says what was done."""
+    said = []
+    for name, chart in result.charts.items():
+        path = table.with_name(f"{table.stem}-{name}.png")
+        try:
+            if os.path.lexists(path) and not _is_ours(path):
+                said.append(f"No plot was written: {path} is not Emberflow's. Move it and run this again.")
+                continue
+            with tempfile.TemporaryDirectory(prefix=".emberflow-", dir=path.parent) as scratch:
+                picture = Path(scratch, "plot.png")
+                picture.write_bytes(chart_png(chart, result.tables[chart.table]))
+                picture.replace(path)
+        except OSError as error:
+            raise EmberflowError(f"Cannot write the plot {path} ({error.strerror}).") from None
+        said.append(f"Wrote the plot to {path}")
+    return said or ["There is no number to plot."]
+
+
+def _is_ours(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return b"Software\0" + SOFTWARE.encode() in file.read(_PNG_HEADER)

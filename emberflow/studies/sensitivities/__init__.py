@@ -1,0 +1,1 @@
+"""How the results of a case respond to its inputs."""

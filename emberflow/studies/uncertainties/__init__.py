@@ -1,0 +1,1 @@
+"""The spread of the results when inputs are uncertain."""

@@ -1,0 +1,99 @@
+"""Derivatives against plain runs, and sampled studies against analytic answers."""
+
+import numpy as np
+import pytest
+
+import emberflow
+from emberflow.reporting.sweep_plots import write_plots
+from emberflow.studies.case import builtin_cases
+from emberflow.studies.sweeps.report import sweep_result
+from emberflow.studies.uncertainties.distributions import read_distributions
+from emberflow.studies.uncertainties.report import _odds
+from emberflow.studies.variations import with_values
+
+
+@pytest.mark.parametrize(
+    ("name", "keys"),
+    [("gasifier", ["fuel.moisture", "gasifier.equivalence_ratio"]), ("gasifier-engine", ["fuel.moisture"])],
+)
+def test_derivatives_match_central_differences_of_plain_runs(name, keys):
+    case = emberflow.load_case(name)
+    frame = emberflow.sensitivity(case)
+    for key in keys:
+        value, step = case.inputs.flatten()[key].value, 1e-4
+        low, high = (emberflow.run(with_values(case, {key: value + x})).results for x in (-step, step))
+        rows = frame[frame["input"] == key]
+        assert len(rows) > 5
+        for row in rows.itertuples():
+            expected = (high[row.result].value - low[row.result].value) / (2 * step)
+            assert row.derivative == pytest.approx(expected, rel=1e-3, abs=1e-5), row.result
+
+
+def test_the_same_seed_gives_the_same_stratified_samples():
+    request = {"inputs": {"fuel.moisture": "uniform 10:20 %"}, "samples": 10, "seed": 3}
+    first, second = (emberflow.uncertainty("gasifier", **request) for _ in range(2))
+    assert first.equals(second)
+    assert sorted(((first["fuel.moisture"] - 0.1) * 100).astype(int)) == list(range(10))
+
+
+def test_an_input_with_almost_no_range_has_no_sobol_index():
+    vary = {"gasifier.equivalence_ratio": "0.3:0.4", "fuel.moisture": "0.1:0.10001"}
+    frame = emberflow.sensitivity(
+        "gasifier", sobol=True, vary=vary, samples=64, results="cold_gas_efficiency"
+    )
+    assert list(frame["input"]) == list(vary)
+    assert list(frame["total"]) == pytest.approx([1, 0], abs=0.1)
+    assert list(frame["first_order"]) == pytest.approx([1, 0], abs=0.1)
+
+
+def test_sobol_refuses_failed_samples():
+    with pytest.raises(emberflow.InfeasibleError, match=r"They lie at fuel\.moisture"):
+        emberflow.sensitivity("gasifier-engine", sobol=True, vary={"fuel.moisture": "0.01:0.12"}, samples=8)
+
+
+@pytest.mark.parametrize(
+    ("key", "text", "share", "expected"),
+    [
+        ("ambient.temperature", "normal 10:2 degC", 0.841344746, 285.15),
+        ("fuel.moisture", "lognormal 1x:1.2", 0.841344746, 0.12),
+        ("fuel.moisture", "triangular 0.5x:1x:1.5x", 0.125, 0.075),
+        ("fuel.moisture", "uniform -0.1:0.3", 0.5, 0.15),
+    ],
+)
+def test_quantiles(key, text, share, expected):
+    (law,) = read_distributions(emberflow.load_case("gasifier"), {key: text})
+    assert law.quantiles(share) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    "text", ["beta 1:2", "uniform 0.3:0.1", "normal 0.1:0", "uniform 10:30", "uniform 1:2 kW"]
+)
+def test_a_bad_distribution_is_refused(text):
+    with pytest.raises(emberflow.InputError, match=r"fuel\.moisture"):
+        emberflow.uncertainty("gasifier", inputs={"fuel.moisture": text})
+
+
+@pytest.mark.parametrize("name", builtin_cases())
+def test_built_in_distributions_surround_the_case(name):
+    case = emberflow.load_case(name)
+    for law in read_distributions(case):
+        assert law.quantiles(0.1) < case.inputs.flatten()[law.key].value < law.quantiles(0.9)
+
+
+def test_failed_samples_bound_the_odds():
+    odds = _odds(positive=40, count=100, failed=20)
+    assert [odds[x] for x in ("probability", "if_failures_lose", "if_failures_gain")] == [0.5, 0.4, 0.6]
+
+
+@pytest.mark.parametrize(("levels", "kind"), [(2, "line"), (5, "contour")])
+def test_a_sweep_is_plotted_without_replacing_a_users_picture(tmp_path, levels, kind):
+    table, picture = tmp_path / "grid.csv", tmp_path / "grid-coe.png"
+    rows = [f"{a},{b},ok,,{a + b}" if a + b else "0,0,failed,no," for a, b in np.ndindex(6, levels)]
+    table.write_text("\n".join(["a [kW],b,status,message,coe [GBP/kWh]", *rows]))
+    result = sweep_result(emberflow.load_case("gasifier"), table)
+    assert (result.charts["coe"].kind, result.results["coe_highest"].value) == (kind, 4 + levels)
+    write_plots(result, table)
+    assert picture.read_bytes().startswith(b"\x89PNG")
+    picture.write_bytes(b"mine")
+    write_plots(result, table)
+    assert picture.read_bytes() == b"mine"
