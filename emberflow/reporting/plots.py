@@ -28,7 +28,7 @@ def draw(chart: Chart, table: Table) -> Any:
     axes.set_axisbelow(True)
     axes.grid(alpha=0.3)
     if len(axes.get_legend_handles_labels()[0]) > 1:
-        figure.legend(loc="outside right upper", frameon=False, fontsize="small")
+        figure.legend(loc="outside right center", frameon=False, fontsize="small")
     return figure
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.stats import qmc
 
 import emberflow
 from emberflow.reporting.sweep_plots import write_plots
@@ -29,11 +30,16 @@ def test_derivatives_match_central_differences_of_plain_runs(name, keys):
             assert row.derivative == pytest.approx(expected, rel=1e-3, abs=1e-5), row.result
 
 
-def test_the_same_seed_gives_the_same_stratified_samples():
-    request = {"inputs": {"fuel.moisture": "uniform 10:20 %"}, "samples": 10, "seed": 3}
-    first, second = (emberflow.uncertainty("gasifier", **request) for _ in range(2))
-    assert first.equals(second)
-    assert sorted(((first["fuel.moisture"] - 0.1) * 100).astype(int)) == list(range(10))
+def test_an_npv_linear_in_a_uniform_price_has_its_known_percentiles():
+    inputs = {"prices.dry_wood": "uniform 60:100 GBP/t"}
+    frame = emberflow.uncertainty("gasifier-engine-worked", inputs=inputs, samples=40, seed=3)
+    prices, npv = frame.iloc[:, 0], frame["npv [GBP]"]
+    # The same seed gives these rows again, one in each stratum.
+    assert list(prices) == pytest.approx(60 + 40 * qmc.LatinHypercube(1, rng=3).random(40)[:, 0])
+    line = np.polyfit(prices, npv, 1)
+    assert list(npv) == pytest.approx(np.polyval(line, prices), rel=1e-6)
+    for name, price in (("npv_p10", 96), ("npv_p50", 80), ("npv_p90", 64)):
+        assert frame.attrs["results"][name] == pytest.approx(np.polyval(line, price), abs=abs(line[0]))
 
 
 def test_an_input_with_almost_no_range_has_no_sobol_index():
@@ -47,8 +53,8 @@ def test_an_input_with_almost_no_range_has_no_sobol_index():
 
 
 def test_sobol_refuses_failed_samples():
-    with pytest.raises(emberflow.InfeasibleError, match=r"They lie at fuel\.moisture"):
-        emberflow.sensitivity("gasifier-engine", sobol=True, vary={"fuel.moisture": "0.01:0.12"}, samples=8)
+    with pytest.raises(emberflow.InfeasibleError, match=r"They lie at fuel\.carbon"):
+        emberflow.sensitivity("gasifier", sobol=True, vary={"fuel.carbon": "0.5:0.53"}, samples=8)
 
 
 @pytest.mark.parametrize(

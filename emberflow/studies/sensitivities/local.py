@@ -1,6 +1,8 @@
 """Derivatives at the case, and real solves of one input at a time around it."""
 
+from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -18,6 +20,7 @@ _NOTES = [
     "An elasticity is the % change in a result for 1% in an input, other stated inputs held. Temperatures "
     "count in kelvin, so 10% of one is a large step. A part of a fuel analysis moves as --set would move it, "
     "with whatever follows from it, such as the heating value.",
+    "Where a result is negative, as NPV may be, a positive elasticity means that it falls further.",
     "A blank derivative does not exist. Inputs that are unset, or unused by the plant, are left out.",
 ]
 
@@ -47,7 +50,8 @@ def derivative_result(case: Case, base: Result, names: list[str], keys: list[str
         if not own:
             raise InputError(f"--result {name} has no derivative in this case. Use `emberflow sweep` for it.")
         if not keys:
-            own = [row for row in own if row[2] and row[3]][: _BED_INPUTS if has_grid(case) else _INPUTS]
+            movable = (row for row in own if row[2] and row[3] and _moves_alone(case, row[1], row[2]))
+            own = list(islice(movable, _BED_INPUTS if has_grid(case) else _INPUTS))
         figures[name] = base.results[name]
         title = f"Derivatives of {name} [{figures[name].unit or '-'}], per unit of each input"
         tables[f"derivatives_{name}"] = Table(title, columns[1:-1], [row[1:-1] for row in own])
@@ -63,6 +67,15 @@ def derivative_result(case: Case, base: Result, names: list[str], keys: list[str
         notes=list(_NOTES),
         study=study,
     )
+
+
+def _moves_alone(case: Case, key: str, value: float) -> bool:
+    """A main part of a fuel analysis does not, since the parts must sum to 1."""
+    for factor in (0.95, 1.05):
+        with suppress(InputError):
+            with_values(case, {key: value * factor})
+            return True
+    return False
 
 
 def with_swings(case: Case, result: Result, span: float, workers: Workers) -> Result:
@@ -171,7 +184,7 @@ def _plotted_tables(
         for key, curve in curves.items()
         for point in sorted([*curve, (0.0, base.value)], key=lambda point: point[0])
     ]
-    title = f"{name} with each input moved by up to {100 * span:g}%"
+    title = f"{name}, inputs moved up to {100 * span:g}%"
     return Table(title, columns, ends), Table(
         title, [("input", ""), ("change", "%"), (name, base.unit)], lines
     )
