@@ -13,6 +13,7 @@ from emberflow.costing.correlations import correlated_cost, correlations
 from emberflow.costing.currency import BASE_YEAR
 from emberflow.costing.equipment import first, set_capital_cost
 from emberflow.data import read_data
+from emberflow.property_packages.conversion import convert
 from emberflow.solver import evaluation
 from emberflow.solver.smooth import parallel_units, positive, smooth_max
 
@@ -84,7 +85,7 @@ def cost_boiler(blk: Any, indirect: Any, syngas: bool = False) -> None:
 def cost_condenser(blk: Any, water_temperature: Any, coefficient: Any, indirect: Any) -> None:
     """A surface condenser. The block also holds its `area`, `inlet_difference` and cooling `water_flow`."""
     data, unit = _DATA["condenser"], blk.unit_model
-    difference = first(unit.outlet_state).temperature - units.convert(water_temperature, units.K)
+    difference = first(unit.outlet_state).temperature - convert(water_temperature, units.K)
     blk.inlet_difference = Expression(expr=difference, doc="Steam less incoming cooling water")
     rise = data["effectiveness"] * smooth_max(difference / units.K, _LEAST_DIFFERENCE, _LEAST_DIFFERENCE)
     capacity = _number(first(unit.heat_loss), units.W) / rise
@@ -184,4 +185,4 @@ def _flow(state: Any) -> Any:
 
 
 def _number(quantity: Any, unit: Any) -> Any:
-    return units.convert(quantity, unit) / unit
+    return convert(quantity, unit) / unit

@@ -9,10 +9,11 @@ from typing import Any
 
 from idaes.core.initialization import InitializerBase
 from idaes.core.util.exceptions import ConfigurationError
-from pyomo.environ import Constraint, Expression, NonNegativeReals, Var, units, value
+from pyomo.environ import Constraint, Expression, NonNegativeReals, Var, units
 
 from emberflow.costing.correlations import correlated_cost, correlations
 from emberflow.data import read_data
+from emberflow.property_packages.conversion import convert
 from emberflow.solver import evaluation
 from emberflow.solver.smooth import parallel_units, positive, smooth_max
 
@@ -31,13 +32,13 @@ def cost_by_size(
     if correlation not in correlations():
         raise ConfigurationError(f"Unknown correlation {correlation!r}. Use {', '.join(correlations())}.")
     package, data = blk.costing_package, correlations()[correlation]
-    blk.size = Expression(expr=units.convert(size, data.pyomo_unit), doc=data.size.capitalize())
+    blk.size = Expression(expr=convert(size, data.pyomo_unit), doc=data.size.capitalize())
     number = blk.size / data.pyomo_unit
     if price is None:
         blk.correlation = correlation
         cost, basis = correlated_cost(package, correlation, number, count), data.source
     else:
-        price = units.convert(price, package.base_currency / data.pyomo_unit)
+        price = convert(price, package.base_currency / data.pyomo_unit)
         cost, basis = price * positive(number, 1e-6) * data.pyomo_unit, "given price"
     if extra is not None:
         cost = cost + extra
@@ -111,7 +112,7 @@ def cost_pcm_store(blk: Any, basis: str = "stress") -> None:
     """Salt, insulation and a tank that is sized by "stress" or is the "published-shell"."""
     package, store = blk.costing_package, blk.unit_model
     description = _build_vessel(blk, store.volume, store.design_pressure, basis)
-    salt_volume = units.convert(store.medium_mass, units.kg) / units.kg / store.medium.density
+    salt_volume = convert(store.medium_mass, units.kg) / units.kg / store.medium.density
     cost = (
         blk.steel_mass * package.steel_price
         + correlated_cost(package, "insulation", blk.wall_area / units.m**2)
@@ -134,7 +135,7 @@ def cost_packed_bed(blk: Any, pressure: Any = None, price: Any = None, lined: bo
     media = sum(
         layer.mass
         / layer.density
-        * (layer.medium.price * per_volume if price is None else units.convert(price, per_volume))
+        * (layer.medium.price * per_volume if price is None else convert(price, per_volume))
         for layer in bed.layer.values()
     )
     shells = bed.volume * (1 - bed.void_fraction) * (1 - bed.packing().fill)
@@ -176,7 +177,7 @@ def evaluate(var: Any, constraint: Any) -> None:
     """Set `var` from its defining equation, var == expression."""
     # Pyomo's calculate_variable_from_constraint has an absolute tolerance, too tight for sums near 1e9.
     var.set_value(0.0)
-    var.set_value(value(constraint.upper) - value(constraint.body))
+    var.set_value(evaluation.evaluate(constraint.upper) - evaluation.evaluate(constraint.body))
 
 
 class CapitalCostInitializer(InitializerBase):
@@ -190,7 +191,7 @@ class CapitalCostInitializer(InitializerBase):
 def _build_vessel(blk: Any, volume: Any, pressure: Any, basis: str, aspect: Any = None) -> str:
     """Add `size`, `wall_area` and `steel_mass` for upright cylinders, and describe the basis."""
     package, data = blk.costing_package, read_data("costs")["vessel"]
-    blk.size = Expression(expr=units.convert(volume, units.m**3), doc="Volume")
+    blk.size = Expression(expr=convert(volume, units.m**3), doc="Volume")
     total = positive(blk.size / units.m**3, SMALLEST_VOLUME)
     count = parallel_units(total, data["largest"])
     aspect = data["height_to_diameter"] if aspect is None else aspect
@@ -198,7 +199,7 @@ def _build_vessel(blk: Any, volume: Any, pressure: Any, basis: str, aspect: Any 
     blk.vessel_count = Expression(expr=count, doc="Parallel vessels")
     blk.radius = Expression(expr=radius, doc="Radius of each vessel")
     side, ends = count * 4 * pi * aspect * blk.radius**2, count * 2 * pi * blk.radius**2
-    gauge = units.convert(pressure, units.Pa) - package.ambient_pressure
+    gauge = convert(pressure, units.Pa) - package.ambient_pressure
     if basis == "stress":
         blk.wall_area = Expression(expr=side + ends)
         # A cylinder's steel is 2 p V / stress whatever its shape; domed ends need less for what they hold.

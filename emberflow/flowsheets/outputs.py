@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 
 from pyomo.environ import units
 
+from emberflow.property_packages.conversion import convert
+
 _CURRENCY = "GBP_2017"
 
 
@@ -34,7 +36,7 @@ class Output(NamedTuple):
         if not self.unit:
             return self.expression
         target = pyomo_unit(self.unit)
-        return units.convert(self.expression, to_units=target) / target
+        return convert(self.expression, to_units=target) / target
 
 
 class TableData(NamedTuple):
