@@ -191,3 +191,11 @@ def test_the_isothermal_gasifier_alone():
     for kelvin, percentages in rows.items():
         plant, _ = solve(AIR | {"fuel.moisture": water / (24.022 + water), "gasifier.temperature": kelvin})
         assert_gas(plant, percentages)
+
+
+def test_cooling_water_well_below_the_ambient_draws_a_warning():
+    plant = built("bigcc")
+    plant.estimate()
+    assert not any("ambient air" in text for text in plant.doubts())
+    plant.spec.update({"ambient.temperature": 308.15})
+    assert any("10.0 K colder than the ambient air" in text for text in plant.doubts())

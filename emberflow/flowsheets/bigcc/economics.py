@@ -13,6 +13,7 @@ from emberflow.flowsheets.outputs import Output
 
 _DATA = read_data("bigcc_costs")
 _ACCURACY = _DATA["accuracy"]
+_EVAPORATIVE_COOLING = 2.0  # K below the air that a wet tower is trusted to reach; a guess
 _DAY = 24 * units.h
 _NOTES = (
     f"Capital is an AACE class {_ACCURACY['class']} estimate (concept screening), good to "
@@ -77,12 +78,11 @@ class BigccEconomics(PlantEconomics):
                 f"cooling water, and a real condenser needs it {least:g} K above, so the condenser's cost is "
                 "not to be trusted. Raise the condenser pressure or lower costs.cooling_water_temperature."
             )
-        water, air = (
-            self.spec[key].value for key in ("costs.cooling_water_temperature", "ambient.temperature")
-        )
-        if water < air:
+        water = self.spec["costs.cooling_water_temperature"].value
+        air = self.spec.variables.get("ambient.temperature")  # absent if only the costs are specified
+        if air is not None and water < air.value - _EVAPORATIVE_COOLING:
             doubts.append(
-                f"The cooling water, at {water:g} K, is colder than the ambient air, at {air:g} K. A cooling "
+                f"The cooling water is {air.value - water:.1f} K colder than the ambient air. A cooling "
                 "tower manages that only in dry air, so the condenser may cost more than is shown. "
                 "Check costs.cooling_water_temperature."
             )
