@@ -46,6 +46,11 @@ def flag(default: bool, doc: str) -> Any:
     return _field(default, doc, kinds.Flag)
 
 
+def text(doc: str) -> Any:
+    """An optional short text."""
+    return _field(None, doc, kinds.Text)
+
+
 def file_path(doc: str) -> Any:
     """An optional file, named relative to the case file."""
     return _field(None, doc, kinds.FilePath)

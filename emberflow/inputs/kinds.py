@@ -14,6 +14,8 @@ from emberflow.errors import InputError
 from emberflow.inputs.numbers import exact_text, split_number
 from emberflow.inputs.units import convert, split_quantity
 
+_LONGEST_TEXT = 200
+
 
 @dataclass(frozen=True)
 class Origin:
@@ -195,6 +197,21 @@ class Flag(Kind):
 
     def _allowed(self) -> str:
         return "true or false"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Text(Kind):
+    """A short text, such as a column's heading. A whole number is taken as its digits."""
+
+    def _read(self, typed: object, origin: Origin) -> str:
+        if isinstance(typed, bool) or not isinstance(typed, str | int):
+            raise InputError("it is not text")
+        if not 0 < len(text := str(typed).strip()) <= _LONGEST_TEXT:
+            raise InputError("it is too long" if text else "it is empty")
+        return text
+
+    def _allowed(self) -> str:
+        return f"text of up to {_LONGEST_TEXT} characters"
 
 
 @dataclass(frozen=True, kw_only=True)
