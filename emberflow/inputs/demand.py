@@ -2,23 +2,23 @@
 
 import os
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from emberflow.errors import InputError
+from emberflow.inputs.series_units import kilowatts_per_unit, power_scale, with_unit
 from emberflow.inputs.tables import Column, UserTable, read_table
 from emberflow.inputs.timeline import HOUR, Timeline, read_timeline
-from emberflow.inputs.units import convert
 
 _HEAT_WORDS = {"heat", "heating", "thermal"}
 _POWER_WORDS = {"power", "electricity", "electric", "electrical", "elec"}
 _DEMAND_WORDS = {"demand", "load", "consumption"}
 _FILLER_WORDS = {"total", "mean", "average", "hourly", "site", "district", "energy", "use"}
-_TRAILING_UNIT = re.compile(r"(.+?)[\s_,/-]+(?:in[\s_])?([kmg]?wh?(?:_?(?:e|el|th))?)", re.IGNORECASE)
-_MAX_DEMAND = 1e9  # kW; more than any country's
+_MAX_POWER = 1e9  # kW; more than any country's
+_MISSING_CODES = (999.9, 9999, 9999.9, 99999, 999999, -999, -999.9, -9999, -9999.9, -99999, -999999)
 
 
 @dataclass(frozen=True)
@@ -34,13 +34,16 @@ class DemandProfile:
 def read_demand(path: str | os.PathLike[str]) -> DemandProfile:
     """Read whole days of demand from a CSV, TSV or xlsx file, averaged to hours."""
     table = read_table(path, is_wanted=_mentions_demand, example="hour, power [kW], heat [kW]")
-    columns = [_with_unit(column) for column in table.columns]
+    columns = [with_unit(column) for column in table.columns]
     demands = _demand_columns(table, columns)
     others = [column for column in columns if column not in demands.values()]
     timeline = read_timeline(table, others)
     _check_whole_days(table, timeline)
 
     warnings = list(timeline.warnings)
+    for index, skips in timeline.clock_changes():
+        remedy = "skipped hour is interpolated" if skips else "repeated hour is averaged"
+        warnings.append(str(table.error(index, f"read as a clock change; the {remedy}.")))
     if first_hour := timeline.starts[0] // HOUR % 24:
         warnings.append(
             f"{table.label}: the first row is read as starting at {first_hour:02}:00, and the last rows fill "
@@ -57,27 +60,51 @@ def read_demand(path: str | os.PathLike[str]) -> DemandProfile:
         if column.name and column not in timeline.columns
     ]
     hourly = {
-        kind: _by_hour(_kilowatts(table, column, timeline.step), timeline) for kind, column in demands.items()
+        kind: _by_hour(timeline.in_order(_kilowatts(table, column, timeline.step)), timeline)
+        for kind, column in demands.items()
     }
     return DemandProfile(hourly.get("power"), hourly.get("heat"), Path(path).name, warnings)
 
 
-def _words(heading: str) -> set[str]:
+def read_powers(table: UserTable, column: Column, kilowatts_each: float) -> NDArray[np.float64]:
+    """The column in kW, given the kW in one of its units."""
+    values = np.array(table.numbers(column))
+    for index in np.flatnonzero((values < 0) | (values > _MAX_POWER / kilowatts_each))[:1]:
+        raise table.error(
+            int(index),
+            f'"{column.name}" is {values[index]:g}. It must be from 0 to {_MAX_POWER:g} kW; '
+            "replace codes for missing data with values.",
+        )
+    refuse_missing_codes(table, column, values)
+    return values * kilowatts_each
+
+
+def refuse_missing_codes(table: UserTable, column: Column, values: NDArray[np.float64]) -> None:
+    """Refuse a value such as -999 or 9999 if it lies far beyond all the others."""
+    is_code = np.isin(values, _MISSING_CODES)
+    others = values[~is_code]
+    if others.any():
+        is_far = (values > 3 * np.abs(others).max()) | (values < 1.5 * min(others.min(), 0))
+        for index in np.flatnonzero(is_code & is_far)[:1]:
+            raise table.error(
+                int(index),
+                f'"{column.name}" is {values[index]:g}, which looks like a code for missing data. Replace it '
+                "with a value; if it is real, change its last digit.",
+            )
+
+
+def heading_words(heading: str) -> set[str]:
+    """The words of a heading in lower case, however they are joined."""
     return set(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", heading).lower()))
 
 
 def _mentions_demand(heading: str) -> bool:
-    return bool(_words(heading) & (_HEAT_WORDS | _POWER_WORDS | _DEMAND_WORDS))
+    return bool(heading_words(heading) & (_HEAT_WORDS | _POWER_WORDS | _DEMAND_WORDS))
 
 
-def _with_unit(column: Column) -> Column:
-    """Take the unit from a heading such as "power_kW"."""
-    match = None if column.unit else _TRAILING_UNIT.fullmatch(column.name[:200])
-    return replace(column, name=match[1], unit=match[2]) if match else column
-
-
-def _kind(column: Column) -> str | None:
-    words = _words(column.name)
+def demand_kind(column: Column) -> str | None:
+    """Whether the heading speaks of "power" or "heat", if either."""
+    words = heading_words(column.name)
     if words & {"price", "tariff", "cost"}:
         return None
     if words & _HEAT_WORDS or (words & _DEMAND_WORDS and column.unit.lower().endswith("th")):
@@ -89,9 +116,9 @@ def _kind(column: Column) -> str | None:
 def _demand_columns(table: UserTable, columns: list[Column]) -> dict[str, Column]:
     found = {}
     for kind, own_words in (("power", _POWER_WORDS), ("heat", _HEAT_WORDS | {"power"})):
-        related = [column for column in columns if _kind(column) == kind]
+        related = [column for column in columns if demand_kind(column) == kind]
         known = own_words | _DEMAND_WORDS | _FILLER_WORDS
-        plain = [column for column in related if _words(column.name) <= known]
+        plain = [column for column in related if heading_words(column.name) <= known]
         if len(plain) == 1:
             found[kind] = plain[0]
         elif related:
@@ -119,31 +146,11 @@ def _check_whole_days(table: UserTable, timeline: Timeline) -> None:
 
 
 def _kilowatts(table: UserTable, column: Column, step: int) -> NDArray[np.float64]:
-    values = np.array(table.numbers(column))
-    factor = _kilowatts_per_unit(table, column, step)
-    for index in np.flatnonzero((values < 0) | (values > _MAX_DEMAND / factor))[:1]:
-        raise table.error(
-            int(index),
-            f'"{column.name}" is {values[index]:g}. Demand must be from 0 to {_MAX_DEMAND:g} kW; '
-            "replace codes for missing data with values.",
-        )
-    return values * factor
-
-
-def _kilowatts_per_unit(table: UserTable, column: Column, step: int) -> float:
-    """Energy in a row, such as kWh, is spread over the row's interval."""
-    unit = column.unit or "kW"
-    # Milliwatts of demand can only be a slip for megawatts.
-    if not unit.startswith("mW"):
-        for fixed, per_hour in (("kW", 1.0), ("kWh", HOUR / step)):
-            try:
-                return convert(1.0, unit, fixed) * per_hour
-            except InputError:
-                continue
-    raise InputError(
-        f'{table.label}: "{column.name}" has the unit "{unit}". '
-        "Use a power such as kW or MW, or the energy in each row, such as kWh."
-    )
+    try:
+        scale = power_scale(column.unit or "kW")
+    except InputError as error:
+        raise InputError(f'{table.label}: "{column.name}" has the unit "{column.unit}". {error}') from None
+    return read_powers(table, column, kilowatts_per_unit(scale, step))
 
 
 def _by_hour(values: NDArray[np.float64], timeline: Timeline) -> NDArray[np.float64]:

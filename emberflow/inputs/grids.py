@@ -5,10 +5,11 @@ import io
 import re
 import warnings
 import zipfile
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
-from itertools import islice
+from itertools import islice, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,7 +17,7 @@ from emberflow.errors import InputError
 from emberflow.inputs.numbers import read_number
 from emberflow.inputs.text import decode, read_bytes
 
-_MAX_MEGABYTES = 20
+_MAX_MEGABYTES = 50
 _MAX_UNPACKED_MEGABYTES = 200
 _MAX_ROWS = 200_000
 _SAMPLE_LINES = 200
@@ -24,6 +25,7 @@ _OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
 # East Asian keyboards type full-width forms of ASCII; web pages add zero-width spaces.
 _PLAIN_FORMS = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | {0x200B: None}
 _COMMENT = re.compile(r"\s*(#\s+[^\s,;]|##|#\s*$|```)")
+_UNIT_AFTER_COMMA = re.compile(r"[^,]+, ?(?:in )?(?:[kMG]?Wh?|\S+/[kM]Wh|%|p\.?u\.?)", re.IGNORECASE)
 
 Cell = str | float
 
@@ -76,10 +78,23 @@ def _delimiter(sample: list[str]) -> str:
         if sum(delimiter in line for line in unquoted) > len(sample) / 2:
             return delimiter
     numbers = [is_number(line) for line in sample]
-    if sum(numbers) > len(sample) / 2 and numbers.index(True) > 0:
-        header = unquoted[numbers.index(True) - 1]
-        return "," if "," in header else ""
-    return ","
+    if sum(numbers) <= len(sample) / 2:
+        return ","
+    # Lines such as 12,5 are one number or two.
+    first = numbers.index(True)
+    counts = _counts_up([line.partition(",")[0] for line in unquoted[first:] if "," in line])
+    if not first:
+        return "," if counts else ""
+    header = unquoted[first - 1]
+    if "," in header and (counts or not _UNIT_AFTER_COMMA.fullmatch(header)):
+        return ","
+    return "," if counts and len(sample) > 24 else ""
+
+
+def _counts_up(texts: list[str]) -> bool:
+    """Whether these are mostly whole numbers in even steps, as hours and Unix times are."""
+    gaps = Counter(int(b) - int(a) for a, b in pairwise(x for x in texts if re.fullmatch(r"\d{1,15}", x)))
+    return any(gap and count > 0.75 * (len(texts) - 1) for gap, count in gaps.most_common(1))
 
 
 def _records(lines: list[str], delimiter: str, label: str) -> Iterator[tuple[int, Sequence[Cell]]]:
@@ -89,7 +104,7 @@ def _records(lines: list[str], delimiter: str, label: str) -> Iterator[tuple[int
             (f"{line}\n" for line in lines), delimiter=delimiter or "\x1f", skipinitialspace=True
         )
         for cells in reader:
-            if any(cell.count("\n") > 3 for cell in cells):
+            if reader.line_num > start and any(cell.count("\n") > 3 for cell in cells):
                 raise csv.Error("a quotation mark is never closed")
             yield start, cells
             start = reader.line_num + 1
@@ -101,7 +116,7 @@ def _rows(records: Iterable[tuple[int, Sequence[object]]], label: str) -> list[R
     rows = []
     for number, values in records:
         cells = [_cell(value) for value in values]
-        if any(cell != "" for cell in cells):
+        if cells.count("") < len(cells):
             rows.append(Row(number, cells))
             if len(rows) > _MAX_ROWS:
                 raise InputError(f"{label}: the table has more than the limit of {_MAX_ROWS:,} rows.")
@@ -109,6 +124,8 @@ def _rows(records: Iterable[tuple[int, Sequence[object]]], label: str) -> list[R
 
 
 def _cell(value: object) -> Cell:
+    if isinstance(value, str) and value.isascii():
+        return " ".join(value.split()).removeprefix("'")
     if isinstance(value, int | float) and not isinstance(value, bool):
         return float(value)
     if isinstance(value, time):

@@ -16,10 +16,13 @@ def _pattern(decimal_mark: str, other_mark: str) -> re.Pattern[str]:
 
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_PLAIN = {mark: re.compile(rf"-?\d{{1,20}}(?:[{mark}]\d+)?") for mark in ".,"}  # most cells, read quickly
 
 
 def read_number(text: str, decimal_mark: str) -> float | None:
     """The finite number that `text` spells with this decimal mark, if it spells one."""
+    if _PLAIN[decimal_mark].fullmatch(text):
+        return float(text.replace(",", "."))
     text = text.strip().translate(_MINUS_SIGNS)
     if not _PATTERNS[decimal_mark].fullmatch(text):
         return None

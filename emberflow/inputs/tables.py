@@ -3,15 +3,23 @@
 import os
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from pathlib import Path
 
 from emberflow.errors import InputError
 from emberflow.inputs.grids import Cell, Grid, Row, is_number, read_grids
 from emberflow.inputs.numbers import read_number
+from emberflow.inputs.timestamps import is_date, read_clock
 
 _MAX_TITLE_ROWS = 100
 _BRACKETED = re.compile(r"(.*?)[\s_,]*(?:\[(.*)\]|\((.*)\))")
+_BARE_UNIT = re.compile(
+    r"\[.*\]|\(.*\)|[kMG]?Wh?|.+/[kMG]Wh|p\.?u\.?|(°|deg\.?) ?[CF]|bar|kg/kg"
+    r"|(vol|mol|wt)?[\s_.]*(%|percent|pct)\s*(vol|mol|v/v|wb)?",
+    re.IGNORECASE,
+)
+_MISSING = re.compile(r"#?n[/.]?a\.?|nan|null|none|missing|-+|\?|#\w+[!?]", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -31,6 +39,8 @@ class UserTable:
     columns: list[Column]
     row_numbers: list[int]
     delimiter: str
+    has_header: bool = True
+    warnings: list[str] = field(default_factory=list)
 
     def error(self, index: int, problem: str) -> InputError:
         """An error that names the file and the row."""
@@ -81,9 +91,15 @@ def read_table(
     *,
     is_wanted: Callable[[str], bool] = bool,
     example: str = "name [unit]",
+    needs_header: bool = True,
 ) -> UserTable:
-    """Read a CSV, TSV or xlsx file whose header row has a heading that `is_wanted`, such as `example`."""
+    """Read a CSV, TSV or xlsx file whose header row has a heading that `is_wanted`, such as `example`.
+
+    Without `needs_header`, any header will do, or none; the columns are then named by their numbers.
+    """
     grids = read_grids(Path(path))
+    if not needs_header and (table := _table_by_shape(grids, is_wanted)):
+        return table
     found = [(grid, place) for grid in grids if (place := _header_place(grid.rows, is_wanted)) is not None]
     if len(found) > 1:  # a sheet of notes may mention a heading
         found = [(grid, place) for grid, place in found if _leads_data(grid.rows, place, 1)] or found[:1]
@@ -92,8 +108,7 @@ def read_table(
             raise InputError(f"{path}: the file is empty.")
         raise InputError(f'{path}: no header row found. Above the numbers put headings such as "{example}".')
     if len(found) > 1:
-        sheets = " and ".join(grid.label for grid, _ in found)
-        raise InputError(f"{sheets} each hold such a table. Keep one, or save it as a file of its own.")
+        raise _several_sheets([grid for grid, _ in found])
     return _table(*found[0])
 
 
@@ -101,6 +116,11 @@ def split_heading(heading: str) -> tuple[str, str]:
     """The name and the unit in a heading such as "power [kW]"."""
     bracketed = _BRACKETED.fullmatch(heading[:200])
     return (bracketed[1], (bracketed[2] or bracketed[3] or "").strip()) if bracketed else (heading, "")
+
+
+def _several_sheets(grids: list[Grid]) -> InputError:
+    sheets = " and ".join(grid.label for grid in grids)
+    return InputError(f"{sheets} each hold such a table. Keep one, or save it as a file of its own.")
 
 
 def _readings(column: Column) -> dict[str, list[float | None]]:
@@ -116,8 +136,7 @@ def _has_number(row: Row) -> bool:
 
 def _is_unit_row(row: Row) -> bool:
     cells = [str(cell) for cell in row.cells if cell not in ("", "-")]
-    is_unit = re.compile(r"\[.*\]|\(.*\)|[kMG]?Wh?", re.IGNORECASE).fullmatch
-    has_units = any(map(is_unit, cells)) and all(len(cell) <= 12 for cell in cells)
+    has_units = any(map(_BARE_UNIT.fullmatch, cells)) and all(len(cell) <= 14 for cell in cells)
     return not cells or (has_units and not _has_number(row))
 
 
@@ -144,19 +163,83 @@ def _header_place(rows: list[Row], is_wanted: Callable[[str], bool]) -> int | No
     )
 
 
+def _is_data(row: Row) -> bool:
+    """Whether the row starts with a value or a time, or has both. A title such as "Year,2024" does not."""
+    cells = [str(cell) for cell in row.cells if cell != ""]
+    times = [read_clock(cell) is not None or is_date(cell) for cell in cells]
+    if len(cells) == 1 and _MISSING.fullmatch(cells[0]):
+        return True
+    return is_number(cells[0]) or (times[0] and len(row.cells) > 1) or (any(times) and _has_number(row))
+
+
+def _width(row: Row) -> int:
+    return max(index for index, cell in enumerate(row.cells, 1) if cell != "")
+
+
+def _data_start(rows: list[Row], is_wanted: Callable[[str], bool]) -> int | None:
+    data = [place for place, row in enumerate(rows[:_MAX_TITLE_ROWS]) if _is_data(row)]
+    # A title may be a year or a date; then a header follows it.
+    for before, place in pairwise(data[:3]):
+        if any(is_wanted(str(cell)) for row in rows[before + 1 : place] for cell in row.cells):
+            return place
+    return data[0] if data else None
+
+
+def _header_above(rows: list[Row], start: int) -> int | None:
+    """A row narrower than the data is a title."""
+    width = min(map(_width, rows[start : start + 8]))
+    if width == 1:
+        width = _width(rows[min(start + 1, len(rows) - 1)])
+    if start > 1 and _is_unit_row(rows[start - 1]) and _width(rows[start - 2]) >= width:
+        return start - 2
+    return start - 1 if start and _width(rows[start - 1]) >= min(width, 2) else None
+
+
+def _table_by_shape(grids: list[Grid], is_wanted: Callable[[str], bool]) -> UserTable | None:
+    found = [(grid, start) for grid in grids if (start := _data_start(grid.rows, is_wanted)) is not None]
+    found = [(grid, start) for grid, start in found if len(grid.rows) > start + 1] or found
+    found = [
+        (grid, start)
+        for grid, start in found
+        if any(is_wanted(str(cell)) for row in grid.rows[:start] for cell in row.cells)
+    ] or found
+    if len(found) > 1:
+        raise _several_sheets([grid for grid, _ in found])
+    if not found:
+        return None
+    grid, start = found[0]
+    if (place := _header_above(grid.rows, start)) is not None:
+        return _table(grid, place)
+    rows = grid.rows[start:]
+    headings = [f"column {index + 1}" for index in range(max(map(_width, rows[:8])))]
+    table = replace(_filled(grid, headings, rows), has_header=False)
+    if len(headings) == 1 and any("," in str(cell) for cell in table.columns[0].cells):
+        table.warnings.append(
+            f"{grid.label}: with no header, each row is read as one number. If the commas part two columns, "
+            "add a header row."
+        )
+    return table
+
+
 def _table(grid: Grid, place: int) -> UserTable:
     headings = [str(cell) for cell in grid.rows[place].cells]
     rows = grid.rows[place + 1 :]
     if _is_units_below(grid.rows, place):
-        for index, unit in enumerate(rows.pop(0).cells[: len(headings)]):
-            if unit not in ("", "-"):
-                headings[index] += f" [{str(unit).strip('[]()')}]"
+        units = rows.pop(0).cells[: len(headings)]
+        is_rule = set(units) <= {"", "-"}
+        for index, unit in enumerate(units):
+            if unit != "" and not is_rule and not (unit == "-" and split_heading(headings[index])[1]):
+                headings[index] = f"{headings[index].removesuffix(f'[{unit}]')} [{str(unit).strip('[]()')}]"
     if not rows:
         raise InputError(f"{grid.label}: there are no rows below the header (row {grid.rows[place].number}).")
+    return _filled(grid, headings, rows)
+
+
+def _filled(grid: Grid, headings: list[str], rows: list[Row]) -> UserTable:
     # In text, a surplus cell means that the others may have slipped into the wrong columns.
     width = max((index + 1 for index, heading in enumerate(headings) if heading), default=0)
     for row in rows:
-        if grid.delimiter and any(cell != "" for cell in row.cells[width:]):
+        if grid.delimiter and len(row.cells) > width and any(cell != "" for cell in row.cells[width:]):
             raise InputError(
                 f"{grid.label}, row {row.number}: there are more cells than headings. Give every column a "
                 "heading; if numbers contain commas, separate the columns with semicolons."

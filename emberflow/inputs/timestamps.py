@@ -3,6 +3,7 @@
 import calendar
 import re
 from datetime import UTC, date, datetime, timedelta, timezone
+from functools import lru_cache
 
 _CLOCK = re.compile(
     r"(?<![\d:])(?P<hour>\d{1,2})(?::(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d)(?:[.,]\d+)?)?|(?= ?[ap]\.?m))"
@@ -10,12 +11,27 @@ _CLOCK = re.compile(
     re.IGNORECASE,
 )
 _OFFSET = re.compile(r"(?:UTC|GMT)? ?([+-])([01]\d)(?::?([0-5]\d))?")
+_PLAIN_ISO = re.compile(r"(?:19|2[01])\d\d-\d\d-\d\d[T ](?:[01]\d|2[0-3]):\d\d(?::00)?(?:Z|[+-]\d\d:\d\d)?")
+# Hours ahead of UTC. European names only, since elsewhere one name can mean several zones.
+_ZONES = {"UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "BST": 1, "CET": 1, "MEZ": 1, "CEST": 2, "MESZ": 2}
+_ZONES |= {"EET": 2, "EEST": 3}
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
 
 
 def has_clock(text: str) -> bool:
     """Whether the text holds a time of day."""
     return bool(_CLOCK.search(text))
+
+
+def is_date(text: str) -> bool:
+    """Whether the text is a date, with or without a time of day."""
+    return any(read_timestamp(text, day_first=order) for order in (True, False))
+
+
+def named_offset(text: str) -> int | None:
+    """The minutes ahead of UTC of the zone that the text ends with, as in "13:00 CEST"."""
+    hours = _ZONES.get(text.rpartition(" ")[2].strip("()").upper())
+    return None if hours is None else 60 * hours
 
 
 def read_clock(text: str) -> int | None:
@@ -27,19 +43,29 @@ def read_clock(text: str) -> int | None:
 
 def read_timestamp(text: str, *, day_first: bool) -> datetime | None:
     """A date with a time of day, to the minute. A date alone is its midnight, as spreadsheets write it."""
+    if _PLAIN_ISO.fullmatch(text):
+        try:
+            return datetime.fromisoformat(text)
+        except ValueError:
+            return None
+    start, _, end = text.partition(" - ")
+    if end and has_clock(start):  # an interval
+        text = start
     clock = _CLOCK.search(text)
     day = _read_date(text[: clock.start()].removesuffix("T") if clock else text, day_first)
     minutes = _minutes(clock) if clock else 0
     if day is None or minutes is None:
         return None
     zone = None
-    rest = text[clock.end() :].strip() if clock else ""
+    rest = text[clock.end() :].strip(" ()") if clock else ""
     if offset := _OFFSET.fullmatch(rest):
         size = timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0))
         zone = timezone(-size if offset[1] == "-" else size)
     elif rest.upper() == "Z":
         zone = UTC
-    elif not re.fullmatch("[A-Z]{3,4}|", rest):  # a zone's name leaves the clock reading as it is
+    elif not rest and not re.fullmatch(
+        "[A-Z]{3,4}|(?i:utc|gmt|ces?t|uhr)", rest
+    ):  # names leave the reading as it is
         return None
     return datetime(day.year, day.month, day.day, tzinfo=zone) + timedelta(minutes=minutes)
 
@@ -59,6 +85,7 @@ def _minutes(clock: re.Match[str]) -> int | None:
     return minutes if minutes <= 24 * 60 else None
 
 
+@lru_cache(maxsize=64)
 def _read_date(text: str, day_first: bool) -> date | None:
     parts = re.findall(r"\d+|[^\W\d]+", text.lower())
     if len(parts) == 4 and parts[0].isalpha():  # the day of the week

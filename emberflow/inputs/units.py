@@ -104,8 +104,8 @@ def _factors(unit: str) -> list[tuple[str, float]]:
         raise InputError(f"{unit} is not a unit that can be read")
     if absolute := _ABSOLUTE.fullmatch(text):
         text = absolute.group(1)
-    text = re.sub(r"(?:°|\bdeg(?:rees?)?)\s*([CFRcfr])\b", lambda scale: f" deg{scale[1].upper()}", text)
-    text = re.sub(r"(?:°|\bdeg(?:rees?)?\s)\s*(?=K\b|(?i:celsius|fahrenheit))", "", text)
+    text = re.sub(r"(?i)(?:°|\bdeg(?:rees?)?)[\s._]*([CFR])\b", lambda scale: f" deg{scale[1].upper()}", text)
+    text = re.sub(r"(?i)(?:°|\bdeg(?:rees?)?\.?\s)\s*(?=K\b|kelvin|celsius|fahrenheit)", "", text)
     text = re.sub(r"\bkgK\b", "kg K", re.sub(r"\bper\b", "/", re.sub(r"[()]", " ", text)))
     factors = []
     for place, group in enumerate(text.split("/")):

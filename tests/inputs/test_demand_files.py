@@ -148,7 +148,7 @@ def test_a_leap_year_in_british_time(read, with_offsets):
 FAULTS = {
     "row 7: the time jumps": DAY.replace(ROWS[5] + "\n", ""),
     "row 8: the time repeats": DAY.replace(ROWS[5], f"{ROWS[5]}\n{ROWS[5]}"),
-    "row 3: the time does not advance": "\n".join(["hour,power [kW],heat [kW]", *reversed(ROWS)]),
+    "row 3: the time does not advance": timed([5] * 24, POWER),
     "row 5: the time jumps": timed([m for m in stamps(datetime(2024, 3, 5), 24) if m.hour != 3], POWER[1:]),
     "120 minutes apart": timed(range(0, 48, 2), POWER),
     "row 24: the rows end after 23 hours": DAY.replace(ROWS[23], ""),
@@ -169,7 +169,7 @@ FAULTS = {
     "is empty": "",
     "not a text file": b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR",
     "not a readable workbook": b"PK\x03\x04 and no more",
-    "limit of 20 MB": b"1\n" * 10_000_001,
+    "limit of 50 MB": bytes(50_000_001),
 }
 
 
