@@ -34,11 +34,12 @@ class Member:
             self.remedy if isinstance(self.remedy, str) else self.remedy.get(limit, self.remedy.get("", ""))
         )
 
+    def duration_of(self, port: Any = None) -> Any:
+        has_own = port is not None and hasattr(self.unit, "port_time")
+        return self.unit.port_time(port) if has_own else self.duration
+
     def seconds(self, port: Any = None, value: Callable[[Any], Any] = evaluate) -> Any:
-        duration = self.duration
-        if port is not None and hasattr(self.unit, "port_time"):
-            duration = self.unit.port_time(port)
-        return value(units.convert(duration, to_units=units.s))
+        return value(units.convert(self.duration_of(port), to_units=units.s))
 
 
 @dataclass

@@ -190,9 +190,15 @@ class Plant:
         return self._boundary(lambda expression: expression)
 
     def _boundary(self, value: Any) -> Account:
-        pairs = [pair for pair in self._upstream.items() if pair[1].parent_block() not in self.sources]
-        inner = ComponentSet(port for pair in pairs for port in pair)
-        return boundary_account(self.members, inner, self._dead_state(), value)
+        return boundary_account(self.members, self.inner_ports(), self._dead_state(), value)
+
+    def upstream(self) -> Any:
+        """For each inlet that another unit of the plant feeds, that unit's port."""
+        pairs = self._upstream.items()
+        return ComponentMap(pair for pair in pairs if pair[1].parent_block() not in self.sources)
+
+    def inner_ports(self) -> Any:
+        return ComponentSet(port for pair in self.upstream().items() for port in pair)
 
     def unit_balances(self) -> dict[str, dict[str, float]]:
         """Relative residuals over each unit."""

@@ -4,7 +4,7 @@ import json
 import math
 import os
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import fields, is_dataclass
 from pathlib import Path
 from typing import Any
 
@@ -18,10 +18,8 @@ _MAX_MEGABYTES = 100
 
 def result_json(result: Result) -> str:
     """Strict JSON, in ASCII. A value that is not finite becomes null."""
-    document: dict[str, Any] = {"format": FORMAT, "status": "ok", **asdict(result)}
-    for table in document["tables"].values():
-        table["columns"] = [{"name": name, "unit": unit} for name, unit in table["columns"]]
-    return json.dumps(plain(document), indent=2, allow_nan=False) + "\n"
+    document: dict[str, Any] = {"format": FORMAT, "status": "ok", **plain(result)}
+    return json.dumps(document, indent=2, allow_nan=False) + "\n"
 
 
 def failure_json(message: str) -> str:
@@ -52,12 +50,17 @@ def load_result(path: str | os.PathLike[str]) -> Result:
 
 def plain(value: Any) -> Any:
     """The value in JSON's own types."""
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
-    if isinstance(value, float):
-        return float(value) if math.isfinite(value) else None
+    if isinstance(value, Table):
+        columns = [{"name": name, "unit": unit} for name, unit in value.columns]
+        return {"title": value.title, "columns": columns, "rows": plain(value.rows)}
+    if is_dataclass(value):
+        return {part.name: plain(getattr(value, part.name)) for part in fields(value)}
     if hasattr(value, "tolist"):  # numpy's scalars and arrays
         return plain(value.tolist())
     return os.fspath(value) if isinstance(value, os.PathLike) else value
@@ -69,6 +72,7 @@ def _result(document: dict[str, Any]) -> Result:
         for name, table in document["tables"].items()
     }
     unchanged = ("case", "balances", "warnings", "solver", "headline", "notes", "version")
+    optional = ("description", "flowsheet", "energy", "provenance")
     return Result(
         inputs=_quantities(document["inputs"]),
         results=_quantities(document["results"]),
@@ -76,7 +80,9 @@ def _result(document: dict[str, Any]) -> Result:
         tables=tables,
         study=document.get("study", {}),
         charts={name: Chart(**c | {"y": tuple(c["y"])}) for name, c in document.get("charts", {}).items()},
+        design=_result(document["design"]) if document.get("design") else None,
         **{name: document[name] for name in unchanged},
+        **{name: document[name] for name in optional if name in document},
     )
 
 

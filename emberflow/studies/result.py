@@ -1,6 +1,6 @@
 """What a study returns: plain values with their units, and no model."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from emberflow import __version__
@@ -48,6 +48,10 @@ class Result:
     `balances` are relative residuals over the plant boundary, `headline` names the results to show first,
     `notes` state the basis of the figures, and `version` is that of the Emberflow which made them.
     `study` says which study, other than `run`, this is; its "tables" are that study's own.
+
+    The rest serves the reports. `flowsheet` has the "units" and the ends of the "streams"; `energy` has the
+    "flows" over the boundary and their "unit"; `provenance` has the "versions", the "case_file" and any
+    "command". A study whose own figures are not a design point's keeps that point in `design`.
     """
 
     case: str
@@ -63,3 +67,17 @@ class Result:
     version: str = __version__
     charts: dict[str, Chart] = field(default_factory=dict)
     study: dict[str, Any] = field(default_factory=dict)
+    description: str = ""
+    flowsheet: dict[str, Any] = field(default_factory=dict)
+    energy: dict[str, Any] = field(default_factory=dict)
+    provenance: dict[str, Any] = field(default_factory=dict)
+    design: "Result | None" = None
+
+
+def about(design: Result) -> dict[str, Any]:
+    """The fields with which a study's own Result tells of the design point that it started from."""
+    tables = {
+        name: design.tables[name] for name in ("exergy", "capital", "cash_flow") if name in design.tables
+    }
+    kept = replace(design, inputs={}, tables=tables, charts={}, provenance={})
+    return {"description": design.description, "provenance": design.provenance, "design": kept}

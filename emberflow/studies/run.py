@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from emberflow.studies.case import Case, load_case
 from emberflow.studies.grid_check import finer_case, with_grid_check
+from emberflow.studies.provenance import provenance
 from emberflow.studies.result import Chart, Quantity, Result, Table
 
 if TYPE_CHECKING:
@@ -56,6 +57,8 @@ def idle_warnings(case: Case, plant: Plant, keys: Iterable[str]) -> list[str]:
 
 def collect_result(case: Case, plant: Plant, outcome: SolveOutcome) -> Result:
     """Read a solved plant into plain values."""
+    from emberflow.flowsheets.diagram import connections
+    from emberflow.flowsheets.energy import energy_flows
     from emberflow.solver.evaluation import Evaluator
 
     value = Evaluator()
@@ -91,4 +94,8 @@ def collect_result(case: Case, plant: Plant, outcome: SolveOutcome) -> Result:
         headline=list(plant.HEADLINE),
         notes=plant.notes(),
         charts={name: Chart(*chart) for name, chart in plant.charts().items()},
+        description=case.description,
+        flowsheet=connections(plant),
+        energy=energy_flows(plant, {name: entry.value for name, entry in results.items()}),
+        provenance=provenance(case),
     )

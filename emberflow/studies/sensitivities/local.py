@@ -11,7 +11,7 @@ from emberflow.errors import InputError
 from emberflow.studies.batch.sampling import Workers, cell
 from emberflow.studies.case import Case
 from emberflow.studies.grid_check import has_grid
-from emberflow.studies.result import Chart, Quantity, Result, Table
+from emberflow.studies.result import Chart, Quantity, Result, Table, about
 from emberflow.studies.variations import with_values
 
 _INPUTS, _BED_INPUTS = 10, 5  # plotted for each result
@@ -66,6 +66,7 @@ def derivative_result(case: Case, base: Result, names: list[str], keys: list[str
         headline=names,
         notes=list(_NOTES),
         study=study,
+        **about(base),
     )
 
 

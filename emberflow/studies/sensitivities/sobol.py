@@ -10,7 +10,7 @@ from emberflow.studies.batch.points import check_size
 from emberflow.studies.batch.sampling import Workers, chosen_results, failure_places, whole_number
 from emberflow.studies.case import Case
 from emberflow.studies.grid_check import has_grid
-from emberflow.studies.result import Chart, Quantity, Result, Table
+from emberflow.studies.result import Chart, Quantity, Result, Table, about
 from emberflow.studies.run import run
 from emberflow.studies.uncertainties.distributions import read_distributions
 from emberflow.studies.uncertainties.study import MOST_SEED
@@ -102,4 +102,5 @@ def sobol_result(
         notes=notes,
         charts=charts,
         study=study,
+        **about(base),
     )

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from emberflow.studies.batch.sampling import Samples, cell, failure_places
-from emberflow.studies.result import Chart, Quantity, Result, Table
+from emberflow.studies.result import Chart, Quantity, Result, Table, about
 from emberflow.studies.uncertainties.distributions import Distribution
 
 _STATISTICS = ("p10", "p50", "p90", "mean", "deviation")
@@ -83,6 +83,7 @@ def uncertainty_result(
         notes=notes,
         charts=charts,
         study=study,
+        **about(base),
     )
 
 

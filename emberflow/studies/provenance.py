@@ -1,0 +1,20 @@
+"""What it takes to repeat a study."""
+
+import platform
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+
+from emberflow.studies.case import Case
+from emberflow.studies.case_text import case_text
+
+_PACKAGES = {"Pyomo": "pyomo", "IDAES": "idaes-pse", "casadi": "casadi"}
+
+
+def provenance(case: Case) -> dict[str, Any]:
+    return {"versions": dict(_versions()), "case_file": case_text(case)}
+
+
+@cache
+def _versions() -> dict[str, str]:
+    return {"Python": platform.python_version(), **{name: version(x) for name, x in _PACKAGES.items()}}
