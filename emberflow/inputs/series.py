@@ -25,7 +25,8 @@ from emberflow.inputs.series_units import (
 )
 from emberflow.inputs.tables import Column, UserTable, read_table, split_heading
 from emberflow.inputs.time_columns import places_rows
-from emberflow.inputs.timeline import HOUR, read_timeline
+from emberflow.inputs.time_steps import HOUR
+from emberflow.inputs.timeline import read_timeline
 
 _SCALES = {"price": price_scale, "wind": wind_scale, "demand": power_scale, "heat": power_scale}
 _EXAMPLE_UNITS = {"price": "GBP/MWh", "wind": "kW", "demand": "kW", "heat": "kW"}
@@ -84,7 +85,17 @@ def read_series(
     warnings = [*table.warnings, *timeline.warnings]
     if not timeline.columns and not timeline.warnings and len(table.row_numbers) != 24:
         warnings.append(f"{table.label}: with no time column, the rows are read as hours from midnight.")
-    if _kind(chosen) not in (kind, None) and not column:
+    if timeline.utc_offsets is None and (changes := timeline.clock_changes()):
+        rows = ", ".join(str(table.row_numbers[index]) for index, _ in changes)
+        warnings.append(
+            f"{table.label}, row {rows}: the time jumps by an hour, which is read as a clock change. "
+            "Every row is used as it stands."
+        )
+    if (
+        _kind(chosen) not in (kind, None)
+        and not column
+        and not (kind == "wind" and "power" in chosen.name.lower())
+    ):
         warnings.append(f'{table.label}: its one column of values, "{chosen.name}", is read as the {kind}.')
     if kind == "price":
         values = _prices(table, chosen, scale, exchange_rates)
@@ -181,9 +192,10 @@ def _scale(table: UserTable, column: Column, kind: str, given: str) -> Scale:
     if not given:
         return read(column.unit, f'{key} is not set, and "{column.name}" has the unit')
     scale = read(given, f"{key} is")
-    if not _agrees(column.unit, kind, scale):
+    currencies = sorted(heading_words(column.name) & {"gbp", "eur", "usd"}) if kind == "price" else []
+    for headed in (unit for unit in (column.unit, *currencies) if not _agrees(unit, kind, scale)):
         raise InputError(
-            f'{table.label}: "{column.name}" has the unit "{column.unit}", but {key} is "{given}". '
+            f'{table.label}: "{column.name}" has the unit "{headed}", but {key} is "{given}". '
             "Correct one of them, or remove it."
         )
     return scale
@@ -198,6 +210,8 @@ def _agrees(headed: str, kind: str, given: Scale) -> bool:
     except InputError:
         if money := read_money(headed):
             return money.base == given.base
+        if kind == "price" and re.fullmatch("[km]wh", headed, re.IGNORECASE):  # as in "price per MWh"
+            return any(_agrees(f"{given.base}{part}/{headed}", kind, given) for part in ("", " cent"))
         if cents := re.fullmatch(r"(?:cents?|c|¢)(\W.*wh)", headed, re.IGNORECASE):
             return _agrees(f"{given.base} cent{cents[1]}", kind, given)
         return not re.search(r"[/%]|\b[kmg]?wh?\b", headed, re.IGNORECASE)

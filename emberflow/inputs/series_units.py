@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from emberflow.errors import InputError
 from emberflow.inputs.tables import Column
-from emberflow.inputs.timeline import HOUR
+from emberflow.inputs.time_steps import HOUR
 from emberflow.inputs.units import EXCHANGE_RATE_KEYS, convert
 
 _PREFIXES = {"": 1e-3, "k": 1.0, "m": 1e3, "g": 1e6}
@@ -19,7 +19,7 @@ _DOLLAR = r"(?:usd|us\$|\$)"
 # A bare "ct" is the euro cent, as German and Dutch tariffs write it; dollar cents are "c" or "¢".
 _MONEY = {
     "gbp|£|pounds?": ("GBP", 1.0),
-    "p|pence|penny|gbx": ("GBP", 0.01),
+    f"p|pence|penny|gbx|gbp{_CENT}": ("GBP", 0.01),
     _EURO: ("EUR", 1.0),
     f"{_EURO}{_CENT}|{_CENT}{_EURO}|ct": ("EUR", 0.01),
     _DOLLAR: ("USD", 1.0),
@@ -27,11 +27,11 @@ _MONEY = {
 }
 _PER = r"\s*/\s*|[\s_]per[\s_]"
 _UNIT_WORDS = (
-    rf"(?:(?:euro?|usd?)[ _])?[\w£€$¢]+?(?:{_PER})[kmg]wh|(?:gbp|eur|usd|p|ct)_[kmg]wh"
+    rf"(?:(?:euro?|usd?)[ _])?(?!price|preis|cost)[a-z£€$¢]+(?:{_PER})[kmg]wh|(?:gbp|eur|usd|p|ct)_[kmg]wh"
     r"|[kmg]?wh?(?:_?(?:e|el|th))?|p\.?u\.?|per[ _]unit|%|percent"
 )
-_WHOLE_UNIT = re.compile(rf"()(?![^_]{{5,}}_)({_UNIT_WORDS})", re.IGNORECASE)
-_TRAILING_UNIT = re.compile(rf"(.+?)[\s_,/-]+(?:in[\s_])?(?![^_\s]{{5,}}_)({_UNIT_WORDS})", re.IGNORECASE)
+_WHOLE_UNIT = re.compile(rf"()({_UNIT_WORDS})", re.IGNORECASE)
+_TRAILING_UNIT = re.compile(rf"(.+?)[\s_,/-]+(?:in[\s_])?({_UNIT_WORDS})", re.IGNORECASE)
 _INNER_UNIT = re.compile(r"(.*?)\s*\[(.+?)\].*")
 
 

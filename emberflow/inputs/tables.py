@@ -15,7 +15,7 @@ from emberflow.inputs.timestamps import is_date, read_clock
 _MAX_TITLE_ROWS = 100
 _BRACKETED = re.compile(r"(.*?)[\s_,]*(?:\[(.*)\]|\((.*)\))")
 _BARE_UNIT = re.compile(
-    r"\[.*\]|\(.*\)|[kMG]?Wh?|.+/[kMG]Wh|p\.?u\.?|(°|deg\.?) ?[CF]|bar|kg/kg"
+    r"\[.*\]|\(.*\)|[kMG]?Wh?|\S+( cent)?/[kMG]Wh|p\.?u\.?|(°|deg\.?) ?[CF]|K|bar|[kM]Pa|kg/(kg|s|h)"
     r"|(vol|mol|wt)?[\s_.]*(%|percent|pct)\s*(vol|mol|v/v|wb)?",
     re.IGNORECASE,
 )

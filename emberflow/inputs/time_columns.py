@@ -11,6 +11,7 @@ from emberflow.inputs.tables import Column, UserTable
 from emberflow.inputs.timestamps import has_clock, is_date
 
 _TIME_WORDS = {"hour", "hours", "hr", "h", "time", "timestamp", "datetime", "zeit", "uhrzeit", "stunde"}
+_PERIOD_WORDS = {"period", "sp"}
 _END_WORDS = {"end", "ending", "to", "until", "ende", "bis"}
 UNIX_EPOCH = datetime(1970, 1, 1)
 # The range of values, the epoch, and the minutes in 1: Unix seconds and milliseconds, and spreadsheets' days.
@@ -33,8 +34,13 @@ def time_columns(table: UserTable, candidates: list[Column]) -> list[Column]:
 
 def places_rows(table: UserTable, column: Column, *, by_name: bool) -> bool:
     """Whether the column holds times or dates rather than values; `by_name` trusts its heading too."""
-    is_named = by_name and bool(_words(column) & _TIME_WORDS)
+    is_named = by_name and bool(_words(column) & (_TIME_WORDS | _PERIOD_WORDS))
     return is_named or _holds_times(column) or holds_dates(column) or _counts_time(table, column)
+
+
+def numbers_periods(column: Column) -> bool:
+    """Whether the column is headed as the periods of a day, such as settlement periods."""
+    return bool(_words(column) & _PERIOD_WORDS) and is_number(column.cells[0])
 
 
 def holds_dates(column: Column) -> bool:

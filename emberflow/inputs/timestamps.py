@@ -2,6 +2,7 @@
 
 import calendar
 import re
+from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta, timezone
 from functools import lru_cache
 
@@ -11,6 +12,7 @@ _CLOCK = re.compile(
     re.IGNORECASE,
 )
 _OFFSET = re.compile(r"(?:UTC|GMT)? ?([+-])([01]\d)(?::?([0-5]\d))?")
+_ZONE_NAME = re.compile("[A-Z]{3,4}|(?i:utc|gmt|bst|ces?t|uhr)")
 _PLAIN_ISO = re.compile(r"(?:19|2[01])\d\d-\d\d-\d\d[T ](?:[01]\d|2[0-3]):\d\d(?::00)?(?:Z|[+-]\d\d:\d\d)?")
 # Hours ahead of UTC. European names only, since elsewhere one name can mean several zones.
 _ZONES = {"UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "BST": 1, "CET": 1, "MEZ": 1, "CEST": 2, "MESZ": 2}
@@ -44,10 +46,8 @@ def read_clock(text: str) -> int | None:
 def read_timestamp(text: str, *, day_first: bool) -> datetime | None:
     """A date with a time of day, to the minute. A date alone is its midnight, as spreadsheets write it."""
     if _PLAIN_ISO.fullmatch(text):
-        try:
+        with suppress(ValueError):
             return datetime.fromisoformat(text)
-        except ValueError:
-            return None
     start, _, end = text.partition(" - ")
     if end and has_clock(start):  # an interval
         text = start
@@ -63,9 +63,7 @@ def read_timestamp(text: str, *, day_first: bool) -> datetime | None:
         zone = timezone(-size if offset[1] == "-" else size)
     elif rest.upper() == "Z":
         zone = UTC
-    elif not rest and not re.fullmatch(
-        "[A-Z]{3,4}|(?i:utc|gmt|ces?t|uhr)", rest
-    ):  # names leave the reading as it is
+    elif rest and not _ZONE_NAME.fullmatch(rest):  # a name leaves the clock reading as it is
         return None
     return datetime(day.year, day.month, day.day, tzinfo=zone) + timedelta(minutes=minutes)
 

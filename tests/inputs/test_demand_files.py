@@ -63,6 +63,12 @@ def test_files_as_people_save_them(read, form):
     assert (profile.power.tolist(), profile.heat.tolist(), profile.warnings) == ([POWER], [HEAT], [])
 
 
+def test_newest_first(read):
+    profile = read("\n".join(["hour,power [kW],heat [kW]", *reversed(ROWS)]))
+    assert (profile.power.tolist(), profile.heat.tolist()) == ([POWER], [HEAT])
+    assert "newest first" in profile.warnings[0]
+
+
 def test_one_column_with_decimal_commas(read):
     profile = read("Heat (MW)\n" + "1,5\n" * 24)
     assert profile.power is None
