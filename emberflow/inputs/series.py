@@ -4,7 +4,7 @@ import math
 import os
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -31,6 +31,7 @@ from emberflow.inputs.timeline import read_timeline
 _SCALES = {"price": price_scale, "wind": wind_scale, "demand": power_scale, "heat": power_scale}
 _EXAMPLE_UNITS = {"price": "GBP/MWh", "wind": "kW", "demand": "kW", "heat": "kW"}
 _KIND_WORDS = {"price": {"price", "prices", "tariff", "preis", "prix"}, "wind": {"wind"}}
+_SYMBOLS = {"GBP": "£", "EUR": "€", "USD": "$"}
 _OTHER_WIND_WORDS = {"speed", "direction"}
 # Our own choices: GBP/kWh, and a share of the rating that leaves room for turbines that overshoot it.
 _USUAL_MEDIAN_PRICE = (0.001, 2.0)
@@ -42,7 +43,8 @@ _MAX_SHARE = 1.1
 class TimeSeries:
     """Values in GBP/kWh or kW, one for each `step` minutes of elapsed time.
 
-    `starts`, `dated`, `utc_offsets` and `other_start` are those of a `Timeline`.
+    `starts`, `dated`, `utc_offsets` and `other_start` are those of a `Timeline`. `per_unit` says that the
+    file held shares of the rated power.
     """
 
     values: NDArray[np.float64]
@@ -53,6 +55,7 @@ class TimeSeries:
     utc_offsets: NDArray[np.int64] | None = None
     other_start: int | None = None
     warnings: list[str] = field(default_factory=list)
+    per_unit: bool = False
 
 
 def read_series(
@@ -113,6 +116,7 @@ def read_series(
         utc_offsets=None if timeline.utc_offsets is None else np.array(timeline.utc_offsets),
         other_start=timeline.other_start,
         warnings=warnings,
+        per_unit=scale.base == "share",
     )
 
 
@@ -218,6 +222,12 @@ def _agrees(headed: str, kind: str, given: Scale) -> bool:
     return scale.base == given.base and math.isclose(scale.factor, given.factor)
 
 
+def _without(column: Column, symbol: str) -> Column:
+    """Spreadsheets save a cell's format, as in £52.30 or 40%, with its number."""
+    cells = [cell.replace(symbol, "").strip() if isinstance(cell, str) else cell for cell in column.cells]
+    return replace(column, cells=cells)
+
+
 def _prices(
     table: UserTable, column: Column, scale: Scale, exchange_rates: Mapping[str, float] | None
 ) -> NDArray[np.float64]:
@@ -225,6 +235,8 @@ def _prices(
         factor = pounds_per_unit(scale, exchange_rates)
     except InputError as error:
         raise InputError(f"{table.label}: the prices are in {scale.base}. {error}") from None
+    if scale.factor in (1, 1e-3):  # not pence or cents
+        column = _without(column, _SYMBOLS[scale.base])
     values = np.array(table.numbers(column))
     refuse_missing_codes(table, column, values)
     for index in np.flatnonzero(np.abs(values) > _MAX_PRICE / factor)[:1]:
@@ -253,7 +265,7 @@ def _wind_from_shares(
         raise InputError(
             f"{table.label}: the wind is a share of a rated power, but none is given. Give the wind in kW."
         )
-    values = np.array(table.numbers(column))
+    values = np.array(table.numbers(_without(column, "%") if scale.factor < 1 else column))
     most = _MAX_SHARE / scale.factor
     for index in np.flatnonzero((values < 0) | (values > most))[:1]:
         raise table.error(

@@ -10,7 +10,7 @@ from emberflow.inputs.time_steps import HOUR
 from emberflow.inputs.units import EXCHANGE_RATE_KEYS, convert
 
 _PREFIXES = {"": 1e-3, "k": 1.0, "m": 1e3, "g": 1e6}
-_WATTS = re.compile(r"([kmg]?)w(h?)[_ ]?(?:e|el|th)?", re.IGNORECASE)
+_WATTS = re.compile(r"([kmg]?) ?w ?(h?)[_ ]?(?:e|el|th)?", re.IGNORECASE)
 _SHARES = dict.fromkeys(("pu", "perunit", "1", "-", "fraction", "capacityfactor", "kw/kw", "mw/mw"), 1.0)
 _SHARES |= dict.fromkeys(("%", "percent", "pct"), 0.01)
 _CENT = "(?:cents?|cts?|c|¢)"

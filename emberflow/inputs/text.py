@@ -1,6 +1,7 @@
 """Users' files as bytes and as text, however their editor saved them."""
 
 import codecs
+import re
 from pathlib import Path
 
 from emberflow.errors import InputError
@@ -12,6 +13,7 @@ _MARKED_ENCODINGS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_STRAY_BYTE = re.compile(r"[\udc80-\udcff]")
 
 
 def read_bytes(path: Path, *, max_megabytes: int) -> bytes:
@@ -38,12 +40,23 @@ def decode(content: bytes, path: Path) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
+def _mostly_utf8(content: bytes) -> str | None:
+    """UTF-8, in which an older editor may have left a few Windows-1252 characters."""
+    text = content.decode("utf-8", "surrogateescape")
+    strays = len(_STRAY_BYTE.findall(text))
+    if strays and strays >= len(re.findall(r"[^\x00-\x7f]", text)) - strays:
+        return None
+    return _STRAY_BYTE.sub(lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode("cp1252", "replace"), text)
+
+
 def _decode(content: bytes) -> str | None:
     encodings = [encoding for mark, encoding in _MARKED_ENCODINGS if content.startswith(mark)]
     if not encodings and content.count(0) > len(content) / 4:
         # Unmarked UTF-16: mostly ASCII, so every other byte is zero.
         encodings = ["utf-16-le" if content[1::2].count(0) > content[::2].count(0) else "utf-16-be"]
-    for encoding in encodings[:1] or ["utf-8", "cp1252"]:
+    if not encodings and (text := _mostly_utf8(content)) is not None:
+        return text
+    for encoding in encodings[:1] or ["cp1252"]:
         try:
             return content.decode(encoding)
         except UnicodeDecodeError:

@@ -80,13 +80,11 @@ def _holds_times(column: Column) -> bool:
 
 def _counts_time(table: UserTable, column: Column) -> bool:
     """Whether the first column holds serial times, or hours under no heading."""
-    if len(table.columns) == 1 or column.cells is not table.columns[0].cells:
+    if column.cells is not table.columns[0].cells:
         return False
-    read = [
-        cell if isinstance(cell, float) else read_number(cell, "," if "," in cell else ".")
-        for cell in column.cells[:_SAMPLE_ROWS]
-    ]
-    values = [value for value in read if value is not None]
+    sample = column.cells[:_SAMPLE_ROWS]
+    readings = ([x if isinstance(x, float) else read_number(x, mark) for x in sample] for mark in ".,")
+    values = max(([value for value in reading if value is not None] for reading in readings), key=len)
     if len(values) < 2:
         return False
     serial = serial_time(values)
@@ -94,6 +92,10 @@ def _counts_time(table: UserTable, column: Column) -> bool:
     gap, count = gaps.most_common(1)[0]
     if count <= gaps.total() / 2:
         return False
-    if serial:
-        return gap > 0 and (serial[0] == UNIX_EPOCH or gap <= 60)
-    return gap in (0.2, 0.5, 1) and not table.has_header  # 0.2 is a quarter, rounded
+    if serial and serial[0] == UNIX_EPOCH:
+        return gap > 0
+    if len(table.columns) == 1:
+        return False
+    return (
+        0 < gap <= 60 if serial else gap in (0.2, 0.5, 1) and not table.has_header
+    )  # 0.2: a quarter, rounded

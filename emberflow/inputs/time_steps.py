@@ -116,7 +116,10 @@ def from_timestamps(table: UserTable, texts: list[str], minutes: list[int] | Non
             for index, text in enumerate(texts):
                 moment = read_timestamp(text, day_first=day_first)
                 if moment is None:
-                    raise table.error(index, f'"{text[:40]}" is not a date. Write it like 2024-01-31 13:00.')
+                    raise table.error(
+                        index,
+                        f'"{text[:40]}" is not a date. Write it like 2024-01-31 13:00, or remove the row.',
+                    )
                 moments.append(after(moment, minutes[index]) if minutes else moment)
             lines.append(from_moments(table, moments))
         except InputError as error:

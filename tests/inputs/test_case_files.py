@@ -72,6 +72,13 @@ def test_files_saved_by_notepad(case_file, encoding):
     assert (inputs.ambient.temperature, inputs.finance.diesel) == (283.15, 0.9)
 
 
+def test_a_legacy_character_among_utf8(case_file):
+    path = case_file('finance.diesel = "900 £/m³"\n', encoding="utf-8")
+    path.write_bytes(path.read_bytes() + '\nambient.temperature = "10 °C"'.encode("cp1252"))
+    inputs = load_case(path).inputs
+    assert (inputs.ambient.temperature, inputs.finance.diesel) == (283.15, 0.9)
+
+
 @pytest.mark.parametrize(
     ("body", "message"),
     [

@@ -48,6 +48,7 @@ SAVED_FORMS = {
     "quoted thousands": DAY.replace("1500.5", '"1,500.5"'),
     "titles": "Power and heat demand,,\nYear,2024,\n\n" + DAY,
     "empty rows": DAY.replace("\n", "\n,,\n\n"),
+    "spaced units": DAY.replace("kW", "K W"),
     "capitals": DAY.upper(),
     "suffixes": DAY.replace("power [kW],heat [kW]", "Electricity_demand_kW,Thermal power (kWth)"),
     "unit row": DAY.replace(" [kW]", "").replace("heat\n", "heat\nh,kW,kW\n"),

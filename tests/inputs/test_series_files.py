@@ -58,6 +58,8 @@ DATED_FORMS = {
     "ends": table("hour ending,GBP/MWh", moments(START + timedelta(hours=1)), PRICES),
     "unix": table("t,GBP/MWh", UNIX, PRICES),
     "unix ms": table("t,GBP/MWh", [1000 * second for second in UNIX], PRICES),
+    "unix grouped": table("t;GBP/MWh", [f"{second:,}" for second in UNIX], PRICES, sep=";"),
+    "currency format": table("time,GBP/MWh", moments(), [f"£{price}" for price in PRICES]),
     "newest first": table("time,GBP/MWh", moments()[::-1], PRICES[::-1]),
     "other columns": table(
         ",zone,time,volume,price (GBP/MWh)", range(48), ["GB"] * 48, moments(), UNIX, PRICES
@@ -91,7 +93,7 @@ HEADERLESS_FORMS = {
 def test_files_with_no_header_keep_their_first_row(read, form):
     series = read(HEADERLESS_FORMS[form], "wind", unit="p.u.")
     np.testing.assert_allclose(series.values / 2000, SHARES)
-    assert series.starts[0] % 1440 == 0
+    assert (series.starts[0] % 1440, series.per_unit) == (0, True)
 
 
 def test_whole_numbers_after_a_counter_are_a_second_column(read):
@@ -203,6 +205,7 @@ FAULTS = [
     ('Write "euro cent/kWh"', ISO.replace("GBP/MWh", "cent/kWh"), {}),
     ('series.price.column to a heading or a number. The columns are 1 "a", 2 "b"', "a,b\n1.5,2\n7,4", {}),
     ('no column "3"', ISO, {"column": "3"}),
+    ("no column holds values", table("", UNIX), {"kind": "heat", "unit": "W"}),
     ("holds the times", table("", UNIX, PRICES), {"column": "1"}),
     ("no column is headed as the demand", ISO, {"kind": "demand", "unit": "kW"}),
     ('row 2: "price" is empty', ISO.replace("-12.5", ""), {}),

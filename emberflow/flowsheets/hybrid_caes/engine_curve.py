@@ -46,20 +46,8 @@ def fit_efficiency(points: Sequence[Point], syngas_fraction: float) -> Spline:
 def read_efficiency_file(path: Path) -> list[Point]:
     """The points in a CSV, TSV or xlsx table. Other columns are ignored."""
     table = read_table(path, is_wanted=lambda heading: _axis(heading) is not None, example=_EXAMPLE)
-    table = _with_unit_row(table)
     shares, efficiencies = (_fractions(table, axis) for axis in AXES)
     return list(zip(shares, efficiencies, strict=True))
-
-
-def _with_unit_row(table: UserTable) -> UserTable:
-    """Take a first row of bare "%" and "-" as units; `read_table` knows only those in brackets."""
-    if not all(column.cells[0] in ("%", "-", "") for column in table.columns if _axis(column.name)):
-        return table
-    columns = [
-        Column(column.name, "%" if column.cells[0] == "%" else column.unit, column.cells[1:])
-        for column in table.columns
-    ]
-    return replace(table, columns=columns, row_numbers=table.row_numbers[1:])
 
 
 def _axis(heading: str) -> str | None:

@@ -50,7 +50,6 @@ class Run:
 def read_runs(case: Case, path: str | os.PathLike[str]) -> tuple[list[Run], list[str]]:
     """The runs in a CSV, TSV or xlsx file, and the headings of the columns that were not used."""
     table = read_table(path, is_wanted=lambda heading: _meaning(heading) in GASES, example=_EXAMPLE)
-    table = _with_unit_row(table)
     if len(table.row_numbers) > MOST_RUNS:
         raise InputError(
             f"{table.label}: there are {len(table.row_numbers)} runs. Allowed: at most {MOST_RUNS}. "
@@ -81,15 +80,6 @@ def read_runs(case: Case, path: str | os.PathLike[str]) -> tuple[list[Run], list
         found = {what: numbers[index] for what, numbers in measured.items()}
         runs.append(Run(label, f"{table.label}, row {row}", own, ratio or None, found))
     return runs, unused
-
-
-def _with_unit_row(table: UserTable) -> UserTable:
-    """Take a first row with bare units over the gases as units; `read_table` knows only those in brackets."""
-    firsts = [str(column.cells[0]) for column in table.columns if _meaning(column.name) in GASES]
-    if len(table.row_numbers) < 2 or not all(_PERCENT.fullmatch(x) or x == "-" for x in firsts):
-        return table
-    columns = [Column(x.name, x.unit or str(x.cells[0]), x.cells[1:]) for x in table.columns]
-    return replace(table, columns=columns, row_numbers=table.row_numbers[1:])
 
 
 def _meaning(heading: str) -> str | None:
