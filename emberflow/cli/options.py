@@ -20,7 +20,9 @@ SolverOption = Annotated[
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON in place of the summary.")]
 OutOption = Annotated[
     str | None,
-    typer.Option("--out", metavar="DIR", help="Also write result.json, CSV tables and plots here."),
+    typer.Option(
+        "--out", metavar="DIR", help="Also write report.html, report.xlsx, JSON, CSV and plots here."
+    ),
 ]
 JobsOption = Annotated[int, typer.Option("--jobs", metavar="N", help="Processes to solve on.")]
 SchedulerOption = Annotated[

@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import os
+import shlex
+import subprocess
 import sys
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -30,9 +34,16 @@ def present(
     with stdout_to_stderr():
         result = study()
     if folder:
+        result = with_command(result)
         write_folder(result, folder, case_files(result))
-        print(f"Wrote the results to {folder}", file=sys.stderr)
+        print(f"Wrote the results to {folder}; start with report.html", file=sys.stderr)
     write(result_json(result) if as_json else summary(result))
+
+
+def with_command(result: Result) -> Result:
+    """The result with the command line that made it, quoted for this system's shell."""
+    quoted = subprocess.list2cmdline if os.name == "nt" else shlex.join
+    return replace(result, provenance=result.provenance | {"command": quoted(["emberflow", *sys.argv[1:]])})
 
 
 def out_path(typed: str) -> Path:

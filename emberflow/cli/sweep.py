@@ -21,10 +21,11 @@ from emberflow.cli.options import (
     read_overrides,
 )
 from emberflow.cli.streams import reported_failures, stdout_to_stderr, write
-from emberflow.cli.study import out_path
+from emberflow.cli.study import out_path, with_command
 
 if TYPE_CHECKING:
     from emberflow.studies.case import Case
+    from emberflow.studies.sweeps.study import Sweep
     from emberflow.studies.sweeps.table import Tally
 
 
@@ -35,7 +36,7 @@ def sweep(
     ] = None,
     points: Annotated[str | None, option("--points", "FILE", "A table of points, headed KEY [unit].")] = None,
     out: Annotated[
-        str | None, option("--out", "FILE.csv", "Write the rows here, or resume; else they are printed.")
+        str | None, option("--out", "FILE.csv", "Write the rows here, or resume, with a report beside them.")
     ] = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace an earlier sweep's rows.")] = False,
     optimize: Annotated[
@@ -70,6 +71,8 @@ def sweep(
             raise emberflow.InputError("--plot needs --out FILE.csv, beside which the plot is written.")
         plan = plan_sweep(loaded, axes, points, goal if optimises else False, jobs, scheduler, solver)
         path = Path(scratch, "sweep.csv") if out is None else out_path(out)
+        if out is not None:
+            _check(plan, path, plot)
         try:
             with stdout_to_stderr():
                 tally = plan.write(path, overwrite, progress=True)
@@ -85,15 +88,33 @@ def sweep(
                     write(block)
         else:
             print(f"Wrote the rows to {path}", file=sys.stderr)
-            _plot(loaded, path, plot)
+            _report(loaded, path, plot, solver, tally)
 
 
-def _plot(case: Case, path: Path, name: str | None) -> None:
+def _check(plan: Sweep, path: Path, plot: str | None) -> None:
+    from emberflow.reporting.sweep_files import check_reports
+    from emberflow.studies.sweeps.optimising import check_names
+
+    check_reports(path)
+    # An optimising sweep has more columns than its plant has results.
+    if plot is not None and plan.job.optimize is None:
+        with stdout_to_stderr():
+            check_names(plan.job, plan.points, {plot})
+
+
+def _report(case: Case, path: Path, name: str | None, solver: str, tally: Tally) -> None:
+    from emberflow.reporting.contents import gather
+    from emberflow.reporting.sweep_files import write_reports
     from emberflow.reporting.sweep_plots import write_plots
-    from emberflow.studies.sweeps.report import sweep_result
+    from emberflow.studies.sweeps.report import sweep_result, with_design_point, with_rows
 
-    result = sweep_result(case, path, name, resolve_name(case.plant.model).HEADLINE)
-    print(*write_plots(result, path), sep="\n", file=sys.stderr)
+    result = with_rows(
+        sweep_result(case, path, name, resolve_name(case.plant.model).HEADLINE), path, tally.warned
+    )
+    with stdout_to_stderr():
+        contents = gather(with_command(with_design_point(result, case, solver)))
+    print(*write_plots(result, path, contents.plots), sep="\n", file=sys.stderr)
+    print("Wrote the report to {} and {}".format(*write_reports(contents, path)), file=sys.stderr)
 
 
 def _account(tally: Tally) -> str:

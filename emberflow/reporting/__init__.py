@@ -1,1 +1,1 @@
-"""Results as a terminal summary, JSON and CSV."""
+"""Results as a terminal summary, JSON, CSV, plots, an HTML page and a workbook."""

@@ -6,17 +6,21 @@ import os
 import re
 import tempfile
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
 from emberflow.errors import EmberflowError, InputError
 from emberflow.reporting.csv_format import result_tables, table_csv
 from emberflow.reporting.json_format import load_result, result_json
-from emberflow.reporting.plots import SOFTWARE, chart_png
+from emberflow.reporting.plots import SOFTWARE
+from emberflow.reporting.reports import EXTENSIONS, is_untouched_report, report_files
 from emberflow.studies.result import Result
 
 _RESULT_FILE = "result.json"
-_ALWAYS_WRITTEN = (_RESULT_FILE, "results.csv", "inputs.csv", "streams.csv")
+_REPORT = "report"
+_REPORT_FILES = tuple(_REPORT + extension for extension in EXTENSIONS)
+_ALWAYS_WRITTEN = (_RESULT_FILE, "results.csv", "inputs.csv", "streams.csv", *_REPORT_FILES)
 _SIGNATURE = b"\n# As Emberflow wrote it: "
 _PNG_HEADER = 256  # bytes
 _SCRATCH_PREFIX = ".emberflow-"
@@ -37,16 +41,21 @@ def check_folder(folder: Path) -> None:
 
 
 def write_folder(result: Result, folder: Path, case_files: Mapping[str, str] | None = None) -> None:
-    """Write result.json, CSV tables and plots in place of any earlier result, touching no other file.
+    """Write the reports, result.json, CSV tables and plots in place of an earlier result, and nothing else.
 
     A case file is never deleted, and is written under a new name if the one there has been edited.
     """
-    contents = {**_csv_files(result), **_pictures(result), _RESULT_FILE: result_json(result).encode()}
+    from emberflow.reporting.contents import gather
+
+    folder, drawn = Path(folder), gather(result)
+    contents = {_file_name(name, "png"): png for name, png in drawn.plots.items()}
+    contents |= {**_csv_files(result), _RESULT_FILE: result_json(result).encode()}
     try:
-        _refuse_foreign(folder, tuple(contents))
+        contents |= report_files(drawn, _REPORT)
+        own = _refuse_foreign(folder, tuple(contents))
         folder.mkdir(parents=True, exist_ok=True)
         contents |= {_free_name(folder, name): _signed(text) for name, text in (case_files or {}).items()}
-        _replace(folder, _own_files(folder), contents)
+        replace_files(folder, own, contents)
     except OSError as error:
         raise EmberflowError(
             f"--out {folder}: cannot write the results ({error.strerror}). "
@@ -54,7 +63,7 @@ def write_folder(result: Result, folder: Path, case_files: Mapping[str, str] | N
         ) from None
 
 
-def _replace(folder: Path, earlier: list[str], contents: dict[str, bytes]) -> None:
+def replace_files(folder: Path, earlier: list[str], contents: dict[str, bytes]) -> None:
     """All or nothing: new files are complete before any moves, and a failed move is undone."""
     with tempfile.TemporaryDirectory(prefix=_SCRATCH_PREFIX, dir=folder) as name:
         scratch = Path(name)
@@ -96,12 +105,6 @@ def _file_name(name: str, extension: str) -> str:
     return re.sub(r"[^\w-]", "_", name) + f".{extension}"
 
 
-def _pictures(result: Result) -> dict[str, bytes]:
-    return {
-        _file_name(name, "png"): chart_png(c, result.tables[c.table]) for name, c in result.charts.items()
-    }
-
-
 def _csv_files(result: Result) -> dict[str, bytes]:
     # The byte-order mark tells Excel that the text is UTF-8.
     return {
@@ -111,18 +114,20 @@ def _csv_files(result: Result) -> dict[str, bytes]:
 
 
 def _own_files(folder: Path) -> list[str]:
-    """An earlier result, and those of its tables and plots that are still there as it wrote them."""
+    """An earlier result, and those of its reports, tables and plots that are still there as it wrote them."""
+    own = [name for name in _REPORT_FILES if is_untouched_report(folder / name)]
     try:
         earlier = load_result(folder / _RESULT_FILE)
     except InputError:
-        return []
-    own = [_RESULT_FILE]
+        return own
+    own.append(_RESULT_FILE)
     for name in (_file_name(chart, "png") for chart in earlier.charts):
         if (folder / name).is_file():
             with (folder / name).open("rb") as file:
                 if b"Software\0" + SOFTWARE.encode() in file.read(_PNG_HEADER):
                     own.append(name)
-    for name, content in _csv_files(earlier).items():
+    headings = {name: replace(table, rows=table.rows[:1]) for name, table in earlier.tables.items()}
+    for name, content in _csv_files(replace(earlier, tables=headings)).items():
         if (folder / name).is_file():
             with (folder / name).open("rb") as file:
                 if _heading(file.readline(len(content))) == _heading(content):
@@ -134,10 +139,12 @@ def _heading(content: bytes) -> list[bytes]:
     return content.removeprefix(codecs.BOM_UTF8).splitlines()[:1]
 
 
-def _refuse_foreign(folder: Path, names: tuple[str, ...]) -> None:
+def _refuse_foreign(folder: Path, names: tuple[str, ...]) -> list[str]:
+    """Returns the files that may be replaced."""
     own = _own_files(folder)
     if foreign := [name for name in names if name not in own and os.path.lexists(folder / name)]:
         raise InputError(
-            f"--out {folder}: this would overwrite {', '.join(foreign)}, which no earlier run wrote. "
-            "Choose another folder, or move what is in the way."
+            f"--out {folder}: this would overwrite {', '.join(foreign)}, which no earlier run wrote "
+            "or which has been edited. Choose another folder, or move what is in the way."
         )
+    return own

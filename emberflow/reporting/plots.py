@@ -1,34 +1,52 @@
 """A result's charts as pictures."""
 
 import io
+import textwrap
+import warnings
 from typing import Any
 
 import numpy as np
 
+from emberflow.reporting.formatting import cell_text, clipped
 from emberflow.studies.result import Chart, Table
 
 SOFTWARE = "Emberflow"
 _SIZE = (7.5, 4.2)  # inches
+_LONGEST = 64  # letters of a label
 
 
 def chart_png(chart: Chart, table: Table) -> bytes:
     picture = io.BytesIO()
-    draw(chart, table).savefig(picture, format="png", dpi=130, metadata={"Software": SOFTWARE})
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a user's letter that the font lacks is a box
+        draw(chart, table).savefig(picture, format="png", dpi=130, metadata={"Software": SOFTWARE})
     return picture.getvalue()
 
 
 def draw(chart: Chart, table: Table) -> Any:
     """The chart as a matplotlib Figure. It uses no pyplot, so it leaves the user's own plots alone."""
     from matplotlib.figure import Figure
+    from matplotlib.ticker import ScalarFormatter
 
     figure = Figure(figsize=_SIZE, layout="constrained")
     axes = figure.add_subplot()
     _KINDS.get(chart.kind, _lines)(axes, chart, table)
-    axes.set_title(_literal(chart.title), loc="left")
+    axes.set_title(textwrap.fill(_literal(chart.title, 2 * _LONGEST), _LONGEST), loc="left", fontsize=11)
+    for axis in (axes.xaxis, axes.yaxis):
+        # Money and power read better in full than as multiples of a corner's 1e6.
+        if isinstance(axis.get_major_formatter(), ScalarFormatter):
+            axis.get_major_formatter().set_useOffset(False)
+            low, high = sorted(axis.get_view_interval())
+            if 1e4 <= max(-low, high) < 1e12 and high - low > 100:
+                axis.set_major_formatter("{x:z,.0f}")
+                axis.get_major_locator().set_params(nbins=5 if axis is axes.xaxis else 7)
     axes.set_axisbelow(True)
     axes.grid(alpha=0.3)
-    if len(axes.get_legend_handles_labels()[0]) > 1:
-        figure.legend(loc="outside right center", frameon=False, fontsize="small")
+    labels = axes.get_legend_handles_labels()[1]
+    if len(labels) > 1:
+        across = max(1, min(len(labels), 90 // (max(map(len, labels)) + 8)))
+        figure.set_figheight(figure.get_figheight() + 0.2 * (len(labels) // across))
+        figure.legend(loc="outside lower center", ncols=across, frameon=False, fontsize="small")
     return figure
 
 
@@ -56,12 +74,18 @@ def _lines(axes: Any, chart: Chart, table: Table) -> None:
             if points:
                 label = ", ".join(filter(None, [str(group), _words(name) if len(chart.y) > 1 else ""]))
                 style = {"marker": "o" if len(points) <= 15 else "", "markersize": 4}
+                style["linewidth"] = 1.5 if len(points) <= 500 else 0.6
                 if chart.kind == "scatter":
                     style = {"marker": ".", "linestyle": ""}
                 axes.plot(*zip(*points, strict=True), label=_literal(label), **style)
     axes.set_xlabel(_label(table, chart.x))
     name, unit = table.columns[place[chart.y[0]]]
-    axes.set_ylabel(axis_label(name if len(chart.y) == 1 else "", unit))
+    shared = [word for word in name.split("_") if all(word in other.split("_") for other in chart.y)]
+    axes.set_ylabel(axis_label("_".join(shared), unit))
+    if "cumulative" in shared:
+        axes.axhline(0, color="black", linewidth=0.8)
+    if all(isinstance(row[place[chart.x]], int) for row in table.rows):
+        axes.locator_params(axis="x", integer=True, steps=[1, 2, 5, 10])
 
 
 def _name_rows(axes: Any, chart: Chart, table: Table) -> np.ndarray:
@@ -97,13 +121,14 @@ def _tornado(axes: Any, chart: Chart, table: Table) -> None:
 def _histogram(axes: Any, chart: Chart, table: Table) -> None:
     values = _numbers(table, chart.x)
     values = values[np.isfinite(values)]
-    # Round-off must not be drawn as a spread.
+    # Round-off must not be drawn as a spread, nor fall on both sides of a bin's edge.
     centre, least = values.mean(), 1e-6 * (np.abs(values).max() or 1.0)
     ends = (min(values.min(), centre - least), max(values.max(), centre + least))
-    axes.hist(values, bins=int(np.clip(np.sqrt(len(values)), 5, 50)), range=ends, edgecolor="white")
+    axes.hist(values, bins=int(np.clip(np.sqrt(len(values)), 5, 49)) | 1, range=ends, edgecolor="white")
+    axes.locator_params(axis="x", nbins=6)
     for share, style in ((10, ":"), (50, "-"), (90, "--")):
         level = np.percentile(values, share)
-        axes.axvline(level, color="black", linestyle=style, label=f"P{share} = {level:.4g}")
+        axes.axvline(level, color="black", linestyle=style, label=f"P{share} = {cell_text(float(level))}")
     axes.set_xlabel(_label(table, chart.x))
     axes.set_ylabel(axis_label("samples", ""))
 
@@ -123,13 +148,15 @@ _KINDS = {"bar": _bars, "tornado": _tornado, "histogram": _histogram, "contour":
 
 
 def axis_label(name: str, unit: str) -> str:
-    return _literal(f"{_words(name)} [{unit or '-'}]".strip())
+    if name in ("year", "hour") and not unit:
+        return name  # it is its own unit
+    return f"{_literal(_words(name))} [{_literal(unit) or '-'}]".strip()
 
 
 def _words(name: str) -> str:
     return name if "." in name else name.replace("_", " ")
 
 
-def _literal(text: str) -> str:
+def _literal(text: str, most: int = _LONGEST) -> str:
     """Matplotlib reads what lies between dollar signs as a formula."""
-    return text.replace("$", r"\$")
+    return clipped(text, most).replace("$", r"\$")

@@ -1,24 +1,19 @@
 """A result as plain text for the terminal."""
 
-import math
-import re
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from emberflow.reporting.csv_format import stream_table
+from emberflow.reporting.formatting import as_shown, cell_text, column_text, printable
 from emberflow.reporting.json_format import plain
 from emberflow.studies.result import Quantity, Result, Table
 
 _WIDTH = 100
-_FIGURES = 4
 _GAP = "  "
 _MIN_TEXT_WIDTH = 24
 _LEFT_TO_FILES = ("cash_flow", "limits")
 _MOST_PLOTTED_ROWS = 12
-_PERCENT_NAMES = re.compile(
-    r"efficiency|conversion|fraction|share|moisture|humidity$|heat_loss|_change$|^irr$|^(dry|wet|y)_[A-Z]"
-)
 
 
 def summary(result: Result) -> str:
@@ -33,7 +28,7 @@ def summary(result: Result) -> str:
         *(name for name in plotted if len(result.tables[name].rows) > _MOST_PLOTTED_ROWS),
     ]
     blocks = [
-        [f"Case {_printable(result.case)}"],
+        [f"Case {printable(result.case)}"],
         _quantities("Headline results", headline),
         _quantities("Other results" if headline else "Results", others),
         *map(_table, _stream_tables(result)),
@@ -50,7 +45,7 @@ def _study_summary(result: Result) -> str:
     """The study's own tables, without the design point's."""
     return _joined(
         [
-            [f"Case {_printable(result.case)}"],
+            [f"Case {printable(result.case)}"],
             *(_table(result.tables[name]) for name in result.study["tables"]),
             _sentences("Notes", result.notes, "- "),
             _sentences("Warnings", result.warnings, "! "),
@@ -65,8 +60,8 @@ def _joined(blocks: list[list[str]]) -> str:
 def _quantities(title: str, entries: dict[str, Quantity]) -> list[str]:
     rows = []
     for name, entry in entries.items():
-        (value,), unit = _as_shown(name, entry.unit, [entry.value])
-        text = "none" if value is None else _text(value)
+        (value,), unit = as_shown(name, entry.unit, [entry.value])
+        text = "none" if value is None else cell_text(value)
         rows.append((name, text, "" if value is None else unit))
     if not rows:
         return []
@@ -83,7 +78,7 @@ def _stream_tables(result: Result) -> list[Table]:
     for label, stream in result.streams.items():
         gas = {name: entry for name, entry in stream.items() if name.startswith("y_")}
         states[label] = {name: entry for name, entry in stream.items() if name not in gas}
-        rounded = {name: _text(entry.value, 4) for name, entry in gas.items()}
+        rounded = {name: cell_text(entry.value, 4) for name, entry in gas.items()}
         if gas and rounded != last:
             compositions[label], last = gas, rounded
     title = "Gas compositions by mole (a gas that is not listed has that of the gas stream before it)"
@@ -105,7 +100,7 @@ def _table(table: Table) -> list[str]:
         if len(groups[-1]) > 1 and used + len(_GAP) + needed > _WIDTH:
             groups.append([first])
         groups[-1].append(column)
-    lines = [_printable(table.title)]
+    lines = [printable(table.title)]
     for group in groups:
         if group is not groups[0]:
             lines.append("")
@@ -125,47 +120,11 @@ def _row(cells: Sequence[str]) -> list[str]:
 
 def _column(name: str, unit: str, values: list[object]) -> list[str]:
     """Heading, unit and cells, padded to one width."""
-    values, unit = _as_shown(name, unit, values)
-    sizes = sorted(abs(value) for value in values if isinstance(value, float) and value)
-    # With a unit, the column holds one kind of thing, and its decimal points line up.
-    typical = max(sizes[len(sizes) // 2], sizes[-1] / 100) if sizes else 1.0
-    shared = 2 if unit == "%" else _decimals(typical)
-    cells = [_text(value, shared if unit else None) for value in values]
-    cells = [_printable(name), unit, *cells]
+    cells, unit = column_text(name, unit, values)
+    cells = [printable(name), unit, *cells]
     width = max(map(len, cells))
     is_text = all(value is None or isinstance(value, str) for value in values)
     return [cell.ljust(width) if is_text else cell.rjust(width) for cell in cells]
-
-
-def _as_shown(name: str, unit: str, values: Iterable[object]) -> tuple[list[object], str]:
-    """Fractions become percentages."""
-    shown = [plain(value) for value in values]
-    if not unit and _PERCENT_NAMES.search(name) and any(isinstance(value, float) for value in shown):
-        return [100.0 * value if isinstance(value, float | int) else value for value in shown], "%"
-    return shown, unit
-
-
-def _decimals(value: float) -> int:
-    if not value:
-        return 0
-    return min(max(_FIGURES - 1 - math.floor(math.log10(abs(value))), 0), 6)
-
-
-def _text(value: object, decimals: int | None = None) -> str:
-    if value is None:
-        return ""
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, float):
-        if abs(value) >= 1e13 or (decimals is None and 0 < abs(value) < 1e-4):
-            return f"{value:.2e}"
-        return f"{value:z,.{_decimals(value) if decimals is None else decimals}f}"
-    return _printable(str(value))
-
-
-def _printable(text: str) -> str:
-    """Users' text cannot move the cursor or colour the terminal."""
-    return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def _sentences(title: str, texts: Sequence[str], bullet: str = "") -> list[str]:
@@ -176,7 +135,7 @@ def _sentences(title: str, texts: Sequence[str], bullet: str = "") -> list[str]:
         break_long_words=False,
         break_on_hyphens=False,
     )
-    lines = [line for text in texts for line in wrapper.wrap(_printable(text))]
+    lines = [line for text in texts for line in wrapper.wrap(printable(text))]
     return [title, *lines] if lines else []
 
 

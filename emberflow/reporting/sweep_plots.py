@@ -2,6 +2,7 @@
 
 import os
 import tempfile
+from collections.abc import Mapping
 from pathlib import Path
 
 from emberflow.errors import EmberflowError
@@ -11,7 +12,7 @@ from emberflow.studies.result import Result
 _PNG_HEADER = 256  # bytes
 
 
-def write_plots(result: Result, table: Path) -> list[str]:
+def write_plots(result: Result, table: Path, drawn: Mapping[str, bytes] | None = None) -> list[str]:
     """Write TABLE-<chart>.png in one step, unless another's file has that name. Says what was done."""
     said = []
     for name, chart in result.charts.items():
@@ -22,7 +23,7 @@ def write_plots(result: Result, table: Path) -> list[str]:
                 continue
             with tempfile.TemporaryDirectory(prefix=".emberflow-", dir=path.parent) as scratch:
                 picture = Path(scratch, "plot.png")
-                picture.write_bytes(chart_png(chart, result.tables[chart.table]))
+                picture.write_bytes(drawn[name] if drawn else chart_png(chart, result.tables[chart.table]))
                 picture.replace(path)
         except OSError as error:
             raise EmberflowError(f"Cannot write the plot {path} ({error.strerror}).") from None

@@ -1,6 +1,7 @@
 """The real command on the real plants."""
 
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -8,6 +9,7 @@ from pathlib import Path
 
 import pytest
 from plant_checks import values
+from report_checks import checked_energy, checked_flowsheets
 
 import emberflow
 
@@ -29,6 +31,21 @@ def test_a_new_case_file_runs_to_json_and_tables(tmp_path):
     assert {"result.json", "streams.csv", "capital.csv", "exergy.csv"} <= {
         p.name for p in tmp_path.glob("out/*")
     }
+    page = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+    assert re.search(r"emberflow run \S+plant\.toml\S* --json --out ", page)
+    sections = ["flowsheet", "energy", "exergy", "capital", "cash-flow", "results", "notes", "repeat"]
+    assert [name for name in re.findall(r'<section id="(.*?)"', page) if name != "warnings"] == sections
+
+    result = emberflow.load_result(tmp_path / "out")
+    flows, figures = checked_energy(result), values(result)
+    supplied = flows["input", "Electricity"] + sum(x for key, x in flows.items() if "heating value" in key[1])
+    assert flows["product", "Electricity"] / supplied == pytest.approx(figures["electrical_efficiency"])
+    delivered = flows["product", "Electricity"] + flows["product", "Heat"]
+    assert delivered / supplied == pytest.approx(figures["total_efficiency"])
+    ends, labels = result.flowsheet["streams"], result.flowsheet["units"]
+    assert [labels[end] for end in ends["compressor_2_in"]] == ["Cooler 1", "Compressor 2"]
+    assert [labels[end] for end in ends["air_store_out"]] == ["Air store (emptying)", "Throttle"]
+    assert len(checked_flowsheets(result)) == 2
 
 
 @pytest.mark.parametrize(

@@ -89,7 +89,8 @@ def test_a_second_run_clears_its_own_tables_only(tmp_path):
     (tmp_path / "mine.csv").write_text("mine")
     (tmp_path / "capital.csv").write_text("now mine too")
     write_folder(replace(RESULT, tables={}, streams={}), tmp_path)
-    assert set(contents(tmp_path)) == {"result.json", "results.csv", "inputs.csv", "mine.csv", "capital.csv"}
+    written = {"result.json", "results.csv", "inputs.csv", "report.html", "report.xlsx"}
+    assert set(contents(tmp_path)) == written | {"mine.csv", "capital.csv"}
 
 
 @pytest.mark.parametrize("name", ["result.json", "inputs.csv", "capital.csv"])

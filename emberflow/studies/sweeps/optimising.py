@@ -48,12 +48,19 @@ def check_result_names(job: Job, points: Points) -> None:
     request = read_request(replace(job.case, studies={}), **(job.optimize or {}))
     names = {request.objective, *(requirement.name for requirement in request.requirements)}
     chosen = {key: options[0] for key, options in request.options.items()}
+    check_names(job, points, names, chosen)
+
+
+def check_names(job: Job, points: Points, names: set[str], chosen: Mapping[str, Any] | None = None) -> None:
+    """Refuse a name that is not a result of the sweep's plants, with the inputs `chosen` as well."""
     firsts = np.unique(structures(job, points), return_index=True)[1]
     refusal = None
     # Structures differ in their results, so one that has them all is enough.
     for number in firsts[np.linspace(0, len(firsts) - 1, min(len(firsts), _STRUCTURES_ASKED), dtype=int)]:
         try:
-            case = with_values(job.case, dict(zip(job.keys, points[int(number)], strict=True)) | chosen)
+            case = with_values(
+                job.case, dict(zip(job.keys, points[int(number)], strict=True), **(chosen or {}))
+            )
             plant = case.plant.build(case.inputs)
         except (InputError, InfeasibleError):
             continue

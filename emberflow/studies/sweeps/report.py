@@ -1,17 +1,23 @@
 """A finished sweep's table as a result, with a plot."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from math import prod
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from emberflow.errors import EmberflowError
 from emberflow.studies.batch.sampling import cell
 from emberflow.studies.case import Case
-from emberflow.studies.result import Chart, Quantity, Result, Table
+from emberflow.studies.grid_check import has_grid
+from emberflow.studies.provenance import provenance
+from emberflow.studies.result import Chart, Quantity, Result, Table, about
+from emberflow.studies.run import run
 from emberflow.studies.variations import unknown_result
 
+MOST_REPORTED_CELLS = 250_000
 _MOST_SERIES = 10
 _MOST_BARS = 40
 _MOST_LEVELS = 200  # of each axis of a contour
@@ -64,7 +70,38 @@ def sweep_result(case: Case, path: Path, plot: str | None = None, headline: Sequ
         notes=notes,
         charts=charts,
         study={"kind": "sweep", "tables": [x for x in tables if x != "plotted"]},
+        description=case.description,
+        provenance=provenance(case),
     )
+
+
+def with_rows(result: Result, path: Path, warned: int = 0) -> Result:
+    """`result` with the sweep's own rows as the table "rows", as far as MOST_REPORTED_CELLS."""
+    import pandas as pd
+
+    most = MOST_REPORTED_CELLS // len(pd.read_csv(path, nrows=0).columns)
+    options = {"keep_default_na": False, "na_values": [""]}
+    frame = pd.read_csv(path, nrows=most, low_memory=False, **options)
+    rows = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+    points, warnings = result.results["points"].value, list(result.warnings)
+    if warned:
+        warnings.append(f"{warned:,} of the solved points have warnings, in the column `message`.")
+    if points != len(rows):
+        warnings.append(f"The workbook has the first {len(rows):,} of {points:,} rows; {path.name} has all.")
+    table = Table("Every point and result", [_column(title) for title in frame.columns], rows)
+    return replace(result, tables={"rows": table, **result.tables}, warnings=warnings)
+
+
+def with_design_point(result: Result, case: Case, solver: str = "auto") -> Result:
+    """`result` with the case's own point, unless that is slow to solve or has no solution."""
+    if has_grid(case):
+        said = "A plant with beds is slow to solve, so its design point is left to `emberflow run`."
+    else:
+        try:
+            return replace(result, **about(run(case, solver=solver)))
+        except EmberflowError as error:
+            said = f"The case's own design point is not shown, since it has no solution: {error}"
+    return replace(result, notes=[*result.notes, said])
 
 
 def _chart(frame: Any, axes: list[str], title: str) -> tuple[Chart, Table]:
