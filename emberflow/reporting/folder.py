@@ -47,12 +47,14 @@ def write_folder(result: Result, folder: Path, case_files: Mapping[str, str] | N
     """
     from emberflow.reporting.contents import gather
 
-    folder, drawn = Path(folder), gather(result)
-    contents = {_file_name(name, "png"): png for name, png in drawn.plots.items()}
-    contents |= {**_csv_files(result), _RESULT_FILE: result_json(result).encode()}
+    folder, pictures = Path(folder), {name: _file_name(name, "png") for name in result.charts}
+    contents = {**_csv_files(result), _RESULT_FILE: result_json(result).encode()}
+    names = (*pictures.values(), *contents, *_REPORT_FILES)
     try:
-        contents |= report_files(drawn, _REPORT)
-        own = _refuse_foreign(folder, tuple(contents))
+        _refuse_foreign(folder, names)
+        drawn = gather(result)
+        contents |= {pictures[name]: png for name, png in drawn.plots.items()} | report_files(drawn, _REPORT)
+        own = _refuse_foreign(folder, names)  # again, since a long workbook takes a while
         folder.mkdir(parents=True, exist_ok=True)
         contents |= {_free_name(folder, name): _signed(text) for name, text in (case_files or {}).items()}
         replace_files(folder, own, contents)

@@ -14,12 +14,14 @@ from emberflow.studies.result import Chart, Quantity, Result, Table
 
 FORMAT = 1
 _MAX_MEGABYTES = 100
+_MOST_INDENTED = 50_000  # cells; a line for each is slow, and would take years of hours past that size
 
 
 def result_json(result: Result) -> str:
     """Strict JSON, in ASCII. A value that is not finite becomes null."""
     document: dict[str, Any] = {"format": FORMAT, "status": "ok", **plain(result)}
-    return json.dumps(document, indent=2, allow_nan=False) + "\n"
+    is_long = sum(len(t.rows) * len(t.columns) for t in result.tables.values()) > _MOST_INDENTED
+    return json.dumps(document, indent=None if is_long else 2, allow_nan=False) + "\n"
 
 
 def failure_json(message: str) -> str:

@@ -12,6 +12,7 @@ from emberflow.studies.result import Chart, Table
 
 SOFTWARE = "Emberflow"
 _SIZE = (7.5, 4.2)  # inches
+_PIXELS = 900  # across the axes
 _LONGEST = 64  # letters of a label
 
 
@@ -29,7 +30,7 @@ def draw(chart: Chart, table: Table) -> Any:
     from matplotlib.ticker import ScalarFormatter
 
     figure = Figure(figsize=_SIZE, layout="constrained")
-    axes = figure.add_subplot()
+    axes: Any = figure.add_subplot()
     _KINDS.get(chart.kind, _lines)(axes, chart, table)
     axes.set_title(textwrap.fill(_literal(chart.title, 2 * _LONGEST), _LONGEST), loc="left", fontsize=11)
     for axis in (axes.xaxis, axes.yaxis):
@@ -73,10 +74,12 @@ def _lines(axes: Any, chart: Chart, table: Table) -> None:
             points = [(row[place[chart.x]], row[place[name]]) for row in rows if row[place[name]] is not None]
             if points:
                 label = ", ".join(filter(None, [str(group), _words(name) if len(chart.y) > 1 else ""]))
-                style = {"marker": "o" if len(points) <= 15 else "", "markersize": 4}
+                style: dict[str, Any] = {"marker": "o" if len(points) <= 15 else "", "markersize": 4}
                 style["linewidth"] = 1.5 if len(points) <= 500 else 0.6
                 if chart.kind == "scatter":
                     style = {"marker": ".", "linestyle": ""}
+                else:
+                    points = _outline(points)
                 axes.plot(*zip(*points, strict=True), label=_literal(label), **style)
     axes.set_xlabel(_label(table, chart.x))
     name, unit = table.columns[place[chart.y[0]]]
@@ -86,6 +89,17 @@ def _lines(axes: Any, chart: Chart, table: Table) -> None:
         axes.axhline(0, color="black", linewidth=0.8)
     if all(isinstance(row[place[chart.x]], int) for row in table.rows):
         axes.locator_params(axis="x", integer=True, steps=[1, 2, 5, 10])
+
+
+def _outline(points: list[tuple[Any, Any]]) -> list[tuple[Any, Any]]:
+    """Of a long line, the lowest and highest point in each pixel or so, which look the same as all."""
+    heights = np.array([y for _, y in points], dtype=float)
+    if len(points) <= 4 * _PIXELS or np.isnan(heights).any():
+        return points
+    kept = {0, len(points) - 1}
+    for places in np.array_split(np.arange(len(points)), _PIXELS):
+        kept |= {places[heights[places].argmin()], places[heights[places].argmax()]}
+    return [points[place] for place in sorted(kept)]
 
 
 def _name_rows(axes: Any, chart: Chart, table: Table) -> np.ndarray:

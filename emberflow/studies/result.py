@@ -76,7 +76,7 @@ class Result:
 
 def about(design: Result) -> dict[str, Any]:
     """The fields with which a study's own Result tells of the design point that it started from."""
-    tables = {
+    tables: dict[str, Table] = {
         name: design.tables[name] for name in ("exergy", "capital", "cash_flow") if name in design.tables
     }
     kept = replace(design, inputs={}, tables=tables, charts={}, provenance={})

@@ -15,6 +15,7 @@ from emberflow import InputError, load_result
 from emberflow.cli import app
 from emberflow.reporting.folder import check_folder, write_folder
 from emberflow.reporting.json_format import result_json
+from emberflow.reporting.plots import draw
 from emberflow.studies.result import Chart, Quantity, Table, about
 
 pytestmark = pytest.mark.component
@@ -121,3 +122,11 @@ def test_a_sweep_has_a_report_though_its_own_point_has_no_solution(tmp_path):
     assert any("design point is not shown" in text for text in Page(tmp_path / "s.html").texts)
     rows = list(load_workbook(tmp_path / "s.xlsx")["Rows"].values)
     assert [row[:2] for row in rows] == [("fuel.moisture", "status"), (0.1, "ok"), (0.2, "ok")]
+
+
+def test_a_thinned_line_keeps_its_spikes():
+    rows = [[n, {777: 9.0, 5001: -4.0}.get(n, 1.0)] for n in range(8760)]
+    figure = draw(Chart("", "", "hour", ("power",)), Table("", [("hour", ""), ("power", "kW")], rows))
+    points = figure.axes[0].lines[0].get_xydata().tolist()
+    assert len(points) < 2000
+    assert all(point in points for point in ([0, 1], [777, 9], [5001, -4], [8759, 1]))

@@ -70,7 +70,7 @@ def _rank(nodes: list[Node]) -> None:
     for node in order:
         node.rank = max((upper.rank + 1 for upper in node.above), default=0)
     # A side branch sinks until it is beside what it feeds.
-    fed = {}
+    fed: dict[Node, set[Node]] = {}
     for node in order:
         fed[node] = {node}.union(*(fed[upper] for upper in node.above))
     for node in reversed(order):

@@ -98,7 +98,7 @@ def with_swings(case: Case, result: Result, span: float, workers: Workers) -> Re
         list(result.study["tables"]),
         list(result.warnings),
     )
-    swings = []
+    swings: list[list[Any]] = []
     for (key, x), (values, failed, message) in zip(moves, outcomes, strict=True):
         status = "failed" if failed else "ok"
         swings.append([key, x, inputs[key].unit, 100 * (x / inputs[key].value - 1), status, message, *values])

@@ -137,7 +137,7 @@ def _chart(frame: Any, axes: list[str], title: str) -> tuple[Chart, Table]:
     places = (frame[numeric[0]] if numeric else frame.index + 1).tolist()
     # NaN breaks a line at a failed point, where None would bridge it.
     triples = zip(places, frame[title].tolist(), _labels(frame, others if is_few else []), strict=True)
-    rows = sorted(map(list, triples), key=lambda row: row[0])
+    rows = [list(triple) for triple in sorted(triples, key=lambda triple: triple[0])]
     kind = "line" if is_few and numeric else "scatter"
     caption = f"{name}, by {', '.join(others)}" if others and is_few else name
     chart = Chart(caption, "plotted", across[0], (name,), "series", kind)
