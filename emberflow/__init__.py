@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from emberflow.solver import use_embedded_ipopt
     from emberflow.studies.calibration.study import calibrate
     from emberflow.studies.case import load_case
+    from emberflow.studies.dispatching.study import dispatch
     from emberflow.studies.optimization.study import optimize
     from emberflow.studies.run import run
     from emberflow.studies.sensitivities.study import sensitivity
@@ -25,6 +26,7 @@ __all__ = [
     "InstallError",
     "__version__",
     "calibrate",
+    "dispatch",
     "load_case",
     "load_result",
     "optimize",
@@ -38,6 +40,7 @@ __all__ = [
 # Imported on first use, because IDAES takes seconds to load.
 _HOMES = {
     "calibrate": "emberflow.studies.calibration.study",
+    "dispatch": "emberflow.studies.dispatching.study",
     "load_case": "emberflow.studies.case",
     "load_result": "emberflow.reporting.json_format",
     "optimize": "emberflow.studies.optimization.study",

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from emberflow.cli import calibrate, cases, new, optimize, run, sensitivity, sweep, uncertainty
+from emberflow.cli import calibrate, cases, dispatch, new, optimize, run, sensitivity, sweep, uncertainty
 from emberflow.cli.streams import prepare_streams, write
 
 app = typer.Typer(
@@ -27,6 +27,7 @@ app.command()(optimize.optimize)
 app.command()(sweep.sweep)
 app.command()(sensitivity.sensitivity)
 app.command()(uncertainty.uncertainty)
+app.command()(dispatch.dispatch)
 app.command()(calibrate.calibrate)
 
 

@@ -56,7 +56,8 @@ def stdout_to_stderr() -> Iterator[None]:
     saved = os.dup(_STDOUT)
     os.dup2(_STDERR, _STDOUT)
     try:
-        with redirect_stdout(sys.stderr):
+        # Pyomo's solver interfaces deadlock if sys.stdout and sys.stderr share a file descriptor.
+        with redirect_stdout(original if original is sys.__stdout__ else sys.stderr):
             yield
     finally:
         original.flush()

@@ -1,14 +1,16 @@
 """The economics that every plant shares: finance inputs, demand, results and tables."""
 
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from idaes.core import UnitModelCostingBlock
 from pyomo.environ import Block, Constraint, Var, units, value
 
 from emberflow.costing import HourlyDemand, PlantCosting, wood_price
 from emberflow.costing.currency import BASE_YEAR, index_ratio
 from emberflow.costing.equipment import item_warnings
-from emberflow.costing.finance import CashFlowYear
+from emberflow.costing.finance import CashFlowYear, Project
 from emberflow.costing.returns import irr_error, payback_error
 from emberflow.data import read_data
 from emberflow.flowsheets.outputs import Output, TableData, pyomo_unit
@@ -66,6 +68,7 @@ class PlantEconomics:
         )
         self.costing = fs.costing
         self._items: dict[str, Any] = {}
+        self._demands: dict[str, tuple[HourlyDemand, str]] = {}
         taxed = method != "annuity"
         self._notes = [
             f"Money is in GBP of {cost_year}; the cash flow is in each year's own money. "
@@ -90,19 +93,39 @@ class PlantEconomics:
 
     def demand(self, carrier: str) -> HourlyDemand:
         """The demand for "power" or "heat": from the file, else the flat value, else the synthetic year."""
-        given, spec, subject = self.inputs.demand, self.spec, f"{carrier.capitalize()} demand"
+        demand, source = self._demands[carrier] = self._demand(carrier)
+        self._notes.append(f"{carrier.capitalize()} demand is {source}.")
+        return demand
+
+    def _demand(self, carrier: str) -> tuple[HourlyDemand, str]:
+        given, spec = self.inputs.demand, self.spec
         hourly = getattr(given.profile, carrier, None)
         if hourly is not None:
-            self._notes.append(f"{subject} is from {given.profile.label}.")
-            return HourlyDemand(hourly, 1.0 * units.kW)
+            return HourlyDemand(hourly, 1.0 * units.kW), f"from {given.profile.label}"
         if getattr(given, carrier) is not None:
-            self._notes.append(f"{subject} is flat, at demand.{carrier}.")
-            return HourlyDemand.flat(spec[f"demand.{carrier}"])
-        self._notes.append(f"{subject} is a synthetic profile scaled to demand.homes, not measured data.")
+            return HourlyDemand.flat(spec[f"demand.{carrier}"]), f"flat, at demand.{carrier}"
         mean = spec["demand.homes"] * spec["demand.electricity_per_home"] / HOURS_A_YEAR
         if carrier == "heat":
             mean = mean / spec["demand.power_to_heat_ratio"]
-        return HourlyDemand.synthetic(carrier, mean)
+        source = "a synthetic profile scaled to demand.homes, not measured data"
+        return HourlyDemand.synthetic(carrier, mean), source
+
+    def hourly_demands(self) -> dict[str, tuple[np.ndarray, str]]:
+        """Each demand that the plant sells to, in kW by [day, hour], and where it comes from."""
+        return {
+            carrier: (demand.shape * value(units.convert(demand.scale, units.kW)), source)
+            for carrier, (demand, source) in self._demands.items()
+        }
+
+    def daily_cost(self, purchase: str) -> float:
+        """GBP spent on a purchase in a day of running."""
+        return float(value(self.costing.purchases[purchase] / self.costing.operating_days))
+
+    def project_with(self, revenue: float, purchases: float) -> Project:
+        """The same investment and maintenance, with another year's sales and purchases."""
+        project: Project = self.costing.project()
+        standing = project.operating_cost - sum(value(cost) for cost in self.costing.purchases.values())
+        return replace(project, revenue=revenue, operating_cost=standing + purchases)
 
     def fuel_price(self) -> Any:
         """The price of wet solid fuel: `prices.wood`, else that of wood at the fuel's moisture."""
@@ -165,22 +188,25 @@ class PlantEconomics:
     def tables(self) -> dict[str, TableData]:
         """Capital by item, largest first, and the cash flow."""
         total = sum(value(block.capital_cost) for block in self._items.values())
-        capital = [
+        capital: list[list[Any]] = [
             [label, self.price_level * value(block.capital_cost), value(block.capital_cost) / total]
             for label, block in self._items.items()
         ]
         capital.sort(key=lambda row: -row[1])
-        money = [(name, "GBP") for name in CashFlowYear._fields[1:]]
-        years = [
-            [year, *(self.price_level * amount for amount in amounts)]
-            for year, *amounts in self.costing.project().cash_flow()
-        ]
         return {
             "capital": TableData(
                 "Installed capital", [("item", ""), ("cost", "GBP"), ("share", "")], capital
             ),
-            "cash_flow": TableData("Cash flow, in each year's money", [("year", ""), *money], years),
+            "cash_flow": self.cash_flow_table(self.costing.project()),
         }
+
+    def cash_flow_table(self, project: Project) -> TableData:
+        money = [(name, "GBP") for name in CashFlowYear._fields[1:]]
+        years = [
+            [year, *(self.price_level * amount for amount in amounts)]
+            for year, *amounts in project.cash_flow()
+        ]
+        return TableData("Cash flow, in each year's money", [("year", ""), *money], years)
 
     def warnings(self) -> list[str]:
         """Why any cost is doubtful."""

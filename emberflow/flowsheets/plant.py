@@ -13,6 +13,7 @@ from pyomo.network import Arc
 
 from emberflow.flowsheets.ledger import Account, Member, boundary_account, describe_stream, unit_account
 from emberflow.flowsheets.outputs import ChartData, Output, TableData
+from emberflow.flowsheets.reduced import ReducedModel
 from emberflow.flowsheets.specification import Specification
 from emberflow.solver.evaluation import Evaluator, evaluate
 from emberflow.unit_models import Limit
@@ -180,6 +181,10 @@ class Plant:
     def implicit_output(self, name: str) -> Output:
         output: Output = self.economics.implicit_output(name)
         return output
+
+    def reduced_model(self, solver: str) -> ReducedModel:
+        """What `dispatch` operates, read from the solved flowsheet. Only a storage plant has one."""
+        raise NotImplementedError
 
     def balances(self) -> dict[str, float]:
         """Relative residuals over the plant boundary."""

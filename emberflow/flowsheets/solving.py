@@ -1,8 +1,10 @@
 """Solving a plant from cold, and saying why when it has no solution."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
 
-from pyomo.environ import Constraint
+from pyomo.environ import Constraint, Var
 
 from emberflow.errors import InfeasibleError
 from emberflow.flowsheets.plant import Plant
@@ -63,7 +65,7 @@ def continue_from(plant: Plant, reference: Mapping[str, float], solver: str) -> 
         if not _solve(plant, solver).converged:
             return None
         reached, step = 0.0, 0.5
-        for _ in range(_LARGE_SOLVES if _is_large(plant) else _CONTINUATION_SOLVES):
+        for _ in range(_LARGE_SOLVES if is_large(plant) else _CONTINUATION_SOLVES):
             share = min(reached + step, 1.0)
             plant.spec.update({key: _between(start[key], target[key], share) for key in target})
             outcome = _solve(plant, solver)
@@ -79,12 +81,29 @@ def continue_from(plant: Plant, reference: Mapping[str, float], solver: str) -> 
         plant.spec.update(target)
 
 
-def _is_large(plant: Plant) -> bool:
+def solves_again(plant: Plant, solver: str) -> bool:
+    """Whether a plant, changed since its solve, converges from where it is and keeps its hard limits."""
+    return _solve(plant, solver).converged and not any(limit.hard for limit in plant.broken_limits())
+
+
+@contextmanager
+def restored(*blocks: Any) -> Iterator[None]:
+    """Afterwards each variable of these blocks has its present value again, and is fixed or free as now."""
+    saved = [(var, var.value, var.fixed) for block in blocks for var in block.component_data_objects(Var)]
+    try:
+        yield
+    finally:
+        for var, number, fixed in saved:
+            var.set_value(number, skip_validation=True)
+            var.fixed = fixed
+
+
+def is_large(plant: Plant) -> bool:
     return sum(map(len, plant.fs.component_objects(Constraint, active=True))) > _LARGE_EQUATIONS
 
 
 def _solve(plant: Plant, solver: str) -> SolveOutcome:
-    return solve(plant.fs, solver, options={"max_iter": _LARGE_ITERATIONS} if _is_large(plant) else None)
+    return solve(plant.fs, solver, options={"max_iter": _LARGE_ITERATIONS} if is_large(plant) else None)
 
 
 def _between(start: float, end: float, share: float) -> float:

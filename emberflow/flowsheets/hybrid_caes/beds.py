@@ -105,6 +105,9 @@ class HybridBedPlant(HybridPlant):
                 outputs[f"tes_{n}_{name}"] = output
         return outputs
 
+    def idle_share_full(self, longest: bool = False) -> float:
+        return float(self.inputs.tes.idle_share_full)
+
     def tables(self) -> dict[str, TableData]:
         tables = super().tables()
         for n, store in self.fs.tes.items():

@@ -7,6 +7,7 @@ from pydantic import Field, PrivateAttr
 
 from emberflow.data.media import salt_names
 from emberflow.errors import InputError
+from emberflow.flowsheets.dispatch_inputs import HybridDispatch, Series
 from emberflow.flowsheets.economic_inputs import Demand, Finance, Prices
 from emberflow.flowsheets.gasifier.inputs import Equilibrium, Kinetics
 from emberflow.flowsheets.hybrid_caes.cost_inputs import Costs
@@ -272,6 +273,8 @@ class HybridInputs(Section):
     finance: Finance = Finance()
     demand: Demand = Demand()
     costs: Costs = Costs()
+    series: Series = Series()
+    dispatch: HybridDispatch = HybridDispatch()
 
     @property
     def store_count(self) -> int:

@@ -16,8 +16,10 @@ from emberflow.flowsheets.hybrid_caes.economics import HybridEconomics
 from emberflow.flowsheets.hybrid_caes.engine_path import EnginePath
 from emberflow.flowsheets.hybrid_caes.fuel_path import FuelPath
 from emberflow.flowsheets.hybrid_caes.inputs import MOST_STORES
+from emberflow.flowsheets.hybrid_caes.modes import reduced_model
 from emberflow.flowsheets.outputs import Output, TableData
 from emberflow.flowsheets.plant import Plant
+from emberflow.flowsheets.reduced import ReducedModel
 from emberflow.property_packages import LiquidWaterProperties
 from emberflow.solver.evaluation import evaluate
 from emberflow.unit_models import Limit
@@ -130,6 +132,16 @@ class HybridPlant(Plant):
                 )
             )
         return limits + self.engine_path.limits()
+
+    def reduced_model(self, solver: str) -> ReducedModel:
+        return reduced_model(self, solver)
+
+    def idle_share_full(self, longest: bool = False) -> float:
+        """The share of the idle hours that lies between charge and discharge, or the `longest` it could be.
+
+        A lumped store returns its share of the heat however the day is laid out.
+        """
+        return 1.0 if longest else 0.5
 
     def exergy_discarded(self) -> dict[str, float]:
         fs = self.fs

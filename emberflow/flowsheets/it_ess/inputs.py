@@ -7,6 +7,7 @@ from emberflow.data import read_data
 from emberflow.data.media import medium_names, salt_names
 from emberflow.errors import InputError
 from emberflow.flowsheets.bed_inputs import BedPacking
+from emberflow.flowsheets.dispatch_inputs import ItEssDispatch, Series
 from emberflow.flowsheets.economic_inputs import CapitalCosts, Finance
 from emberflow.inputs import Section, choice, flag, fraction, number, quantity
 from emberflow.inputs.bed_grid import BedGrid
@@ -162,6 +163,8 @@ class ItEssInputs(Section):
     prices: Prices = Prices()
     finance: Finance = Finance()
     costs: Costs = Costs()
+    series: Series = Series()
+    dispatch: ItEssDispatch = ItEssDispatch()
 
     @property
     def is_periodic(self) -> bool:

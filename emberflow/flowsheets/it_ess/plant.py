@@ -7,9 +7,11 @@ from pyomo.environ import Constraint, units
 from emberflow.flowsheets.beds import bed_charts, bed_tables, idle_bed_inputs
 from emberflow.flowsheets.it_ess.economics import ItEssEconomics
 from emberflow.flowsheets.it_ess.flowsheet import build_flowsheet, recuperator_of, settled_grid, time_mean
+from emberflow.flowsheets.it_ess.modes import reduced_model
 from emberflow.flowsheets.it_ess.starting import CycleEstimate
 from emberflow.flowsheets.outputs import ChartData, Output, TableData
 from emberflow.flowsheets.plant import Plant
+from emberflow.flowsheets.reduced import ReducedModel
 from emberflow.solver.evaluation import Evaluator, evaluate
 from emberflow.unit_models import Limit
 from emberflow.unit_models.base import state_of
@@ -141,6 +143,9 @@ class ItEssPlant(Plant):
             "Bed: the flat pressure loss ignores its geometry, and Ergun's equation gives more",
             remedy='Set bed.pressure_loss = "ergun".',
         )
+
+    def reduced_model(self, solver: str) -> ReducedModel:
+        return reduced_model(self, solver)
 
     def exergy_discarded(self) -> dict[str, float]:
         fs, discarded = self.fs, {}

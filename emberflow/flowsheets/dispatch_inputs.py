@@ -1,0 +1,84 @@
+"""The inputs that only `dispatch` reads: the user's series, and the rules of operation."""
+
+from pathlib import Path
+from typing import Any
+
+from emberflow.errors import InputError
+from emberflow.inputs import Section, file_path, flag, fraction, quantity
+from emberflow.inputs.fields import text
+
+
+class SeriesFile(Section):
+    """A series for `emberflow dispatch`."""
+
+    STRUCTURAL = True
+
+    file: Path | None = file_path("Table with a row for each hour, or for each shorter step")
+    column: str | None = text("Heading or number of its column, if there are several")
+    unit: str | None = text('Unit, such as "EUR/MWh" or "MW", if the heading gives none')
+
+
+class WindFile(SeriesFile):
+    """The wind power on offer for charging, for `emberflow dispatch`."""
+
+    rated_power: float | None = quantity(
+        None, "kW", "The wind farm behind a per-unit series; if not given, the charging power", gt=0, le=1e8
+    )
+
+
+class Series(Section):
+    """What `emberflow dispatch` runs on. A series with no file falls back to the case's own value."""
+
+    STRUCTURAL = True
+
+    synthetic: bool = flag(True, "If no file at all is given, use a synthetic year of price and wind")
+    price: SeriesFile = SeriesFile()
+    wind: WindFile = WindFile()
+    demand: SeriesFile = SeriesFile()
+    heat: SeriesFile = SeriesFile()
+
+    def files(self) -> dict[str, Any]:
+        """The series that have a file, by name. Raises InputError if one has only a column or a unit."""
+        given: dict[str, Any] = dict(self.sections())
+        for name, series in given.items():
+            if series.file is None and (series.column or series.unit):
+                raise InputError(
+                    f"series.{name}.{'column' if series.column else 'unit'} is given, but series.{name}.file "
+                    "is not. Name the file, or remove the other entry."
+                )
+        return {name: series for name, series in given.items() if series.file is not None}
+
+
+def least_load(default: float, machine: str) -> Any:
+    return fraction(default, f"Least load of the {machine} while running, over the design load (a guess)")
+
+
+class DispatchRules(Section):
+    """How `emberflow dispatch` may run the plant, and the fixed daily schedule that it compares with."""
+
+    STRUCTURAL = True
+
+    charge_start: float | None = quantity(
+        None, "h", "Hour of the day at which the fixed schedule starts to charge", ge=0, le=24
+    )
+
+
+class HybridDispatch(DispatchRules):
+    """How `emberflow dispatch` may run the plant. The flowsheet knows no turndown, so these are inputs."""
+
+    min_compressor_load: float = least_load(0.4, "compressors")
+    min_gasifier_load: float = least_load(0.3, "gasifier")
+    min_expander_load: float = least_load(0.25, "expanders")
+    min_engine_load: float = least_load(0.3, "engine")
+    min_expander_temperature: float = quantity(
+        233.15, "K", "Coldest air out of an expander off design (a guess, for dried air)", ge=205, le=400
+    )
+
+
+class ItEssDispatch(DispatchRules):
+    """How `emberflow dispatch` may run the plant. The flowsheet knows no turndown, so that is an input."""
+
+    min_heater_load: float = least_load(0.2, "heater and fan")
+    discharge_start: float = quantity(
+        16, "h", "Hour of the day at which the fixed schedule starts to discharge (assumed)", ge=0, le=24
+    )

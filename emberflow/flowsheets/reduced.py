@@ -1,0 +1,146 @@
+"""A storage plant as a few operating points and inventories, for linear programs over many hours."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from math import ceil, exp
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import exprel
+
+_FASTEST_DECAY = 5.0  # 1/h
+
+
+class Machine(NamedTuple):
+    """It is off, or runs from `least_load` to 1. One that `charges` never runs with one that does not."""
+
+    name: str
+    charges: bool
+    least_load: float = 0.0
+
+
+@dataclass(frozen=True)
+class Mode:
+    """One solved operating point of a machine. A machine may divide its load among its modes.
+
+    `power` is in kW, negative if it is drawn. `flows` go into the stores, in each store's unit an hour, and
+    `fuel_cost` is in GBP/h. The machine `needs` must carry at least the load that runs in this mode.
+    """
+
+    name: str
+    machine: str
+    power: float
+    flows: Mapping[str, float]
+    fuel_cost: float = 0.0
+    needs: str = ""
+    doubt: str = ""
+
+
+class Store(NamedTuple):
+    """An inventory that loses the share `decay` an hour. One that `spills` may shed a surplus."""
+
+    name: str
+    unit: str
+    capacity: float
+    decay: float = 0.0
+    spills: bool = False
+
+
+class Taper(NamedTuple):
+    """The output of `machine`, in kW through the `hours` of one discharge, as `store` runs down."""
+
+    machine: str
+    store: str
+    hours: Sequence[float]
+    power: Sequence[float]
+
+
+class Check(NamedTuple):
+    """A figure from a solve of the flowsheet, beside what the reduced model gives for it."""
+
+    name: str
+    unit: str
+    flowsheet: float
+    reduced: float
+
+    @property
+    def error(self) -> float:
+        return self.reduced / self.flowsheet - 1
+
+
+@dataclass(frozen=True)
+class DesignDay:
+    """The flowsheet's own cycle. It holds its charge for `hold_time`. Times are in h, energies in kWh."""
+
+    charge_time: float
+    hold_time: float
+    discharge_time: float
+    discharge_start: float
+    charged: float
+    discharged: float
+
+    @property
+    def period(self) -> int:
+        """The whole days, in hours, after which the fixed schedule repeats."""
+        return 24 * ceil((self.charge_time + self.discharge_time) / 24 - 1e-6)
+
+    @property
+    def charge_start(self) -> float:
+        return (self.discharge_start - self.hold_time - self.charge_time) % self.period
+
+
+@dataclass(frozen=True)
+class CaseMarket:
+    """The case's own prices, in GBP/kWh, and its demands, in kW by [day, hour] with their descriptions."""
+
+    buy: float
+    sell: float
+    tariff: float
+    heat_tariff: float = 0.0
+    demands: Mapping[str, tuple[np.ndarray, str]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class ReducedModel:
+    """The first machine is the one that the wind drives, and the first store the one that counts cycles.
+
+    Heat is sold from the store named `heat_store`, if there is one.
+    """
+
+    machines: Sequence[Machine]
+    modes: Sequence[Mode]
+    stores: Sequence[Store]
+    day: DesignDay
+    market: CaseMarket
+    heat_store: str = ""
+    taper: Taper | None = None
+    checks: Sequence[Check] = ()
+    notes: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+
+    @property
+    def wind_rating(self) -> float:
+        """kW that the first machine draws at full load."""
+        return max(-mode.power for mode in self.modes if mode.machine == self.machines[0].name)
+
+    @property
+    def output_rating(self) -> float:
+        """kW with every machine at its best."""
+        return sum(
+            max(0.0, *(mode.power for mode in self.modes if mode.machine == machine.name))
+            for machine in self.machines
+        )
+
+
+def leaking_store(name: str, stored: float, returned: float, day: DesignDay, hold_time: float) -> Store:
+    """A store of heat that, filled evenly with `stored` kWh and held, gives `returned` kWh back evenly."""
+
+    def when_full(decay: float) -> float:
+        return float(stored * exprel(-decay * day.charge_time))
+
+    def surplus(decay: float) -> float:
+        return when_full(decay) * exp(-decay * hold_time) - returned * exprel(decay * day.discharge_time)
+
+    decay = brentq(surplus, 0, _FASTEST_DECAY, xtol=1e-14) if surplus(0) > 0 else 0.0
+    return Store(name, "kWh", when_full(decay), decay)

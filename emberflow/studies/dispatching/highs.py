@@ -1,0 +1,61 @@
+"""Pyomo's persistent HiGHS, for hundreds of solves that differ only in bounds and Params."""
+
+import io
+from collections.abc import Mapping, Sequence
+from contextlib import redirect_stdout
+from typing import Any
+
+import numpy as np
+from pyomo.contrib.appsi.solvers import Highs
+
+
+class HeldProgram(Highs):
+    """Tell it of each change, by `update_params` or through a `VarArray`: it looks for none itself."""
+
+    def hold(self, model: Any, options: Mapping[str, Any]) -> None:
+        self.config.load_solution = False
+        self.highs_options = dict(options)
+        self._program = model
+        with _own_stdout():
+            self.set_instance(model)
+
+    def update(self, timer: Any = None) -> None:
+        """Searching the model for changes takes longer than solving it."""
+
+    def run(self) -> Any:
+        with _own_stdout():
+            outcome = self.solve(self._program)
+        self.solution = np.array(self._sol.col_value)
+        return outcome
+
+    def columns(self, variables: Sequence[Any]) -> np.ndarray:
+        """The places of these variables in `solution`."""
+        return np.array([self._pyomo_var_to_solver_var_map[id(variable)] for variable in variables])
+
+
+def _own_stdout() -> Any:
+    """Pyomo's capture of a solver's output deadlocks if the caller has made sys.stdout its sys.stderr."""
+    return redirect_stdout(io.StringIO())
+
+
+class VarArray:
+    """An indexed Var as an array, which tells HiGHS of only those bounds that change."""
+
+    def __init__(self, variable: Any, shape: tuple[int, ...], highs: HeldProgram) -> None:
+        self._members, self._shape, self._highs = list(variable.values()), shape, highs
+        self._bounds = np.array([member.bounds for member in self._members], dtype=float)
+        self._columns = highs.columns(self._members)
+
+    def bound(self, upper: Any, lower: Any = 0.0) -> None:
+        bounds = np.stack([np.broadcast_to(x, self._shape).ravel() for x in (lower, upper)], axis=1)
+        changed = np.flatnonzero((bounds != self._bounds).any(axis=1))
+        members = [self._members[index] for index in changed]
+        for member, pair in zip(members, bounds[changed].tolist(), strict=True):
+            member.bounds = pair
+        if members:
+            self._highs.update_variables(members)
+        self._bounds = bounds
+
+    def values(self) -> np.ndarray:
+        """Of the last solve, with any round-off beyond a bound removed."""
+        return np.asarray(np.clip(self._highs.solution[self._columns], *self._bounds.T).reshape(self._shape))

@@ -1,0 +1,156 @@
+"""A dispatch as a result: its figures, its money, and what they rest on."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from emberflow.costing.finance import Project
+from emberflow.studies.dispatching.comparison import Comparison
+from emberflow.studies.dispatching.market import HOURS_A_YEAR
+from emberflow.studies.dispatching.operation import Operation
+from emberflow.studies.dispatching.tables import model_tables, plain_columns, time_tables
+from emberflow.studies.dispatching.window import IDLE
+from emberflow.studies.result import Quantity, Result, Table
+
+_HEADLINE = (
+    "operating_margin",
+    "fixed_schedule_margin",
+    "hours",
+    "discharged_energy",
+    "cycles",
+    "npv",
+    "coe",
+)
+_SHORTEST_YEAR = 360 * 24  # h
+_NOTABLE_ERROR = 0.05
+_NOTABLE_VENT = 1e-3  # of a store
+
+
+def dispatch_result(design: Result, economics: Any, comparison: Comparison) -> Result:
+    """`design` with the dispatched year in place of its yearly figures. Streams and capital are kept."""
+    best, fixed, checks, _ = comparison
+    projects = [_project(economics, operation) for operation in (best, fixed)]
+    ours, theirs = (_figures(*pair, economics) for pair in zip((best, fixed), projects, strict=True))
+    error = max(abs(check.error) for check in checks)
+    results = ours | {
+        "fixed_schedule_margin": theirs["operating_margin"],
+        **{f"fixed_schedule_{name}": theirs[name] for name in ("discharged_energy", "npv", "coe")},
+        "capital_cost": design.results["capital_cost"],
+        "reduced_model_error": Quantity(error),
+    }
+    rows = [[name, found.unit, found.value, theirs[name].value] for name, found in ours.items()]
+    tables = {
+        "dispatch": Table(
+            "Dispatch against the fixed daily schedule",
+            plain_columns("result", "unit", "dispatch", "fixed_schedule"),
+            [row for row in rows if row[2:] != [None, None]],
+        ),
+        "series": Table(
+            "Series", plain_columns("series", "source"), list(map(list, best.market.sources.items()))
+        ),
+        **model_tables(best, checks),
+    }
+    study = {"kind": "dispatch", "step": best.market.step, "tables": list(tables)}
+    through_time, charts = time_tables(best, fixed)
+    tables |= through_time | {name: design.tables[name] for name in ("exergy", "capital", "limits")}
+    tables["cash_flow"] = Table(*economics.cash_flow_table(projects[0]))
+    return replace(
+        design,
+        results=results,
+        tables=tables,
+        charts=charts,
+        study=study,
+        headline=list(_HEADLINE),
+        warnings=[*_warnings(best, error), *design.warnings],
+        notes=[*_notes(comparison, error, economics), *(f"Design point: {note}" for note in design.notes)],
+    )
+
+
+def _hours(operation: Operation) -> float:
+    return len(operation.market) * operation.market.step
+
+
+def _to_year(operation: Operation, economics: Any) -> float:
+    return float(HOURS_A_YEAR / _hours(operation) * economics.inputs.finance.capacity_factor)
+
+
+def _project(economics: Any, operation: Operation) -> Project:
+    yearly = {k: _to_year(operation, economics) * operation.total(x) for k, x in operation.earnings().items()}
+    project: Project = economics.project_with(
+        revenue=yearly["electricity_revenue"] + yearly["heat_revenue"],
+        purchases=-yearly["charging_cost"] - yearly["fuel_cost"],
+    )
+    return project
+
+
+def _figures(operation: Operation, project: Project, economics: Any) -> dict[str, Quantity]:
+    market, total = operation.market, operation.total
+    output = total(operation.output) * _to_year(operation, economics)
+    energies = {
+        "charged_energy": total(operation.intake),
+        "discharged_energy": total(operation.output),
+        "curtailed_wind": total(operation.curtailed) if np.isfinite(market.wind).all() else None,
+        "demand_met": total(operation.served),
+        "unmet_demand": total(market.demand - operation.served),
+        "heat_sold": total(operation.heat_sold),
+        "unmet_heat_demand": total(np.maximum(market.heat - operation.heat_sold, 0.0)),
+    }
+    return {
+        "hours": Quantity(_hours(operation), "h"),
+        "operating_margin": Quantity(operation.margin, "GBP"),
+        **{
+            name: Quantity(total(-rate if name.endswith("cost") else rate), "GBP")
+            for name, rate in operation.earnings().items()
+        },
+        **{name: Quantity(energy, "kWh") for name, energy in energies.items()},
+        "charging_hours": Quantity(total(operation.intake > 0), "h"),
+        "discharging_hours": Quantity(total(operation.output > 0), "h"),
+        "discharge_starts": Quantity(
+            int(np.sum(np.diff(operation.output > 0, prepend=False) & (operation.output > 0)))
+        ),
+        "cycles": Quantity(operation.cycles),
+        "annual_electricity": Quantity(output, "kWh/year"),
+        "npv": Quantity(project.npv, "GBP"),
+        "coe": Quantity(project.levelised_cost(output) if output else None, "GBP/kWh"),
+        "irr": Quantity(project.irr()),
+        "payback": Quantity(project.payback(), "year"),
+    }
+
+
+def _warnings(best: Operation, error: float) -> list[str]:
+    warnings = [*best.market.warnings, *best.model.warnings]
+    if _hours(best) < _SHORTEST_YEAR:
+        warnings.append(f"NPV and COE take these {_hours(best):,.6g} h to stand for every year.")
+    if not best.output.any():
+        warnings.append("The plant stays idle, since no cycle pays for its power and fuel. It has no COE.")
+    if error > _NOTABLE_ERROR:
+        warnings.append(
+            f"Away from the design point the reduced model is up to {error:.1%} off the flowsheet."
+        )
+    for mode, shares in zip(best.model.modes, best.shares, strict=True):
+        if mode.doubt and (hours := best.total(shares)) > IDLE:
+            warnings.append(f'"{mode.name}" runs for {hours:,.4g} full-load hours, in which {mode.doubt}')
+    for store, share in zip(best.model.stores, best.vented, strict=True):
+        if share > _NOTABLE_VENT:
+            warnings.append(
+                f"To end empty, {share * store.capacity:,.4g} {store.unit} of {store.name} is let go in the "
+                "last step, as the plant cannot use it."
+            )
+    return warnings
+
+
+def _notes(comparison: Comparison, error: float, economics: Any) -> list[str]:
+    market, model = comparison.best.market, comparison.best.model
+    return [
+        "Prices, wind and demand are known in advance, so a real operator would earn less.",
+        f"The reduced model is within {error:.2%} of the flowsheet where it was checked. Machines keep their "
+        "design efficiency at part load, start at no cost, and have minimum loads that are inputs.",
+        "The operating margin is sales less charging power and fuel, over the whole series. Output earns "
+        f"prices.electricity ({market.tariff:g} GBP/kWh) up to the demand, unless the market pays more.",
+        "NPV and COE take the series' prices as those of the cost year, scale it to 8,760 h, and apply "
+        f"finance.capacity_factor ({economics.inputs.finance.capacity_factor:g}) as the availability.",
+        *comparison.notes,
+        *market.notes,
+        *model.notes,
+    ]

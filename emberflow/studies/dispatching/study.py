@@ -1,0 +1,44 @@
+"""Dispatch a storage plant."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from emberflow.errors import InputError
+from emberflow.studies.case import Case, load_case
+from emberflow.studies.result import Result
+
+
+def dispatch(
+    case: Case | str | os.PathLike[str],
+    overrides: Mapping[str, object] | None = None,
+    *,
+    solver: str = "auto",
+) -> Result:
+    """Solve a storage plant, then find its best operation over the series in the case's [series] table.
+
+    `result.tables["schedule"]` holds every step. Raises InputError, InfeasibleError or InstallError.
+    """
+    from emberflow.studies.dispatching.market import build_market, read_user_series
+
+    case = load_case(case, overrides)
+    inputs: Any = case.inputs
+    if not hasattr(inputs, "series"):
+        raise InputError(
+            f'{case.name} is a "{case.plant.name}" plant, which stores no electricity to dispatch. '
+            "Allowed: the hybrid-caes cases and it-ess."
+        )
+    series = read_user_series(inputs)
+    # Only now, so that bad input is refused before IDAES loads.
+    from emberflow.flowsheets.solving import solve_plant
+    from emberflow.studies.dispatching.comparison import compare
+    from emberflow.studies.dispatching.report import dispatch_result
+    from emberflow.studies.run import collect_result, reference_values
+
+    plant = case.plant.build(inputs)
+    design = collect_result(case, plant, solve_plant(plant, solver, reference_values(case)))
+    model = plant.reduced_model(solver)
+    comparison = compare(model, build_market(inputs, model, series), inputs.dispatch.charge_start)
+    return dispatch_result(design, plant.economics, comparison)

@@ -1,0 +1,198 @@
+"""The search for the best operation, on a plant small enough to check by hand."""
+
+import sys
+from contextlib import redirect_stdout
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.integrate import solve_ivp
+from scipy.optimize import linprog
+
+from emberflow import InputError
+from emberflow.flowsheets.reduced import (
+    CaseMarket,
+    DesignDay,
+    Machine,
+    Mode,
+    ReducedModel,
+    Store,
+    Taper,
+    leaking_store,
+)
+from emberflow.studies.dispatching import horizon
+from emberflow.studies.dispatching.comparison import compare
+from emberflow.studies.dispatching.horizon import Horizon
+from emberflow.studies.dispatching.market import Market
+from emberflow.studies.dispatching.program import taper_facets
+
+pytestmark = pytest.mark.component
+
+DAY = DesignDay(2, 3, 2, 16, 200, 140)
+BATTERY = ReducedModel(
+    [Machine("in", True, 0.5), Machine("out", False, 0.4)],
+    [Mode("fill", "in", -100, {"air": 1}), Mode("empty", "out", 70, {"air": -1}, fuel_cost=0.5)],
+    [Store("air", "kg", 2)],
+    DAY,
+    CaseMarket(0, 0, 0),
+)
+HYBRID = ReducedModel(
+    [
+        Machine("in", True, 0.4),
+        Machine("gas", True, 0.3),
+        Machine("out", False, 0.25),
+        Machine("burn", False, 0.3),
+    ],
+    [
+        Mode("fill", "in", -100, {"air": 1, "heat": 60}),
+        Mode("gasify", "gas", -1, {"gas": 1}, 2.0, needs="in"),
+        Mode("warm", "out", 70, {"air": -1, "heat": -45}),
+        Mode("hot", "out", 85, {"air": -1, "heat": -45}, needs="burn"),
+        Mode("cold", "out", 60, {"air": -1}, needs="burn"),
+        Mode("burn", "burn", 30, {"gas": -1, "water": 30}, 3.0),
+    ],
+    [
+        Store("air", "kg", 5),
+        Store("heat", "kWh", 280, 0.02, True),
+        Store("gas", "kWh", 5),
+        Store("water", "kWh", 90, 0, True),
+    ],
+    DesignDay(5, 3, 5, 16, 505, 575),
+    CaseMarket(0, 0, 0),
+    heat_store="water",
+)
+
+
+def market(prices, wind=np.inf, demand=0.0, heat=0.0, step=1.0):
+    prices = np.array(prices, dtype=float)
+    others = (np.broadcast_to(x, prices.shape).astype(float) for x in (wind, demand, heat))
+    return Market(step, np.arange(len(prices)) * round(60 * step), prices, prices, *others, 0.14, 0.1)
+
+
+def best_by_enumeration(prices, wind, demand):
+    """Each choice of charge, rest or discharge in each hour leaves a small linear program."""
+    n, best = len(prices), 0.0
+    running = np.tril(np.ones((n, n)))
+    for states in map(np.array, product((1, 0, -1), repeat=n)):
+        if len({1, -1} & set(states)) < 2 or (wind[states == 1] < 50).any():
+            continue
+        # Loads, then power served, then the first level.
+        gain = [*np.where(states == 1, -100 * prices, 70 * prices - 0.5), *np.maximum(0.14 - prices, 0), 0]
+        level = np.hstack([running * states, np.zeros((n, n)), np.ones((n, 1))])
+        supply = np.hstack([-70 * np.diag(states == -1), np.eye(n), np.zeros((n, 1))])
+        loads = [
+            {1: (0.5, min(w / 100, 1)), 0: (0, 0), -1: (0.4, 1)}[s] for s, w in zip(states, wind, strict=True)
+        ]
+        found = linprog(
+            -np.array(gain),
+            np.vstack([level, -level, supply]),
+            [2] * n + [0] * 2 * n,
+            [[*states, *[0] * (n + 1)]],
+            [0],
+            [*loads, *((0, d) for d in demand), (0, 2)],
+        )
+        best = max(best, -found.fun) if found.success else best
+    return best
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_dispatch_is_the_optimum_found_by_enumeration(seed):
+    random = np.random.default_rng(seed)
+    prices, wind, demand = random.normal(0.03, 0.1, 5), random.uniform(40, 160, 5), random.uniform(0, 60, 5)
+    found = Horizon(BATTERY, market(prices, wind, demand)).best().margin
+    assert found > 0
+    assert found == pytest.approx(best_by_enumeration(prices, wind, demand), rel=1e-6)
+
+
+def assert_possible(operation):
+    model, faced = operation.model, operation.market
+    assert not (operation.intake * operation.output).any()
+    for machine in model.machines:
+        load = operation.load(machine.name)
+        assert ((load == 0) | ((load > machine.least_load - 1e-5) & (load < 1 + 1e-5))).all()
+    assert (100 * operation.load("in") <= faced.wind + 1e-3).all()
+    for mode, shares in zip(model.modes, operation.shares, strict=True):
+        assert not mode.needs or (shares <= operation.load(mode.needs) + 1e-5).all()
+    assert (operation.heat_sold <= faced.heat + 1e-5).all()
+    for store, levels, vented in zip(model.stores, operation.levels, operation.vented, strict=True):
+        inflow = np.array([mode.flows.get(store.name, 0) for mode in model.modes]) @ operation.shares
+        inflow = (inflow - operation.heat_sold * (store.name == "water")) / store.capacity
+        decay = store.decay or 1e-7
+        after = inflow / decay + (levels[:-1] - inflow / decay) * np.exp(-decay * faced.step)
+        after[-1] -= vented
+        assert (levels[1:] <= after + 1e-5).all()
+        assert store.spills or (levels[1:] >= after - 1e-5).all()
+        assert levels[-1] == pytest.approx(levels[0], abs=1e-6)
+
+
+@settings(max_examples=6)
+@given(
+    st.integers(0, 10**6),
+    st.sampled_from([-0.05, 0.06]),
+    st.sampled_from([1.0, 0.5]),
+    st.sampled_from([60, 200]),
+)
+def test_any_dispatch_keeps_the_rules_and_earns_at_least_the_fixed_schedule(seed, mean, step, steps):
+    random = np.random.default_rng(seed)
+    faced = market(
+        random.normal(mean, 0.06, steps), *random.uniform(0, [[200], [150], [20]], (3, steps)), step
+    )
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(horizon, "_KEPT_STEPS", 0)
+        patch.setattr(horizon, "LOOK_AHEAD", 12)
+        search = Horizon(HYBRID, faced)
+    assert search.rolls == (steps * step > 36)
+    best, fixed = search.best(), search.fixed_schedule(8)
+    assert_possible(best)
+    assert_possible(fixed)
+    assert fixed.margin <= best.margin <= Horizon(HYBRID, faced, whole=True).best(relaxed=True).margin + 1e-6
+    hours = faced.starts / 60 % 24
+    assert not fixed.intake[(hours < 8) | (hours >= 13)].any()
+    assert not fixed.output[(hours < 16) | (hours >= 21)].any()
+
+
+def test_a_flat_negative_price_pays_for_cycling_but_not_for_both_ways_at_once():
+    with redirect_stdout(sys.stderr):  # which Pyomo's capture of output cannot stand
+        found = Horizon(BATTERY, market([-0.1] * 100)).best()
+    assert_possible(found)
+    assert found.margin == pytest.approx(50 * (10 - 7 - 0.5))
+
+
+@pytest.mark.parametrize("price", [0.0, 0.05])
+def test_it_stays_idle_when_nothing_pays(price):
+    assert not compare(HYBRID, market([price] * 60)).best.shares.any()
+
+
+def test_a_price_spike_does_not_hide_the_ordinary_days():
+    prices = np.resize([0.0, 0.0, 0.02, 0.02], 200)
+    prices[2] = 5000
+    assert Horizon(BATTERY, market(prices)).best().cycles == pytest.approx(50)
+
+
+def test_a_fixed_charge_that_runs_into_the_discharge_is_refused():
+    with pytest.raises(InputError, match=r"dispatch\.charge_start is 15 h.*from 18 h onwards to 14 h"):
+        compare(BATTERY, market([0.1] * 24), 15)
+
+
+def test_the_standing_loss_returns_the_design_cycles_heat():
+    store = leaking_store("heat", 100, 70, replace(DAY, charge_time=8, discharge_time=6), 5)
+    level = [0.0]
+    for hours, flow in ((8, 100 / 8), (5, 0), (6, -70 / 6)):
+        solved = solve_ivp(
+            lambda _, x, q: q - store.decay * x, (0, hours), level[-1:], args=(flow,), rtol=1e-9, atol=1e-9
+        )
+        level.append(solved.y[0, -1])
+    assert level[1] == pytest.approx(store.capacity)
+    assert level[3] == pytest.approx(0, abs=1e-5)
+
+
+@pytest.mark.parametrize("step", [1.0, 0.25])
+def test_the_taper_follows_an_output_that_falls_in_a_straight_line(step):
+    hours = np.linspace(0, 8, 17)
+    facets = taper_facets(Taper("out", "air", hours, 1 - hours / 8), step)
+    for hour in range(7):
+        left = (1 - hour / 8) ** 2
+        assert min(a + b * left for a, b in facets) == pytest.approx(1 - (hour + step / 2) / 8)
