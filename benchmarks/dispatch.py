@@ -46,7 +46,7 @@ def speed(prices: np.ndarray) -> None:
     print(f"ten years over one: {times[1] / times[0]:.1f}")
 
 
-def optimality(name: str, settings: dict[str, object]) -> np.ndarray:
+def optimality(name: str, settings: dict[str, object]) -> None:
     case = emberflow.load_case(name, settings)
     plant = case.plant.build(case.inputs)
     solve_plant(plant)
@@ -65,11 +65,12 @@ def optimality(name: str, settings: dict[str, object]) -> np.ndarray:
         f"{1 - relaxed / bound:.3%}, with rounding at most {1 - found / bound:.2%}; on {len(samples)} "
         f"spans of {SAMPLE} h rounding costs {1 - rounded / exact:.2%} against the mixed-integer search"
     )
-    return market.sell
 
 
 if __name__ == "__main__":
     series: dict[str, object] = {"series.price.file": sys.argv[1], "series.price.unit": sys.argv[2]}
+    # First, since a child process is charged with the memory of its parent.
+    speed(read_user_series(emberflow.load_case("it-ess", series).inputs).aligned.values["price"])
     optimality("hybrid-caes", series)
     optimality("hybrid-caes", series | {"demand.homes": 0})
-    speed(optimality("it-ess", series))
+    optimality("it-ess", series)

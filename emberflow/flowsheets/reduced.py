@@ -63,6 +63,7 @@ class Check(NamedTuple):
     unit: str
     flowsheet: float
     reduced: float
+    is_design_day: bool = False
 
     @property
     def error(self) -> float:

@@ -76,6 +76,7 @@ def _lines(axes: Any, chart: Chart, table: Table) -> None:
                 label = ", ".join(filter(None, [str(group), _words(name) if len(chart.y) > 1 else ""]))
                 style: dict[str, Any] = {"marker": "o" if len(points) <= 15 else "", "markersize": 4}
                 style["linewidth"] = 1.5 if len(points) <= 500 else 0.6
+                style["drawstyle"] = "steps-post" if chart.kind == "steps" else "default"
                 if chart.kind == "scatter":
                     style = {"marker": ".", "linestyle": ""}
                 else:

@@ -30,7 +30,8 @@ class Chart:
     With `group`, each value of that column gives a line of its own. Other values of `kind`:
     "bar", a bar of each `y` for each label in `x`, with any column `<y>_error` as its error;
     "tornado", where `y` is the base value, then those at the input's low and high ends;
-    "histogram" of `x`; "scatter"; and "contour" of `y[1]` over a grid of `x` and `y[0]`.
+    "histogram" of `x`; "scatter"; "steps", where each value holds until the next;
+    and "contour" of `y[1]` over a grid of `x` and `y[0]`.
     """
 
     title: str

@@ -99,10 +99,19 @@ def test_a_low_flat_price_and_no_demand_leave_the_plant_idle(tmp_path):
     assert json.loads(result_json(result))["results"]["coe"] == {"value": None, "unit": "GBP/kWh"}
 
 
+def test_wind_below_the_minimum_load_is_named_as_the_cause_of_idling(tmp_path):
+    file = series_file(tmp_path / "wind.csv", wind=[0.35] * 24)
+    warnings = emberflow.dispatch("hybrid-caes-2018", named(file, wind="per unit")).warnings
+    assert any("100% of the wind's energy" in text and "400 kW" in text for text in warnings)
+    assert any("heat demand is synthetic" in text for text in warnings)
+
+
 def test_it_ess_on_its_design_day(tmp_path):
     point = values(emberflow.run("it-ess", COARSE))
     file = series_file(tmp_path / "day.csv", price=np.select([HOURS < 10, HOURS < 16], [0.3, 0.001], 0.2))
-    day = emberflow.dispatch("it-ess", named(file, price="GBP/kWh") | COARSE)
+    day = emberflow.dispatch(
+        "it-ess", named(file, price="GBP/kWh") | COARSE | {"dispatch.min_heater_load": 1}
+    )
     assert fixed(day, "charged_energy") == pytest.approx(point["charge_energy"], rel=0.01)
     assert fixed(day, "discharged_energy") == pytest.approx(point["discharge_energy"], rel=0.01)
     assert values(day)["discharged_energy"] == pytest.approx(point["discharge_energy"], rel=0.03)  # it waits

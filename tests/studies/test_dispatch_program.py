@@ -102,7 +102,7 @@ def best_by_enumeration(prices, wind, demand):
 def test_the_dispatch_is_the_optimum_found_by_enumeration(seed):
     random = np.random.default_rng(seed)
     prices, wind, demand = random.normal(0.03, 0.1, 5), random.uniform(40, 160, 5), random.uniform(0, 60, 5)
-    found = Horizon(BATTERY, market(prices, wind, demand)).best().margin
+    found = compare(BATTERY, market(prices, wind, demand)).best.margin
     assert found > 0
     assert found == pytest.approx(best_by_enumeration(prices, wind, demand), rel=1e-6)
 
@@ -170,6 +170,20 @@ def test_a_price_spike_does_not_hide_the_ordinary_days():
     prices = np.resize([0.0, 0.0, 0.02, 0.02], 200)
     prices[2] = 5000
     assert Horizon(BATTERY, market(prices)).best().cycles == pytest.approx(50)
+
+
+@pytest.mark.parametrize("least", [0.0, 1.0])
+def test_the_fixed_schedule_keeps_hours_that_end_inside_a_step(least):
+    day = DesignDay(1.6, 3, 1.6, 23.5, 160, 112)
+    model = replace(BATTERY, day=day, machines=[x._replace(least_load=least) for x in BATTERY.machines])
+    found = compare(model, market(np.arange(24) / 1000))
+    assert [check.error for check in found.checks] == pytest.approx([0, 0], abs=1e-6)
+    assert found.fixed.intake[17:22] == pytest.approx([0, 10, 100, 50, 0])
+
+
+def test_a_coarse_step_that_costs_much_is_warned_of():
+    brief = replace(BATTERY, stores=[Store("air", "kg", 0.5)])
+    assert "shorter steps" in compare(brief, market([0.01] * 6, demand=70)).warnings[0]
 
 
 def test_a_fixed_charge_that_runs_into_the_discharge_is_refused():

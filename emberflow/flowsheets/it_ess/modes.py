@@ -18,6 +18,7 @@ from emberflow.solver.evaluation import evaluate
 
 _J_PER_KWH = 3.6e6
 _PART_CHARGE = 0.5
+_HEADROOM = 1.002  # for the little that the tail of a discharge leaves behind
 
 
 def reduced_model(plant: Any, solver: str) -> ReducedModel:
@@ -30,6 +31,7 @@ def reduced_model(plant: Any, solver: str) -> ReducedModel:
     given, taken = (abs(evaluate(bed.profile.integral(bed.profile.heat_duty))) for bed in plant.beds)
     # The inventory is counted in the electricity that it would give.
     stored = discharged * given / taken
+    store = leaking_store("heat", stored, discharged, day, 0.0)
     hours = [t * discharge_time for t in fs.discharge.time]
     power = [max(evaluate(fs.discharge.power[t]) / 1e3, 0.0) for t in fs.discharge.time]
     checks = _part_charge(plant, solver, day)
@@ -39,7 +41,7 @@ def reduced_model(plant: Any, solver: str) -> ReducedModel:
             Mode("Charge", "heater", -charged / charge_time, {"heat": stored / charge_time}),
             Mode("Discharge", "turbine", max(power), {"heat": -max(power)}),
         ],
-        stores=[leaking_store("heat", stored, discharged, day, 0.0)],
+        stores=[store._replace(capacity=_HEADROOM * store.capacity)],
         day=day,
         market=CaseMarket(inputs.prices.wind, inputs.prices.electricity, inputs.prices.electricity),
         taper=Taper("turbine", "heat", hours, power),

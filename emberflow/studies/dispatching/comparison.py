@@ -11,12 +11,17 @@ from emberflow.studies.dispatching.horizon import LOOK_AHEAD, Horizon
 from emberflow.studies.dispatching.market import Market
 from emberflow.studies.dispatching.operation import Operation
 
+_EXACT_STEPS = 25
+_SEARCHED_STEPS, _WORTH_SEARCHING = 50, 0.02
+_NOTABLE_GAP = 0.1
+
 
 class Comparison(NamedTuple):
     best: Operation
     fixed: Operation
     checks: list[Check]
     notes: list[str]
+    warnings: list[str]
 
 
 def compare(model: ReducedModel, market: Market, charge_start: float | None = None) -> Comparison:
@@ -30,7 +35,14 @@ def compare(model: ReducedModel, market: Market, charge_start: float | None = No
         )
     horizon = Horizon(model, market)
     fixed = horizon.fixed_schedule(start)
-    best = horizon.best()
+    # The fixed schedule stands if rounding has cost more than dispatch gains.
+    best = max(horizon.best(), fixed, key=_margin)
+    most = max(horizon.best(relaxed=True).margin, best.margin)
+    is_proven, warnings = False, []
+    gap = most - best.margin
+    if len(market) <= (_SEARCHED_STEPS if gap > _WORTH_SEARCHING * most else _EXACT_STEPS):
+        exact = Horizon(model, market, exact=True)
+        best, is_proven = max(exact.best(), best, key=_margin), exact.is_proven
     if horizon.rolls:
         method = (
             f"The horizon rolls on by {horizon.kept * market.step:g} h and looks at least {LOOK_AHEAD} h "
@@ -38,21 +50,27 @@ def compare(model: ReducedModel, market: Market, charge_start: float | None = No
         )
     else:
         method = "The series is solved at once, and each store ends at the level it starts with."
-    # The fixed schedule keeps every rule, so it stands if rounding has cost more than dispatch gains.
-    best = max(best, fixed, key=lambda operation: operation.margin)
-    if not horizon.is_exact:
-        most = max(horizon.best(relaxed=True).margin, best.margin)
+    if not is_proven:
         method += (
             " The plan is rounded from one that may split a step between charge and discharge and has no "
             f"minimum loads. That earns {most:z,.0f} GBP, and the optimum lies between the two."
         )
-    elif not horizon.is_proven:
-        method += " The search ended at its limit, so the margin may fall a little short of the optimum."
+    if most - best.margin > max(_NOTABLE_GAP * most, 1.0):
+        warnings.append(
+            f"Whole steps and minimum loads hold the margin {1 - best.margin / most:.0%} below that of a "
+            "plant without them. A series of shorter steps would recover some of it."
+        )
     schedule = (
         f"The fixed schedule charges for {day.charge_time:.3g} h from {_clock(start)} and discharges for "
         f"{day.discharge_time:.3g} h from {_clock(day.discharge_start)}, as far as wind and stores allow."
     )
-    return Comparison(best, fixed, [*_design_day(model, market.step), *model.checks], [method, schedule])
+    return Comparison(
+        best, fixed, [*_design_day(model, market.step), *model.checks], [method, schedule], warnings
+    )
+
+
+def _margin(operation: Operation) -> float:
+    return operation.margin
 
 
 def _idle(model: ReducedModel) -> float:
@@ -64,12 +82,13 @@ def _clock(hours: float) -> str:
 
 
 def _design_day(model: ReducedModel, step: float) -> list[Check]:
+    """The fixed schedule on one day of these steps, with all the wind it needs."""
     day = model.day
     starts = np.arange(0, day.period * HOUR, round(step * HOUR))
     nothing = np.zeros(len(starts))
     market = Market(step, starts, nothing, nothing, nothing + np.inf, nothing, nothing)
     found = Horizon(model, market).fixed_schedule(day.charge_start)
     return [
-        Check("Electricity taken on the design day", "kWh", day.charged, found.total(found.intake)),
-        Check("Electricity given on the design day", "kWh", day.discharged, found.total(found.output)),
+        Check("Electricity taken on the design day", "kWh", day.charged, found.total(found.intake), True),
+        Check("Electricity given on the design day", "kWh", day.discharged, found.total(found.output), True),
     ]

@@ -10,7 +10,6 @@ from emberflow.studies.dispatching.market import Market
 from emberflow.studies.dispatching.operation import Operation
 from emberflow.studies.dispatching.window import Goal, Window
 
-EXACT_STEPS = 25
 LOOK_AHEAD = 72  # h for each day of the plant's own cycle
 _KEPT_STEPS = 720
 # Weights that only break ties, in the units of the objective.
@@ -30,13 +29,13 @@ class Horizon:
         self.kept = max(_KEPT_STEPS, 2 * ahead)
         self.length = len(market) if whole else min(self.kept + ahead, len(market))
         self.rolls = self.length < len(market)
-        self.is_exact = exact or len(market) <= EXACT_STEPS
-        self._window = Window(model, self.length, market.step, not self.rolls, self.is_exact)
+        self._is_exact = exact
+        self._window = Window(model, self.length, market.step, not self.rolls, exact)
 
     @property
     def is_proven(self) -> bool:
         """Whether `best` is the optimum itself."""
-        return self.is_exact and self._window.proven and not self.rolls
+        return self._is_exact and self._window.proven and not self.rolls
 
     def best(self, *, relaxed: bool = False) -> Operation:
         """The operation of greatest margin. `relaxed` drops the rules of operation, for an upper bound."""
@@ -61,18 +60,23 @@ class Horizon:
         return self._roll(self._goal(gains, np.zeros(len(market)), _WEAR, allowed), impatience=_IMPATIENCE)
 
     def _hours(self, start: float, duration: float) -> np.ndarray:
-        """The steps that touch these hours of each period."""
+        """The share of each step that lies in these hours of each period."""
         market, period = self.market, self.model.day.period
         since = ((market.starts - market.starts[0] // DAY * DAY) / HOUR - start) % period
-        return np.asarray((since < duration - 1e-6) | (since > period - market.step + 1e-6))
+        inside = np.clip(duration - since, 0, market.step) + np.clip(
+            since + market.step - period, 0, duration
+        )
+        return np.asarray(inside / market.step)
 
     def _goal(self, gains: np.ndarray, premium: np.ndarray, heat: float, hours: np.ndarray | float) -> Goal:
         model, market = self.model, self.market
+        # A machine that has part of a step runs for that part, so its mean load is less.
         allowed = np.ones((len(model.machines), len(market))) * hours
-        allowed[0] = np.minimum(allowed[0], market.wind / model.wind_rating)
+        least = allowed * np.array([[machine.least_load] for machine in model.machines])
+        allowed[0] *= np.minimum(market.wind / model.wind_rating, 1.0)
         demand = np.minimum(market.demand / model.output_rating, 1.0) * (premium > 0)
         heat_demand = market.heat / model.output_rating * bool(model.heat_store)
-        return Goal(gains, premium, float(heat), allowed, demand, heat_demand)
+        return Goal(gains, premium, float(heat), least, allowed, demand, heat_demand)
 
     def _roll(self, goal: Goal, relaxed: bool = False, impatience: float = 0.0) -> Operation:
         model, steps = self.model, len(self.market)

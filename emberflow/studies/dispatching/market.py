@@ -97,6 +97,11 @@ def build_market(inputs: Any, model: ReducedModel, user: UserSeries | None) -> M
         if name not in given and carrier in own.demands:
             profile, sources[name] = own.demands[carrier]
             given[name] = _repeated(profile, aligned)
+            if sources[name].startswith("a synthetic") and profile.any():
+                warnings.append(
+                    f"The {carrier} demand is synthetic, and the margin leans on it. Give "
+                    f"series.{name}.file or demand.{carrier}, which may be 0 kW."
+                )
 
     def series(name: str, otherwise: float) -> np.ndarray:
         return given.get(name, np.full(len(aligned.starts), otherwise))

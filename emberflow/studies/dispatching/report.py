@@ -24,12 +24,14 @@ _HEADLINE = (
 )
 _SHORTEST_YEAR = 360 * 24  # h
 _NOTABLE_ERROR = 0.05
+_NOTABLE_DAY_ERROR = 0.01
+_NOTABLE_WIND = 0.2  # of the wind's energy
 _NOTABLE_VENT = 1e-3  # of a store
 
 
 def dispatch_result(design: Result, economics: Any, comparison: Comparison) -> Result:
     """`design` with the dispatched year in place of its yearly figures. Streams and capital are kept."""
-    best, fixed, checks, _ = comparison
+    best, fixed, checks, *_ = comparison
     projects = [_project(economics, operation) for operation in (best, fixed)]
     ours, theirs = (_figures(*pair, economics) for pair in zip((best, fixed), projects, strict=True))
     error = max(abs(check.error) for check in checks)
@@ -62,7 +64,7 @@ def dispatch_result(design: Result, economics: Any, comparison: Comparison) -> R
         charts=charts,
         study=study,
         headline=list(_HEADLINE),
-        warnings=[*_warnings(best, error), *design.warnings],
+        warnings=[*_warnings(comparison), *design.warnings],
         notes=[*_notes(comparison, error, economics), *(f"Design point: {note}" for note in design.notes)],
     )
 
@@ -118,16 +120,21 @@ def _figures(operation: Operation, project: Project, economics: Any) -> dict[str
     }
 
 
-def _warnings(best: Operation, error: float) -> list[str]:
-    warnings = [*best.market.warnings, *best.model.warnings]
+def _warnings(comparison: Comparison) -> list[str]:
+    best = comparison.best
+    warnings = [*best.market.warnings, *best.model.warnings, *comparison.warnings, *_weak_wind(best)]
     if _hours(best) < _SHORTEST_YEAR:
         warnings.append(f"NPV and COE take these {_hours(best):,.6g} h to stand for every year.")
     if not best.output.any():
-        warnings.append("The plant stays idle, since no cycle pays for its power and fuel. It has no COE.")
-    if error > _NOTABLE_ERROR:
-        warnings.append(
-            f"Away from the design point the reduced model is up to {error:.1%} off the flowsheet."
-        )
+        warnings.append("The plant stays idle, and has no COE: these series allow no cycle that pays.")
+    for check in comparison.checks:
+        if check.is_design_day and abs(check.error) > _NOTABLE_DAY_ERROR:
+            warnings.append(
+                f"{check.name} is {check.error:+.1%} off the flowsheet's, because steps of "
+                f"{best.market.step:.3g} h do not fit the cycle. Use shorter steps."
+            )
+        elif abs(check.error) > _NOTABLE_ERROR:
+            warnings.append(f"{check.name}: the reduced model is {check.error:+.1%} off the flowsheet.")
     for mode, shares in zip(best.model.modes, best.shares, strict=True):
         if mode.doubt and (hours := best.total(shares)) > IDLE:
             warnings.append(f'"{mode.name}" runs for {hours:,.4g} full-load hours, in which {mode.doubt}')
@@ -138,6 +145,19 @@ def _warnings(best: Operation, error: float) -> list[str]:
                 "last step, as the plant cannot use it."
             )
     return warnings
+
+
+def _weak_wind(operation: Operation) -> list[str]:
+    machine, wind = operation.model.machines[0], operation.market.wind
+    least = machine.least_load * operation.model.wind_rating
+    if not wind.any():
+        return ["There is no wind to charge with."]
+    if not np.isfinite(wind).all() or (share := wind[wind < least].sum() / wind.sum()) < _NOTABLE_WIND:
+        return []
+    return [
+        f"{share:.0%} of the wind's energy is lost because it is below the {least:,.0f} kW minimum of "
+        f"the {machine.name}. Check series.wind.rated_power and the minimum loads in [dispatch]."
+    ]
 
 
 def _notes(comparison: Comparison, error: float, economics: Any) -> list[str]:

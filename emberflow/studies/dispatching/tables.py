@@ -52,7 +52,7 @@ def model_tables(operation: Operation, checks: Sequence[Check]) -> dict[str, Tab
         "model_error": Table(
             "Reduced model against the flowsheet",
             plain_columns("check", "unit", "flowsheet", "reduced_model", "relative_change"),
-            [[*check, check.error] for check in checks],
+            [[*check[:4], check.error] for check in checks],
         ),
     }
 
@@ -85,8 +85,8 @@ def time_tables(best: Operation, fixed: Operation) -> tuple[dict[str, Table], di
         "cumulative_margin": Chart(
             "Operating margin so far", "cumulative_margin", "elapsed", ("dispatch", "fixed_schedule")
         ),
-        "week_power": Chart(f"{week}: power", "week", "elapsed", powers),
-        "week_price": Chart(f"{week}: price", "week", "elapsed", ("sell_price",)),
+        "week_power": Chart(f"{week}: power", "week", "elapsed", powers, kind="steps"),
+        "week_price": Chart(f"{week}: price", "week", "elapsed", ("sell_price",), kind="steps"),
         "week_stores": Chart(
             f"{week}: share of each store in use", "week", "elapsed", tuple(x for x in names if "_level" in x)
         ),

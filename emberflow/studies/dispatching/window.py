@@ -13,18 +13,20 @@ from emberflow.studies.dispatching.program import add_switches, build_program
 
 IDLE = 1e-6  # a load below this is round-off
 _FAINTEST = 1e-4  # of full load; less wind than this counts as none
-_OPTIONS = {"threads": 1, "output_flag": False, "mip_rel_gap": 1e-6, "mip_max_nodes": 2000}
+_OPTIONS = {"threads": 1, "output_flag": False, "mip_rel_gap": 1e-6, "mip_max_nodes": 1000}
 
 
 class Goal(NamedTuple):
     """Weights and upper bounds for each step, in the program's own units.
 
-    `allowed` is the highest load by [machine, step], and `mode_weights` are by [mode, step].
+    `least` and `allowed` bound a running machine's load by [machine, step].
+    `mode_weights` are by [mode, step].
     """
 
     mode_weights: np.ndarray
     served_weights: np.ndarray
     heat_weight: float
+    least: np.ndarray
     allowed: np.ndarray
     demand: np.ndarray
     heat_demand: np.ndarray
@@ -55,7 +57,6 @@ class Window:
         self._owns = np.array(
             [[mode.machine == x.name for mode in model.modes] for x in model.machines], float
         )
-        self._least = np.array([[machine.least_load] for machine in model.machines])
         self._charges = np.array([machine.charges for machine in model.machines])
         self._share = VarArray(m.share, (len(model.modes), steps), highs)
         self._floor = VarArray(m.floor, (len(model.machines), steps), highs)
@@ -76,7 +77,7 @@ class Window:
     def solve(self, goal: Goal, settled: int) -> Plan:
         """The best plan found. Its first `settled` steps keep the minimum loads and go one way at a time."""
         m = self._program
-        allowed = np.where(goal.allowed < np.maximum(self._least - IDLE, _FAINTEST), 0.0, goal.allowed)
+        allowed = np.where(goal.allowed < np.maximum(goal.least - IDLE, _FAINTEST), 0.0, goal.allowed)
         for parameter, values in (
             (m.share_weight, goal.mode_weights),
             (m.served_weight, goal.served_weights),
@@ -92,10 +93,10 @@ class Window:
         # Each round stops a machine in a step or holds it at its minimum for good, so the rounds end.
         for round_ in count():
             self._share.bound(self._owns.T @ allowed)
-            self._floor.bound(raised * self._least)
+            self._floor.bound(raised * goal.least)
             shares = self._run()
             loads = self._owns @ shares
-            stop, lift = self._rounding(loads, raised)
+            stop, lift = self._rounding(loads, goal.least, raised)
             stop[:, settled:] = lift[:, settled:] = False
             if not (stop.any() or lift.any()):
                 break
@@ -106,15 +107,17 @@ class Window:
         shares[self._owns.T @ loads < IDLE] = 0.0
         return Plan(shares, self._level.values(), self._heat_sold.values(), self._vent.values())
 
-    def _rounding(self, loads: np.ndarray, raised: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def _rounding(
+        self, loads: np.ndarray, least: np.ndarray, raised: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
         """Where to stop a machine, and where to hold it at its minimum."""
         charging, discharging = (loads[side].max(axis=0) for side in (self._charges, ~self._charges))
         both = np.minimum(charging, discharging) > IDLE
         # Sum-up rounding: over the steps that go both ways, charging keeps its share of the time.
         charges = np.diff(np.round(np.cumsum(self._charging.values() * both)), prepend=0) > 0
         stop = both & (self._charges[:, None] != charges)
-        short = (loads > IDLE) & (loads < self._least - IDLE) & ~both
-        lift = short & ~raised & (loads >= self._least / 2)
+        short = (loads > IDLE) & (loads < least - IDLE) & ~both
+        lift = short & ~raised & (loads >= least / 2)
         return stop | (short & ~lift), lift
 
     def _run(self) -> np.ndarray:
