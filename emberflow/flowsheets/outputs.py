@@ -37,24 +37,3 @@ class Output(NamedTuple):
             return self.expression
         target = pyomo_unit(self.unit)
         return convert(self.expression, to_units=target) / target
-
-
-class TableData(NamedTuple):
-    """Rows under columns of (name, unit)."""
-
-    title: str
-    columns: list[tuple[str, str]]
-    rows: list[list[Any]]
-
-
-class ChartData(NamedTuple):
-    """Lines from the table named `table`: each column in `y` against the column `x`.
-
-    With `group`, each value of that column gives a line of its own.
-    """
-
-    title: str
-    table: str
-    x: str
-    y: tuple[str, ...]
-    group: str = ""

@@ -11,10 +11,17 @@ from pyomo.common.gc_manager import PauseGC
 from pyomo.environ import ConcreteModel, TransformationFactory, units
 from pyomo.network import Arc
 
-from emberflow.flowsheets.ledger import Account, Member, boundary_account, describe_stream, unit_account
-from emberflow.flowsheets.outputs import ChartData, Output, TableData
+from emberflow.flowsheets.ledger import (
+    Account,
+    Member,
+    boundary_account,
+    describe_stream,
+    unit_account,
+)
+from emberflow.flowsheets.outputs import Output
 from emberflow.flowsheets.reduced import ReducedModel
 from emberflow.flowsheets.specification import Specification
+from emberflow.flowsheets.tables import Chart, Table
 from emberflow.solver.evaluation import Evaluator, evaluate
 from emberflow.unit_models import Limit
 from emberflow.unit_models.base import state_of
@@ -228,7 +235,7 @@ class Plant:
             states[name]["hours"] = (owners[port.parent_block()].seconds(port) / 3600, "h")
         return states
 
-    def tables(self) -> dict[str, TableData]:
+    def tables(self) -> dict[str, Table]:
         losses = self.exergy_destroyed() | self.exergy_discarded()
         total = sum(losses.values())
         rows = [
@@ -240,16 +247,16 @@ class Plant:
             for limit in self.limits()
         ]
         return {
-            "exergy": TableData(
+            "exergy": Table(
                 f"Exergy destroyed or lost{title}", [("unit", ""), ("exergy", unit), ("share", "")], rows
             ),
             **(self.economics.tables() if self.economics else {}),
-            "limits": TableData(
+            "limits": Table(
                 "Limits", [(c, "") for c in ("limit", "value", "sense", "bound", "unit")], limits
             ),
         }
 
-    def charts(self) -> dict[str, ChartData]:
+    def charts(self) -> dict[str, Chart]:
         """Plots of some of the tables."""
         return {}
 

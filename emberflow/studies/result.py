@@ -4,6 +4,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from emberflow import __version__
+from emberflow.flowsheets.tables import Chart, Table
+
+__all__ = ["Chart", "Quantity", "Result", "Table", "about"]
 
 
 @dataclass(frozen=True)
@@ -12,34 +15,6 @@ class Quantity:
 
     value: float | int | str | bool | None
     unit: str = ""
-
-
-@dataclass(frozen=True)
-class Table:
-    """Rows under columns of (name, unit)."""
-
-    title: str
-    columns: list[tuple[str, str]]
-    rows: list[list[Any]]
-
-
-@dataclass(frozen=True)
-class Chart:
-    """Lines from the table named `table`: each column in `y` against the column `x`.
-
-    With `group`, each value of that column gives a line of its own. Other values of `kind`:
-    "bar", a bar of each `y` for each label in `x`, with any column `<y>_error` as its error;
-    "tornado", where `y` is the base value, then those at the input's low and high ends;
-    "histogram" of `x`; "scatter"; "steps", where each value holds until the next;
-    and "contour" of `y[1]` over a grid of `x` and `y[0]`.
-    """
-
-    title: str
-    table: str
-    x: str
-    y: tuple[str, ...]
-    group: str = ""
-    kind: str = "line"
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from emberflow.studies.case import Case, load_case
 from emberflow.studies.grid_check import finer_case, with_grid_check
 from emberflow.studies.provenance import provenance
-from emberflow.studies.result import Chart, Quantity, Result, Table
+from emberflow.studies.result import Quantity, Result
 
 if TYPE_CHECKING:
     from emberflow.flowsheets.plant import Plant
@@ -57,8 +57,8 @@ def idle_warnings(case: Case, plant: Plant, keys: Iterable[str]) -> list[str]:
 
 def collect_result(case: Case, plant: Plant, outcome: SolveOutcome) -> Result:
     """Read a solved plant into plain values."""
-    from emberflow.flowsheets.diagram import connections
-    from emberflow.flowsheets.energy import energy_flows
+    from emberflow.flowsheets.overview.diagram import connections
+    from emberflow.flowsheets.overview.energy import energy_flows
     from emberflow.solver.evaluation import Evaluator
 
     value = Evaluator()
@@ -78,7 +78,7 @@ def collect_result(case: Case, plant: Plant, outcome: SolveOutcome) -> Result:
             name: {key: Quantity(*quantity) for key, quantity in state.items()}
             for name, state in plant.stream_states().items()
         },
-        tables={name: Table(*table) for name, table in plant.tables().items()},
+        tables=plant.tables(),
         warnings=[
             *case.inputs.all_warnings(),
             *idle_warnings(case, plant, case.given),
@@ -93,7 +93,7 @@ def collect_result(case: Case, plant: Plant, outcome: SolveOutcome) -> Result:
         },
         headline=list(plant.HEADLINE),
         notes=plant.notes(),
-        charts={name: Chart(*chart) for name, chart in plant.charts().items()},
+        charts=plant.charts(),
         description=case.description,
         flowsheet=connections(plant),
         energy=energy_flows(plant, {name: entry.value for name, entry in results.items()}),

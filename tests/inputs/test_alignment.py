@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from emberflow.errors import InputError
-from emberflow.inputs.alignment import align
-from emberflow.inputs.series import TimeSeries, read_series
+from emberflow.inputs.user_tables.alignment import align
+from emberflow.inputs.user_tables.series import TimeSeries, read_series
 
 pytestmark = pytest.mark.unit
 

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from emberflow.errors import InputError
-from emberflow.inputs.demand import read_demand
+from emberflow.inputs.user_tables.demand import read_demand
 
 pytestmark = pytest.mark.unit
 

@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 
 from emberflow.errors import InputError
-from emberflow.inputs.series import read_series
+from emberflow.inputs.user_tables.series import read_series
 
 pytestmark = pytest.mark.unit
 

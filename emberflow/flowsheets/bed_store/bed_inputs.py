@@ -7,7 +7,7 @@ from pydantic import Field
 
 from emberflow.data.media import StorageMedium, library_medium, medium_names
 from emberflow.errors import InputError
-from emberflow.flowsheets.bed_inputs import BedPacking
+from emberflow.flowsheets.common.bed_inputs import BedPacking
 from emberflow.inputs import Section, choice, count, flag, number, quantity
 
 _CASCADE = ("NaNO3", "NaNO2", "NaNO3-KNO3")  # Diyoke (2018), section 3.3

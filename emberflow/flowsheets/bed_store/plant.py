@@ -5,10 +5,9 @@ from typing import Any
 
 from pyomo.environ import Constraint, units, value
 
-from emberflow.errors import InfeasibleError
 from emberflow.flowsheets.bed_store.inputs import BedStoreInputs
 from emberflow.flowsheets.bed_store.results import efficiency_outputs, store_outputs
-from emberflow.flowsheets.beds import (
+from emberflow.flowsheets.common.beds import (
     bed_charts,
     bed_options,
     bed_tables,
@@ -16,8 +15,10 @@ from emberflow.flowsheets.beds import (
     sketch_bed,
     specify_packing,
 )
-from emberflow.flowsheets.outputs import ChartData, Output, TableData
+from emberflow.flowsheets.outputs import Output
 from emberflow.flowsheets.plant import Plant
+from emberflow.flowsheets.solving import refuse_breaches
+from emberflow.flowsheets.tables import Chart, Table
 from emberflow.inputs.bed_grid import BedGrid
 from emberflow.property_packages import GasProperties
 from emberflow.property_packages.saturation import saturation_pressure
@@ -177,9 +178,8 @@ class BedStorePlant(Plant):
         # The march shows a choked bed or an end that never comes, on which the solver would spend long.
         # Inputs other than the user's own, as on the way from a built-in case, are not to blame.
         stated = self.inputs.flatten()
-        broken = [limit.describe() for limit in self.limits() if limit.hard and limit.is_broken()]
-        if broken and all(stated[key].value == number for key, number in self.spec.values().items()):
-            raise InfeasibleError(f"This design cannot work.\n{broken[0]}")
+        if all(stated[key].value == number for key, number in self.spec.values().items()):
+            refuse_breaches(self.broken_limits(), self)
 
     def outputs(self) -> dict[str, Output]:
         store, direction = self.fs.bed, _direction(self.inputs)
@@ -191,11 +191,11 @@ class BedStorePlant(Plant):
             **(efficiency_outputs(store, direction > 0) if direction else {}),
         }
 
-    def tables(self) -> dict[str, TableData]:
+    def tables(self) -> dict[str, Table]:
         phases = {p.local_name: p for p in self.fs.bed.phases if p.setup.time_scale.value > 0}
         return bed_tables("bed", phases) | {"limits": super().tables()["limits"]}
 
-    def charts(self) -> dict[str, ChartData]:
+    def charts(self) -> dict[str, Chart]:
         return bed_charts("bed", self.fs.bed)
 
     def idle_inputs(self) -> list[str]:

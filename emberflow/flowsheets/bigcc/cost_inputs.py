@@ -1,37 +1,28 @@
 """The prices, finance and capital costs of the gasification combined cycle. Money is in GBP of 2017."""
 
 from emberflow.data import read_data
-from emberflow.flowsheets.economic_inputs import Finance
+from emberflow.flowsheets.common.economic_inputs import (
+    CostFactors,
+    Finance,
+    PriceList,
+    power_price,
+    wet_fuel_price,
+)
 from emberflow.inputs import Section, number, quantity
 
 _DEFAULTS = read_data("bigcc_costs")["defaults"]
 
 
-class Prices(Section):
+class Prices(PriceList):
     """Prices in 2017 money, which then rise with inflation. The defaults are those of Diyoke (2018)."""
 
-    export: float = quantity(0.042, "GBP/kWh", "Price of the power sold to the grid", ge=-10, le=100)
-    wood: float | None = quantity(
-        None,
-        "GBP/t",
-        "Price of a wet tonne of solid fuel, negative for a gate fee; if not given, wood's at this moisture",
-        ge=-1000,
-        le=10_000,
-    )
-
-    def warnings(self) -> list[str]:
-        if abs(price := self.export) <= 2:
-            return []
-        return [f"prices.export is {price:g} GBP/kWh, which is {1000 * price:,.0f} GBP/MWh. Check its unit."]
+    export: float = power_price(0.042, "Price of the power sold to the grid")
+    wood: float | None = wet_fuel_price()
 
 
-class Costs(Section):
+class Costs(CostFactors):
     """Capital costs."""
 
-    installation_factor: float = number(
-        read_data("costs")["installation"]["factor"], "Installed over purchased cost", ge=1, le=10
-    )
-    capital_multiplier: float = number(1.0, "Factor on every item of capital", ge=0.01, le=100)
     indirect_factor: float = number(
         _DEFAULTS["indirect_factor"],
         "Total over installed cost: engineering, fees, contingency and interest during construction",

@@ -8,7 +8,7 @@ from pyomo.environ import Block, units, value
 
 from emberflow.costing import combined_cycle as methods
 from emberflow.data import read_data
-from emberflow.flowsheets.economics import PlantEconomics
+from emberflow.flowsheets.common.economics import PlantEconomics
 from emberflow.flowsheets.outputs import Output
 
 _DATA = read_data("bigcc_costs")

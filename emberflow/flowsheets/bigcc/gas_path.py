@@ -5,7 +5,7 @@ from typing import Any
 from idaes.core.util.math import smooth_max
 from pyomo.environ import Constraint, units
 
-from emberflow.flowsheets.gasification import (
+from emberflow.flowsheets.common.gasification import (
     add_gasifier_packages,
     draw_oxygen,
     specify_equilibrium,

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from emberflow.errors import InputError
 from emberflow.flowsheets.bigcc.cost_inputs import BigccCostInputs
-from emberflow.flowsheets.gasifier.inputs import OptionalGraphite
+from emberflow.flowsheets.common.gasifier_inputs import OptionalGraphite
 from emberflow.inputs import Section, fraction, number, quantity
 from emberflow.inputs.sections import Ambient, Fuel
 

@@ -7,9 +7,10 @@ from pyomo.environ import Constraint, Expression, units
 from emberflow.flowsheets.bigcc.economics import BigccEconomics
 from emberflow.flowsheets.bigcc.gas_path import add_gas_path, estimate_gasifier, estimate_turbine
 from emberflow.flowsheets.bigcc.steam_cycle import add_steam_cycle, estimate_cooler, estimate_steam_cycle
-from emberflow.flowsheets.gasification import gasifier_outputs, residue_exergy
-from emberflow.flowsheets.outputs import ChartData, Output, TableData
+from emberflow.flowsheets.common.gasification import gasifier_outputs, residue_exergy
+from emberflow.flowsheets.outputs import Output
 from emberflow.flowsheets.plant import Plant
+from emberflow.flowsheets.tables import Chart, Table
 from emberflow.solver.evaluation import evaluate
 from emberflow.unit_models import Limit
 from emberflow.unit_models.base import in_watts, state_of
@@ -115,19 +116,19 @@ class BigccPlant(Plant):
             "Generators and auxiliaries": evaluate(fs.electrical_losses) / 1e3,
         }
 
-    def tables(self) -> dict[str, TableData]:
+    def tables(self) -> dict[str, Table]:
         tables = super().tables()
         for name, label in _GENERATORS.items():
             points = self.fs.component(name).profile()
             rows: list[list[Any]] = [["gas", p.heat / 1e3, p.gas] for p in points if p.section != "reheater"]
             rows += [[p.section, p.heat / 1e3, p.water] for p in points]
             columns = [("stream", ""), ("heat", "kW"), ("temperature", "K")]
-            tables[f"{name}_profile"] = TableData(f"{label}: temperature against heat", columns, rows)
+            tables[f"{name}_profile"] = Table(f"{label}: temperature against heat", columns, rows)
         return tables
 
-    def charts(self) -> dict[str, ChartData]:
+    def charts(self) -> dict[str, Chart]:
         return {
-            f"{name}_temperature_heat": ChartData(
+            f"{name}_temperature_heat": Chart(
                 f"{label}: temperature against heat", f"{name}_profile", "heat", ("temperature",), "stream"
             )
             for name, label in _GENERATORS.items()

@@ -1,8 +1,8 @@
 """The flowsheet of the downdraft gasifier alone."""
 
-from emberflow.flowsheets.gasification import DOWNDRAFT_NOTE, add_gasifier_packages, specify_downdraft
+from emberflow.flowsheets.common.gasification import DOWNDRAFT_NOTE, add_gasifier_packages, specify_downdraft
 from emberflow.flowsheets.gasifier.plant import BASIS, GasifierPlant
-from emberflow.flowsheets.outputs import ChartData, TableData
+from emberflow.flowsheets.tables import Chart, Table
 from emberflow.solver.evaluation import Evaluator
 from emberflow.unit_models import DowndraftGasifier
 from emberflow.unit_models.downdraft.reduction import REACTING
@@ -16,7 +16,7 @@ class DowndraftPlant(GasifierPlant):
         self.fs.gasifier = gasifier = DowndraftGasifier(**packages, has_steam=True)
         self.enrol(gasifier, "Gasifier", remedy=specify_downdraft(self, gasifier))
 
-    def tables(self) -> dict[str, TableData]:
+    def tables(self) -> dict[str, Table]:
         gasifier, value = self.fs.gasifier, Evaluator()
         rows = []
         for depth in gasifier.bed.depth:
@@ -26,16 +26,14 @@ class DowndraftPlant(GasifierPlant):
             rows.append([float(depth), gasifier.bed.temperature[0, depth].value, *shown])
         columns = [("depth", ""), ("temperature", "K"), *((name, "mol/kg") for name in _AMOUNTS)]
         return {
-            "reduction_bed": TableData("Reduction bed, per kg of dry fuel", columns, rows),
+            "reduction_bed": Table("Reduction bed, per kg of dry fuel", columns, rows),
             **super().tables(),
         }
 
-    def charts(self) -> dict[str, ChartData]:
+    def charts(self) -> dict[str, Chart]:
         return {
-            "bed_amounts": ChartData("Char and gas down the bed", "reduction_bed", "depth", _AMOUNTS),
-            "bed_temperature": ChartData(
-                "Temperature down the bed", "reduction_bed", "depth", ("temperature",)
-            ),
+            "bed_amounts": Chart("Char and gas down the bed", "reduction_bed", "depth", _AMOUNTS),
+            "bed_temperature": Chart("Temperature down the bed", "reduction_bed", "depth", ("temperature",)),
         }
 
     def notes(self) -> list[str]:

@@ -5,7 +5,7 @@ from typing import Any
 
 from pyomo.environ import units
 
-from emberflow.flowsheets.gasification import (
+from emberflow.flowsheets.common.gasification import (
     add_gasifier_packages,
     draw_oxygen,
     gasifier_outputs,

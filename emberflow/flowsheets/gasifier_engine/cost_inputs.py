@@ -4,7 +4,7 @@ from typing import Any
 
 from emberflow.data import read_data
 from emberflow.errors import InputError
-from emberflow.flowsheets import economic_inputs
+from emberflow.flowsheets.common import economic_inputs
 from emberflow.inputs import Section, choice, count, fraction, number, quantity
 
 _SOURCE = read_data("module_costs")
@@ -21,7 +21,7 @@ def _by_method(field: Any, name: str, doc: str, **bounds: float) -> Any:
     return field(_ANNUITY[name], f'{doc}; by default {_DISCOUNTED[name]:g} if "discounted"', **bounds)
 
 
-class Prices(Section):
+class Prices(economic_inputs.PriceList):
     """Prices in the money of finance.cost_year. Any not given is that of Brammer (2001), brought to it."""
 
     dry_wood: float | None = _price(
@@ -52,13 +52,6 @@ class Prices(Section):
                 f"prices.wood ({self.wood:g} GBP for a wet tonne) and prices.dry_wood ({self.dry_wood:g} GBP "
                 "for a dry tonne) are both given. Give one of them."
             )
-
-    def warnings(self) -> list[str]:
-        return [
-            f"prices.{name} is {price:g} GBP/kWh, which is {1000 * price:,.0f} GBP/MWh. Check its unit."
-            for name in ("electricity", "heat")
-            if abs(price := getattr(self, name) or 0) > 2
-        ]
 
 
 class Finance(economic_inputs.Finance):

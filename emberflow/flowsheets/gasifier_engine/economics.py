@@ -8,7 +8,7 @@ from pyomo.environ import log, units, value
 from emberflow.costing import modules
 from emberflow.costing.currency import index_ratio
 from emberflow.data import read_data
-from emberflow.flowsheets.economics import PlantEconomics
+from emberflow.flowsheets.common.economics import PlantEconomics
 from emberflow.flowsheets.outputs import Output, pyomo_unit
 from emberflow.solver.smooth import positive
 

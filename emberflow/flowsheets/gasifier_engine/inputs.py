@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 from emberflow.errors import InputError
-from emberflow.flowsheets.gasifier.inputs import FuelFeed
+from emberflow.flowsheets.common.gasifier_inputs import FuelFeed
 from emberflow.flowsheets.gasifier_engine.cost_inputs import Costs, Finance, Prices
 from emberflow.inputs import Section, choice, count, flag, fraction, number, quantity
 from emberflow.inputs.sections import Ambient

@@ -4,7 +4,7 @@ from typing import Any
 
 from pyomo.environ import Constraint
 
-from emberflow.flowsheets.gasification import specify_intake
+from emberflow.flowsheets.common.gasification import specify_intake
 from emberflow.flowsheets.plant import Plant
 from emberflow.property_packages.species import DRY_AIR
 from emberflow.solver.evaluation import evaluate

@@ -5,14 +5,15 @@ from typing import Any
 
 from pyomo.environ import Constraint, Expression, units, value
 
-from emberflow.flowsheets.gasification import add_gasifier_packages, gasifier_outputs
+from emberflow.flowsheets.common.gasification import add_gasifier_packages, gasifier_outputs
 from emberflow.flowsheets.gasifier_engine.economics import GasifierEngineEconomics
 from emberflow.flowsheets.gasifier_engine.exhaust_path import ExhaustPath
 from emberflow.flowsheets.gasifier_engine.gas_path import GasPath
 from emberflow.flowsheets.gasifier_engine.solids_path import SolidsPath
 from emberflow.flowsheets.gasifier_engine.water_path import WaterPath
-from emberflow.flowsheets.outputs import Output, TableData
+from emberflow.flowsheets.outputs import Output
 from emberflow.flowsheets.plant import Plant
+from emberflow.flowsheets.tables import Table
 from emberflow.property_packages import LiquidWaterProperties
 from emberflow.solver.evaluation import evaluate
 from emberflow.unit_models import GridConnection, Limit
@@ -195,7 +196,7 @@ class GasifierEnginePlant(Plant):
             "Other loads": value(fs.grid.heat_loss[0]) / 1e3,
         }
 
-    def tables(self) -> dict[str, TableData]:
+    def tables(self) -> dict[str, Table]:
         rows = [
             [
                 name.replace("_", " ").capitalize(),
@@ -207,9 +208,7 @@ class GasifierEnginePlant(Plant):
             if (unit := self.fs.component(name)) is not None
         ]
         columns = [("exchanger", ""), ("duty", "kW"), ("area", "m^2"), ("effectiveness", "")]
-        return (
-            {"exchangers": TableData("Heat exchangers", columns, rows)} if rows else {}
-        ) | super().tables()
+        return ({"exchangers": Table("Heat exchangers", columns, rows)} if rows else {}) | super().tables()
 
     def idle_inputs(self) -> list[str]:
         return [] if self.gas_path.preheated else ["regenerator"]

@@ -4,7 +4,7 @@ from typing import Any
 
 from pyomo.environ import Constraint, RangeSet, units, value
 
-from emberflow.flowsheets.gasification import specify_intake
+from emberflow.flowsheets.common.gasification import specify_intake
 from emberflow.flowsheets.plant import Plant
 from emberflow.property_packages import GasProperties
 from emberflow.property_packages.species import DRY_AIR
@@ -95,6 +95,10 @@ class AirPath:
             spec.set(store.return_fraction, f"tes.{n}.return_fraction")
             remedy = f"Change {cold_end}, lower engine.power or use fewer compressor.stages."
             self.enrol_store(store, f"TES{n}", remedy)
+
+    def store_costing(self) -> dict[str, Any]:
+        """The arguments of the heat stores' costing method."""
+        return {"basis": self.inputs.costs.tes}
 
     def enrol_store(self, store: Any, label: str, remedy: str = "") -> None:
         """Enrol a store that fills while the plant charges and empties while it discharges."""

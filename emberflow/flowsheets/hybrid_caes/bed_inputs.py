@@ -4,7 +4,7 @@ from pydantic import Field
 
 from emberflow.data.media import StorageMedium, library_medium, medium_names
 from emberflow.errors import InputError
-from emberflow.flowsheets.bed_inputs import BedPacking
+from emberflow.flowsheets.common.bed_inputs import BedPacking
 from emberflow.flowsheets.hybrid_caes.inputs import HybridInputs
 from emberflow.inputs import Section, choice, fraction, number, quantity
 from emberflow.inputs.bed_grid import BedGrid

@@ -5,7 +5,7 @@ from typing import Any
 
 from pyomo.environ import units, value
 
-from emberflow.flowsheets.beds import (
+from emberflow.flowsheets.common.beds import (
     bed_charts,
     bed_options,
     bed_tables,
@@ -16,7 +16,8 @@ from emberflow.flowsheets.beds import (
 from emberflow.flowsheets.hybrid_caes.air_path import AirPath
 from emberflow.flowsheets.hybrid_caes.bed_inputs import HybridBedInputs
 from emberflow.flowsheets.hybrid_caes.plant import HybridPlant
-from emberflow.flowsheets.outputs import ChartData, Output, TableData
+from emberflow.flowsheets.outputs import Output
+from emberflow.flowsheets.tables import Chart, Table
 from emberflow.inputs.bed_grid import BedGrid
 from emberflow.unit_models import PackedBedStore
 from emberflow.unit_models.base import state_of
@@ -68,6 +69,9 @@ class BedAirPath(AirPath):
             spec.set(store.empty_time, (1 - share) * idle)
             self.enrol_store(store, f"TES{n}", _REMEDY.format(n=n))
 
+    def store_costing(self) -> dict[str, Any]:
+        return {}
+
     def _estimate_store_charge(self, store: Any) -> None:
         # A bed needs both its inlets. Meanwhile any cool outlet serves, because a trim cooler follows.
         copy_state(state_of(store.charge_inlet), state_of(store.charge_outlet))
@@ -108,13 +112,13 @@ class HybridBedPlant(HybridPlant):
     def idle_share_full(self, longest: bool = False) -> float:
         return float(self.inputs.tes.idle_share_full)
 
-    def tables(self) -> dict[str, TableData]:
+    def tables(self) -> dict[str, Table]:
         tables = super().tables()
         for n, store in self.fs.tes.items():
             tables |= bed_tables(f"tes_{n}", {phase.local_name: phase for phase in store.phases})
         return tables
 
-    def charts(self) -> dict[str, ChartData]:
+    def charts(self) -> dict[str, Chart]:
         return {
             name: c for n, store in self.fs.tes.items() for name, c in bed_charts(f"tes_{n}", store).items()
         }

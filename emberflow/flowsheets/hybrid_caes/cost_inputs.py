@@ -1,14 +1,8 @@
 """How the hybrid plant's equipment is priced."""
 
-from typing import Any
-
 from emberflow.errors import InputError
-from emberflow.flowsheets.economic_inputs import CapitalCosts
-from emberflow.inputs import choice, flag, quantity
-
-
-def _price(unit: str, doc: str) -> Any:
-    return quantity(None, unit, f"{doc}; if given, it replaces the correlation", gt=0, le=1e6)
+from emberflow.flowsheets.common.economic_inputs import CapitalCosts, own_price
+from emberflow.inputs import choice, flag
 
 
 class Costs(CapitalCosts):
@@ -38,13 +32,13 @@ class Costs(CapitalCosts):
     include_syngas_store: bool = flag(True, "Pay for the syngas store")
     include_trim_coolers: bool = flag(True, "Pay for the trim coolers")
 
-    compressor_price: float | None = _price("GBP/kW", "Purchase price of compressors, on shaft power")
-    expander_price: float | None = _price("GBP/kW", "Purchase price of expanders, on electric power")
-    gasifier_price: float | None = _price("GBP/kW", "Purchase price of the gasifier, on fuel LHV input")
-    engine_price: float | None = _price("GBP/kW", "Purchase price of the engine, on electric power")
-    syngas_store_price: float | None = _price("GBP/m^3", "Purchase price of the syngas store")
-    air_store_price: float | None = _price("GBP/m^3", "Installed price of the air store, such as a cavern")
-    tank_price: float | None = _price("GBP/m^3", "Installed price of the hot-water tank")
+    compressor_price: float | None = own_price("GBP/kW", "Purchase price of compressors, on shaft power")
+    expander_price: float | None = own_price("GBP/kW", "Purchase price of expanders, on electric power")
+    gasifier_price: float | None = own_price("GBP/kW", "Purchase price of the gasifier, on fuel LHV input")
+    engine_price: float | None = own_price("GBP/kW", "Purchase price of the engine, on electric power")
+    syngas_store_price: float | None = own_price("GBP/m^3", "Purchase price of the syngas store")
+    air_store_price: float | None = own_price("GBP/m^3", "Installed price of the air store, such as a cavern")
+    tank_price: float | None = own_price("GBP/m^3", "Installed price of the hot-water tank")
 
     def check(self) -> None:
         for name in ("gasifier_price", "engine_price"):

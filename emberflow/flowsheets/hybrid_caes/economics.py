@@ -5,25 +5,16 @@ from typing import Any
 from pyomo.environ import units
 
 from emberflow.data import read_data
-from emberflow.flowsheets.economics import PlantEconomics
-
-COST_PARAMETERS = (
-    "installation_factor",
-    "capital_multiplier",
-    "steel_price",
-    "allowable_stress",
-    "minimum_wall",
-)
+from emberflow.flowsheets.common.economics import PlantEconomics
 
 
 class HybridEconomics(PlantEconomics):
     """Builds `fs.costing` and each unit's costing block, tied to the inputs."""
 
-    def __init__(self, fs: Any, inputs: Any, spec: Any) -> None:
+    def __init__(self, fs: Any, inputs: Any, spec: Any, store_costing: dict[str, Any]) -> None:
         super().__init__(fs, inputs, spec, escalation=inputs.costs.escalation)
-        for name in COST_PARAMETERS:
-            spec.set(self.costing.component(name), f"costs.{name}")
-        spec.set(self.costing.ambient_pressure, "ambient.pressure")
+        self._store_costing = store_costing
+        self.use_capital_costs()
         self._add_air_side(fs)
         self._add_fuel_side(fs)
         self._add_exchangers(fs)
@@ -32,11 +23,11 @@ class HybridEconomics(PlantEconomics):
 
     def _add_air_side(self, fs: Any) -> None:
         costs = self.inputs.costs
-        self.add_item("Compressors", fs.compressor, price=self._price("compressor"))
-        self.add_item("Expanders", fs.expander, price=self._price("expander"))
-        self.add_item("Air store", fs.air_store, basis=costs.air_store, price=self._price("air_store"))
+        self.add_item("Compressors", fs.compressor, price=self.own_price("compressor"))
+        self.add_item("Expanders", fs.expander, price=self.own_price("expander"))
+        self.add_item("Air store", fs.air_store, basis=costs.air_store, price=self.own_price("air_store"))
         for number, store in fs.tes.items():
-            self.add_item(f"TES{number}", store, **({} if hasattr(store, "layer") else {"basis": costs.tes}))
+            self.add_item(f"TES{number}", store, **self._store_costing)
 
     def _add_fuel_side(self, fs: Any) -> None:
         costs = self.inputs.costs
@@ -44,14 +35,14 @@ class HybridEconomics(PlantEconomics):
         if costs.gasifier_and_engine == "published":
             self.add_item("Gasifier and engine", fs.engine, with_gasifier=True)
         else:
-            self.add_item("Gasifier", fs.gasifier, price=self._price("gasifier"))
-            self.add_item("Engine", fs.engine, price=self._price("engine"))
+            self.add_item("Gasifier", fs.gasifier, price=self.own_price("gasifier"))
+            self.add_item("Engine", fs.engine, price=self.own_price("engine"))
         self.add_item("Gas cleaning", fs.cleaning, published=costs.cleaning == "published")
         if costs.include_syngas_store:
-            self.add_item("Syngas store", fs.syngas_store, price=self._price("syngas_store"))
+            self.add_item("Syngas store", fs.syngas_store, price=self.own_price("syngas_store"))
         else:
             self._notes.append("The syngas store is not paid for.")
-        self.add_item("Hot-water tank", fs.tank, price=self._price("tank"))
+        self.add_item("Hot-water tank", fs.tank, price=self.own_price("tank"))
 
     def _add_exchangers(self, fs: Any) -> None:
         costs = self.inputs.costs
@@ -81,9 +72,3 @@ class HybridEconomics(PlantEconomics):
             export_price=spec["prices.export"],
         )
         costing.sell_heat(fs.heat_output, discharge, spec["prices.heat"], demand=self.demand("heat"))
-
-    def _price(self, item: str) -> Any:
-        """The user's own price for `item`, if there is one."""
-        return (
-            None if getattr(self.inputs.costs, f"{item}_price") is None else self.spec[f"costs.{item}_price"]
-        )

@@ -10,7 +10,7 @@ from emberflow.inputs.kinds import Fraction, Origin
 from emberflow.inputs.numbers import exact_text
 from emberflow.inputs.points import Point
 from emberflow.inputs.spline import Spline, fit_spline
-from emberflow.inputs.tables import Column, UserTable, read_table
+from emberflow.inputs.user_tables.columns import Column, UserTable, read_table
 
 LEAST_EFFICIENCY, MOST_EFFICIENCY = 0.05, 0.6
 AXES = {

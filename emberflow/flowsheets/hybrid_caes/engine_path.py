@@ -4,7 +4,7 @@ from typing import Any
 
 from pyomo.environ import Constraint, value
 
-from emberflow.flowsheets.gasification import draw_oxygen, specify_intake
+from emberflow.flowsheets.common.gasification import draw_oxygen, specify_intake
 from emberflow.flowsheets.hybrid_caes.air_path import enrol_exchanger
 from emberflow.flowsheets.hybrid_caes.engine_curve import LEAST_EFFICIENCY, MOST_EFFICIENCY
 from emberflow.flowsheets.plant import Plant

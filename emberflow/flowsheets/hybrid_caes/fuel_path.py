@@ -5,7 +5,7 @@ from typing import Any
 from idaes.core.util.math import smooth_max, smooth_min
 from pyomo.environ import Constraint, units, value
 
-from emberflow.flowsheets.gasification import (
+from emberflow.flowsheets.common.gasification import (
     draw_oxygen,
     specify_downdraft,
     specify_equilibrium,

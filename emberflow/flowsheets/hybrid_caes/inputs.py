@@ -7,9 +7,9 @@ from pydantic import Field, PrivateAttr
 
 from emberflow.data.media import salt_names
 from emberflow.errors import InputError
-from emberflow.flowsheets.dispatch_inputs import HybridDispatch, Series
-from emberflow.flowsheets.economic_inputs import Demand, Finance, Prices
-from emberflow.flowsheets.gasifier.inputs import Equilibrium, Kinetics
+from emberflow.flowsheets.common.dispatch_inputs import HybridDispatch, Series
+from emberflow.flowsheets.common.economic_inputs import Demand, Finance, Prices
+from emberflow.flowsheets.common.gasifier_inputs import Equilibrium, Kinetics
 from emberflow.flowsheets.hybrid_caes.cost_inputs import Costs
 from emberflow.flowsheets.hybrid_caes.engine_curve import (
     AXES,

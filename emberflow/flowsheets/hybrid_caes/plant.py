@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 from pyomo.environ import Expression, units, value
 
-from emberflow.flowsheets.gasification import (
+from emberflow.flowsheets.common.gasification import (
     DOWNDRAFT_NOTE,
     add_gasifier_packages,
     gasifier_outputs,
@@ -17,9 +17,10 @@ from emberflow.flowsheets.hybrid_caes.engine_path import EnginePath
 from emberflow.flowsheets.hybrid_caes.fuel_path import FuelPath
 from emberflow.flowsheets.hybrid_caes.inputs import MOST_STORES
 from emberflow.flowsheets.hybrid_caes.modes import reduced_model
-from emberflow.flowsheets.outputs import Output, TableData
+from emberflow.flowsheets.outputs import Output
 from emberflow.flowsheets.plant import Plant
 from emberflow.flowsheets.reduced import ReducedModel
+from emberflow.flowsheets.tables import Table
 from emberflow.property_packages import LiquidWaterProperties
 from emberflow.solver.evaluation import evaluate
 from emberflow.unit_models import Limit
@@ -49,7 +50,7 @@ class HybridPlant(Plant):
         fs.charge_power = Expression(expr=fs.compressor.electric_power[0] + fs.dryer.electric_power[0])
         fs.net_power = Expression(expr=fs.expander.electric_power[0] + fs.engine.electric_power[0])
         fs.heat_output = Expression(expr=fs.district_exchanger.heat_duty[0])
-        self.economics = HybridEconomics(fs, self.inputs, self.spec)
+        self.economics = HybridEconomics(fs, self.inputs, self.spec, self.air_path.store_costing())
 
     def estimate_process(self) -> None:
         air, fuel, engine = self.air_path, self.fuel_path, self.engine_path
@@ -160,7 +161,7 @@ class HybridPlant(Plant):
             **{label: value(charge) * power for label, power in residue_exergy(fs.gasifier).items()},
         }
 
-    def tables(self) -> dict[str, TableData]:
+    def tables(self) -> dict[str, Table]:
         fs = self.fs
         exchangers = {"HX1": fs.hx1, "HX2": fs.hx2, "HX3": fs.hx3}
         exchangers |= {f"Reheater {n}": unit for n, unit in fs.reheater.items()}
@@ -175,7 +176,7 @@ class HybridPlant(Plant):
             for n, unit in fs.cooler.items()
         ]
         columns = [("exchanger", ""), ("duty", "kW"), ("area", "m^2"), ("effectiveness", "")]
-        return {"exchangers": TableData("Heat exchangers", columns, rows), **super().tables()}
+        return {"exchangers": Table("Heat exchangers", columns, rows), **super().tables()}
 
     def doubts(self) -> list[str]:
         warnings = super().doubts()

@@ -4,11 +4,9 @@ from typing import Any
 
 from pyomo.environ import units
 
-from emberflow.flowsheets.economics import PlantEconomics
+from emberflow.flowsheets.common.economics import PlantEconomics
 from emberflow.flowsheets.it_ess.flowsheet import recuperator_of
 from emberflow.flowsheets.outputs import Output
-
-_PARAMETERS = ("installation_factor", "capital_multiplier", "steel_price", "allowable_stress", "minimum_wall")
 
 
 class ItEssEconomics(PlantEconomics):
@@ -17,17 +15,15 @@ class ItEssEconomics(PlantEconomics):
     def __init__(self, fs: Any, inputs: Any, spec: Any) -> None:
         super().__init__(fs, inputs, spec)
         costing = self.costing
-        for name in _PARAMETERS:
-            spec.set(costing.component(name), f"costs.{name}")
-        spec.set(costing.ambient_pressure, "ambient.pressure")
+        self.use_capital_costs()
         per_area = costing.base_currency / units.m**2
         spec.set(costing.equipment["lining"].cost, spec["costs.lining_price"] / per_area)
 
-        self.add_item("Fan", fs.fan, price=self._price("compressor"))
-        self.add_item("Heater", fs.charge.heater, rating=fs.heater_rating, price=self._price("heater"))
-        self.add_item("Bed", fs.discharge.discharge_bed, lined=True, price=self._price("medium"))
-        self.add_item("Compressor", fs.compressor, price=self._price("compressor"))
-        self.add_item("Turbine", fs.discharge.turbine, price=self._price("turbine"))
+        self.add_item("Fan", fs.fan, price=self.own_price("compressor"))
+        self.add_item("Heater", fs.charge.heater, rating=fs.heater_rating, price=self.own_price("heater"))
+        self.add_item("Bed", fs.discharge.discharge_bed, lined=True, price=self.own_price("medium"))
+        self.add_item("Compressor", fs.compressor, price=self.own_price("compressor"))
+        self.add_item("Turbine", fs.discharge.turbine, price=self.own_price("turbine"))
         for phase in (fs.charge, fs.discharge):
             if (recuperator := recuperator_of(phase)) is not None:
                 self.add_item(f"{phase.local_name.capitalize()} recuperator", recuperator)
@@ -47,7 +43,3 @@ class ItEssEconomics(PlantEconomics):
         return {"levelised_cost_of_storage": Output(self.costing.cost_before_tax, "GBP/kWh")} | (
             super().outputs()
         )
-
-    def _price(self, item: str) -> Any:
-        key = f"{item}_price"
-        return None if getattr(self.inputs.costs, key) is None else self.spec[f"costs.{key}"]

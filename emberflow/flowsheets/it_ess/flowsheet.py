@@ -11,8 +11,8 @@ from pyomo.dae import ContinuousSet
 from pyomo.environ import Constraint, Expression, Reference, units
 
 from emberflow.data.media import library_medium
-from emberflow.flowsheets.beds import bed_options, sketch_bed, specify_packing
-from emberflow.flowsheets.gasification import specify_intake
+from emberflow.flowsheets.common.beds import bed_options, sketch_bed, specify_packing
+from emberflow.flowsheets.common.gasification import specify_intake
 from emberflow.flowsheets.it_ess.inputs import ItEssInputs
 from emberflow.flowsheets.plant import Plant
 from emberflow.inputs.bed_grid import BedGrid

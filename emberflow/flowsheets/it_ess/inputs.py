@@ -6,16 +6,21 @@ from typing import Any
 from emberflow.data import read_data
 from emberflow.data.media import medium_names, salt_names
 from emberflow.errors import InputError
-from emberflow.flowsheets.bed_inputs import BedPacking
-from emberflow.flowsheets.dispatch_inputs import ItEssDispatch, Series
-from emberflow.flowsheets.economic_inputs import CapitalCosts, Finance
+from emberflow.flowsheets.common.bed_inputs import BedPacking
+from emberflow.flowsheets.common.dispatch_inputs import ItEssDispatch, Series
+from emberflow.flowsheets.common.economic_inputs import (
+    CapitalCosts,
+    Finance,
+    PriceList,
+    own_price,
+    power_price,
+)
 from emberflow.inputs import Section, choice, flag, fraction, number, quantity
 from emberflow.inputs.bed_grid import BedGrid
 from emberflow.inputs.sections import Ambient
 
 _COSTS = read_data("costs")
 _LEAST_GAP = 5.0  # K
-_DOUBTFUL_PRICE = 2.0  # GBP/kWh
 
 
 def _solid_names() -> list[str]:
@@ -115,22 +120,11 @@ class Recuperator(Section):
     heat_transfer_coefficient: float = quantity(50, "W/m^2/K", "Overall (a guess)", ge=1, le=2000)
 
 
-class Prices(Section):
+class Prices(PriceList):
     """Prices in 2017 money, which then rise with inflation. The defaults are those of Diyoke (2018)."""
 
-    electricity: float = quantity(0.14, "GBP/kWh", "Price of all the power sold", ge=-10, le=100)
-    wind: float = quantity(0.042, "GBP/kWh", "Price of the power bought for charging", ge=-10, le=100)
-
-    def warnings(self) -> list[str]:
-        return [
-            f"prices.{name} is {price:g} GBP/kWh, which is {1000 * price:,.0f} GBP/MWh. Check its unit."
-            for name, price in self
-            if abs(price) > _DOUBTFUL_PRICE
-        ]
-
-
-def _price(unit: str, doc: str) -> Any:
-    return quantity(None, unit, f"{doc}; if given, it replaces the library's", gt=0, le=1e6)
+    electricity: float = power_price(0.14, "Price of all the power sold")
+    wind: float = power_price(0.042, "Price of the power bought for charging")
 
 
 class Costs(CapitalCosts):
@@ -139,10 +133,12 @@ class Costs(CapitalCosts):
     lining_price: float = quantity(
         _COSTS["equipment"]["lining"]["cost"], "GBP/m^2", "Refractory lining (a guess)", ge=0, le=1e6
     )
-    medium_price: float | None = _price("GBP/m^3", "Purchase price of the medium, voids excluded")
-    heater_price: float | None = _price("GBP/kW", "Purchase price of the heater, on electric power")
-    compressor_price: float | None = _price("GBP/kW", "Purchase price of compressor and fan, on shaft power")
-    turbine_price: float | None = _price("GBP/kW", "Purchase price of the turbine, on its peak power")
+    medium_price: float | None = own_price("GBP/m^3", "Purchase price of the medium, voids excluded")
+    heater_price: float | None = own_price("GBP/kW", "Purchase price of the heater, on electric power")
+    compressor_price: float | None = own_price(
+        "GBP/kW", "Purchase price of compressor and fan, on shaft power"
+    )
+    turbine_price: float | None = own_price("GBP/kW", "Purchase price of the turbine, on its peak power")
 
 
 class ItEssInputs(Section):

@@ -4,14 +4,15 @@ from typing import Any
 
 from pyomo.environ import Constraint, units
 
-from emberflow.flowsheets.beds import bed_charts, bed_tables, idle_bed_inputs
+from emberflow.flowsheets.common.beds import bed_charts, bed_tables, idle_bed_inputs
 from emberflow.flowsheets.it_ess.economics import ItEssEconomics
 from emberflow.flowsheets.it_ess.flowsheet import build_flowsheet, recuperator_of, settled_grid, time_mean
 from emberflow.flowsheets.it_ess.modes import reduced_model
 from emberflow.flowsheets.it_ess.starting import CycleEstimate
-from emberflow.flowsheets.outputs import ChartData, Output, TableData
+from emberflow.flowsheets.outputs import Output
 from emberflow.flowsheets.plant import Plant
 from emberflow.flowsheets.reduced import ReducedModel
+from emberflow.flowsheets.tables import Chart, Table
 from emberflow.solver.evaluation import Evaluator, evaluate
 from emberflow.unit_models import Limit
 from emberflow.unit_models.base import state_of
@@ -169,7 +170,7 @@ class ItEssPlant(Plant):
                 states[name][key] = (mean / size, states[name][key][1])
         return states
 
-    def tables(self) -> dict[str, TableData]:
+    def tables(self) -> dict[str, Table]:
         value, rows, elapsed = Evaluator(), [], 0.0
         for phase, sign in zip(self.phases, (-1, 1), strict=True):
             name, hours = phase.local_name, value(phase.duration) / 3600
@@ -182,12 +183,12 @@ class ItEssPlant(Plant):
         columns = [("phase", ""), ("time", "h"), ("net_power", "kW"), ("stack_temperature", "K")]
         return {
             **super().tables(),
-            "power": TableData("Power to the grid through time", columns, rows),
+            "power": Table("Power to the grid through time", columns, rows),
             **bed_tables("bed", {bed.parent_block().local_name: bed.profile for bed in self.beds}),
         }
 
-    def charts(self) -> dict[str, ChartData]:
-        power = ChartData("Power to the grid", "power", "time", ("net_power",), "phase")
+    def charts(self) -> dict[str, Chart]:
+        power = Chart("Power to the grid", "power", "time", ("net_power",), "phase")
         return {"power": power, **bed_charts("bed", self.beds[0])}
 
     def doubts(self) -> list[str]:

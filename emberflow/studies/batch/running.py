@@ -25,7 +25,7 @@ def check_workers(jobs: int, scheduler: str | None, solver: str) -> None:
     if scheduler is not None and (jobs > 1 or not scheduler.strip()):
         raise InputError("Give --scheduler with its ADDRESS, or --jobs, but not both.")
     if solver not in ("auto", "embedded"):
-        from emberflow.solver.dispatch import choose_solver
+        from emberflow.solver.single import choose_solver
 
         choose_solver(solver)
 

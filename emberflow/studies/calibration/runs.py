@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from emberflow.errors import InputError
 from emberflow.inputs.kinds import Dimensioned, Kind, Number, Origin
 from emberflow.inputs.numbers import exact_text
-from emberflow.inputs.tables import Column, UserTable, read_table
+from emberflow.inputs.user_tables.columns import Column, UserTable, read_table
 from emberflow.studies.case import Case, load_case
 
 GASES = ("CO", "H2", "CO2", "CH4", "N2")

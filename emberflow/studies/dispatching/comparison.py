@@ -6,7 +6,7 @@ import numpy as np
 
 from emberflow.errors import InputError
 from emberflow.flowsheets.reduced import Check, ReducedModel
-from emberflow.inputs.time_steps import HOUR
+from emberflow.inputs.user_tables.time_steps import HOUR
 from emberflow.studies.dispatching.horizon import LOOK_AHEAD, Horizon
 from emberflow.studies.dispatching.market import Market
 from emberflow.studies.dispatching.operation import Operation

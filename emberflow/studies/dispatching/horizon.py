@@ -5,7 +5,7 @@ from math import ceil
 import numpy as np
 
 from emberflow.flowsheets.reduced import ReducedModel
-from emberflow.inputs.time_steps import DAY, HOUR
+from emberflow.inputs.user_tables.time_steps import DAY, HOUR
 from emberflow.studies.dispatching.market import Market
 from emberflow.studies.dispatching.operation import Operation
 from emberflow.studies.dispatching.window import Goal, Window

@@ -56,7 +56,7 @@ def dispatch_result(design: Result, economics: Any, comparison: Comparison) -> R
     study = {"kind": "dispatch", "step": best.market.step, "tables": list(tables)}
     through_time, charts = time_tables(best, fixed)
     tables |= through_time | {name: design.tables[name] for name in ("exergy", "capital", "limits")}
-    tables["cash_flow"] = Table(*economics.cash_flow_table(projects[0]))
+    tables["cash_flow"] = economics.cash_flow_table(projects[0])
     return replace(
         design,
         results=results,

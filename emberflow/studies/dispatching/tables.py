@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from emberflow.flowsheets.reduced import Check
-from emberflow.inputs.time_steps import DAY
+from emberflow.inputs.user_tables.time_steps import DAY
 from emberflow.studies.dispatching.market import Market
 from emberflow.studies.dispatching.operation import Operation
 from emberflow.studies.result import Chart, Table

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from emberflow.errors import InputError
-from emberflow.inputs.grids import is_number
 from emberflow.inputs.layers import value_reader
-from emberflow.inputs.tables import Column, UserTable, read_table, split_heading
+from emberflow.inputs.user_tables.cells import is_number
+from emberflow.inputs.user_tables.columns import Column, UserTable, read_table, split_heading
 from emberflow.studies.batch.points import Grid, Listed, Points, check_size
 from emberflow.studies.case import Case
 from emberflow.studies.variations import dotted, read_values, split_list

@@ -13,7 +13,9 @@ from emberflow.costing.equipment import item_warnings
 from emberflow.costing.finance import CashFlowYear, Project
 from emberflow.costing.returns import irr_error, payback_error
 from emberflow.data import read_data
-from emberflow.flowsheets.outputs import Output, TableData, pyomo_unit
+from emberflow.flowsheets.common.economic_inputs import CapitalCosts
+from emberflow.flowsheets.outputs import Output, pyomo_unit
+from emberflow.flowsheets.tables import Table
 
 HOURS_A_YEAR = 8760 * units.h
 FINANCE_RATES = (
@@ -80,6 +82,17 @@ class PlantEconomics:
                 self.costing.tax_rate.fix(0.0)
             else:
                 spec.set(self.costing.component(name), f"finance.{name}")
+
+    def use_capital_costs(self) -> None:
+        """Tie the costing block to the inputs of a `CapitalCosts` table."""
+        for name in CapitalCosts.model_fields:
+            self.spec.set(self.costing.component(name), f"costs.{name}")
+        self.spec.set(self.costing.ambient_pressure, "ambient.pressure")
+
+    def own_price(self, item: str) -> Any:
+        """The user's own price for `item`, if there is one."""
+        key = f"{item}_price"
+        return None if getattr(self.inputs.costs, key) is None else self.spec[f"costs.{key}"]
 
     def add_item(self, label: str, unit: Any, method: Any = None, **arguments: Any) -> None:
         """Cost `unit` by `method` or its default one, as the row `label` of the capital table."""
@@ -185,7 +198,7 @@ class PlantEconomics:
         block.equation = Constraint(expr=error(self.costing.project_model(), block.root) == 0)
         return Output(block.root * pyomo_unit(unit), unit)
 
-    def tables(self) -> dict[str, TableData]:
+    def tables(self) -> dict[str, Table]:
         """Capital by item, largest first, and the cash flow."""
         total = sum(value(block.capital_cost) for block in self._items.values())
         capital: list[list[Any]] = [
@@ -194,19 +207,17 @@ class PlantEconomics:
         ]
         capital.sort(key=lambda row: -row[1])
         return {
-            "capital": TableData(
-                "Installed capital", [("item", ""), ("cost", "GBP"), ("share", "")], capital
-            ),
+            "capital": Table("Installed capital", [("item", ""), ("cost", "GBP"), ("share", "")], capital),
             "cash_flow": self.cash_flow_table(self.costing.project()),
         }
 
-    def cash_flow_table(self, project: Project) -> TableData:
+    def cash_flow_table(self, project: Project) -> Table:
         money = [(name, "GBP") for name in CashFlowYear._fields[1:]]
         years = [
             [year, *(self.price_level * amount for amount in amounts)]
             for year, *amounts in project.cash_flow()
         ]
-        return TableData("Cash flow, in each year's money", [("year", ""), *money], years)
+        return Table("Cash flow, in each year's money", [("year", ""), *money], years)
 
     def warnings(self) -> list[str]:
         """Why any cost is doubtful."""

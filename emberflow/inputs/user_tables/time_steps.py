@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emberflow.errors import InputError
-from emberflow.inputs.tables import Column, UserTable
-from emberflow.inputs.timestamps import (
+from emberflow.inputs.user_tables.columns import Column, UserTable
+from emberflow.inputs.user_tables.timestamps import (
     may_be_clock_change,
     read_timestamp,
 )

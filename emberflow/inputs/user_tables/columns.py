@@ -8,9 +8,9 @@ from itertools import pairwise
 from pathlib import Path
 
 from emberflow.errors import InputError
-from emberflow.inputs.grids import Cell, Grid, Row, is_number, read_grids
 from emberflow.inputs.numbers import read_number
-from emberflow.inputs.timestamps import is_date, read_clock
+from emberflow.inputs.user_tables.cells import Cell, Grid, Row, is_number, read_grids
+from emberflow.inputs.user_tables.timestamps import is_date, read_clock
 
 _MAX_TITLE_ROWS = 100
 _BRACKETED = re.compile(r"(.*?)[\s_,]*(?:\[(.*)\]|\((.*)\))")

@@ -5,10 +5,10 @@ from collections import Counter
 from datetime import datetime
 from itertools import pairwise
 
-from emberflow.inputs.grids import is_number
 from emberflow.inputs.numbers import read_number
-from emberflow.inputs.tables import Column, UserTable
-from emberflow.inputs.timestamps import has_clock, is_date
+from emberflow.inputs.user_tables.cells import is_number
+from emberflow.inputs.user_tables.columns import Column, UserTable
+from emberflow.inputs.user_tables.timestamps import has_clock, is_date
 
 _TIME_WORDS = {"hour", "hours", "hr", "h", "time", "timestamp", "datetime", "zeit", "uhrzeit", "stunde"}
 _PERIOD_WORDS = {"period", "sp"}

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from emberflow.data.media import StorageMedium
-from emberflow.flowsheets.bed_inputs import BedPacking
-from emberflow.flowsheets.outputs import ChartData, TableData
+from emberflow.flowsheets.common.bed_inputs import BedPacking
 from emberflow.flowsheets.plant import Plant
+from emberflow.flowsheets.tables import Chart, Table
 from emberflow.inputs.bed_grid import BedGrid
 from emberflow.solver.evaluation import Evaluator
 from emberflow.unit_models.beds.correlations import shell_shares
@@ -53,7 +53,7 @@ def idle_bed_inputs(packings: Mapping[str, BedPacking]) -> list[str]:
     return idle if resolved else [*idle, "grid.shells"]
 
 
-def bed_tables(name: str, phases: Mapping[str, Any]) -> dict[str, TableData]:
+def bed_tables(name: str, phases: Mapping[str, Any]) -> dict[str, Table]:
     """`<name>_history` and `<name>_fronts`, for labelled phases that follow each other."""
     value, history, fronts, elapsed = Evaluator(), [], [], 0.0
     bed = next(iter(phases.values())).parent_block()
@@ -75,10 +75,10 @@ def bed_tables(name: str, phases: Mapping[str, Any]) -> dict[str, TableData]:
         elapsed += hours[-1]
     columns = [("phase", ""), ("time", "h"), ("outlet_temperature", "K")]
     return {
-        f"{name}_history": TableData(
+        f"{name}_history": Table(
             f"{_title(name)} through time", [*columns, ("melt_fraction", "")] if melts else columns, history
         ),
-        f"{name}_fronts": TableData(
+        f"{name}_fronts": Table(
             f"{_title(name)} from the top down",
             [("moment", ""), ("depth", "m"), ("temperature", "K")],
             fronts,
@@ -86,19 +86,17 @@ def bed_tables(name: str, phases: Mapping[str, Any]) -> dict[str, TableData]:
     }
 
 
-def bed_charts(name: str, bed: Any) -> dict[str, ChartData]:
+def bed_charts(name: str, bed: Any) -> dict[str, Chart]:
     """The plots of `bed_tables`."""
     title, history = _title(name), f"{name}_history"
     charts = {
-        f"{name}_fronts": ChartData(
+        f"{name}_fronts": Chart(
             f"{title}: temperature fronts", f"{name}_fronts", "depth", ("temperature",), "moment"
         ),
-        f"{name}_outlet": ChartData(
-            f"{title}: gas outlet", history, "time", ("outlet_temperature",), "phase"
-        ),
+        f"{name}_outlet": Chart(f"{title}: gas outlet", history, "time", ("outlet_temperature",), "phase"),
     }
     if any(layer.medium.melts for layer in bed.layer.values()):
-        charts[f"{name}_melt"] = ChartData(f"{title}: melting", history, "time", ("melt_fraction",), "phase")
+        charts[f"{name}_melt"] = Chart(f"{title}: melting", history, "time", ("melt_fraction",), "phase")
     return charts
 
 

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emberflow.errors import InputError
-from emberflow.inputs.series import TimeSeries
-from emberflow.inputs.time_steps import DAY, HOUR
+from emberflow.inputs.user_tables.series import TimeSeries
+from emberflow.inputs.user_tables.time_steps import DAY, HOUR
 
 _WEEK = 7 * DAY
 _YEARS = {365 * DAY: date(2001, 1, 1), 366 * DAY: date(2004, 1, 1)}  # any years of these lengths

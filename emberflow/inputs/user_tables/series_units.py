@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from emberflow.errors import InputError
-from emberflow.inputs.tables import Column
-from emberflow.inputs.time_steps import HOUR
 from emberflow.inputs.units import EXCHANGE_RATE_KEYS, convert
+from emberflow.inputs.user_tables.columns import Column
+from emberflow.inputs.user_tables.time_steps import HOUR
 
 _PREFIXES = {"": 1e-3, "k": 1.0, "m": 1e3, "g": 1e6}
 _WATTS = re.compile(r"([kmg]?) ?w ?(h?)[_ ]?(?:e|el|th)?", re.IGNORECASE)

@@ -10,47 +10,69 @@ from emberflow.errors import InputError
 from emberflow.inputs import Section, choice, count, file_path, fraction, number, quantity
 
 if TYPE_CHECKING:
-    from emberflow.inputs.demand import DemandProfile
+    from emberflow.inputs.user_tables.demand import DemandProfile
 
 _FINANCE = read_data("costs")["finance"]
 _EXCHANGE = read_data("costs")["exchange"]
 _VESSEL = read_data("costs")["vessel"]
+_DOUBTFUL_PRICE = 2.0  # GBP/kWh
 
 
-class Prices(Section):
-    """Prices in 2017 money, which then rise with inflation. The defaults are those of Diyoke (2018)."""
+def power_price(default: float, doc: str) -> Any:
+    return quantity(default, "GBP/kWh", doc, ge=-10, le=100)
 
-    electricity: float = quantity(0.14, "GBP/kWh", "Tariff for power that the homes take", ge=-10, le=100)
-    export: float = quantity(0.042, "GBP/kWh", "Price of surplus power sold to the grid", ge=-10, le=100)
-    heat: float = quantity(0.10, "GBP/kWh", "Tariff for heat that the homes take", ge=0, le=100)
-    wind: float = quantity(0.042, "GBP/kWh", "Price of the power bought for charging", ge=-10, le=100)
-    diesel: float = quantity(1.15, "GBP/L", "Price of diesel", ge=0, le=100)
-    wood: float | None = quantity(
-        None,
-        "GBP/t",
-        "Price of a wet tonne of solid fuel, negative for a gate fee; if not given, wood's at this moisture",
-        ge=-1000,
-        le=10_000,
-    )
+
+def wet_fuel_price() -> Any:
+    doc = "Price of a wet tonne of solid fuel, negative for a gate fee; if not given, wood's at this moisture"
+    return quantity(None, "GBP/t", doc, ge=-1000, le=10_000)
+
+
+def own_price(unit: str, doc: str) -> Any:
+    """An item's `costs.<item>_price`, which `PlantEconomics.own_price` reads."""
+    return quantity(None, unit, f"{doc}; if given, it replaces the correlation", gt=0, le=1e6)
+
+
+class PriceList(Section):
+    """Base of a plant's [prices]. It points out a price per kWh that looks like one per MWh."""
 
     def warnings(self) -> list[str]:
-        doubts = [
-            f"prices.{name} is {price:g} GBP/kWh, which is {1000 * price:,.0f} GBP/MWh. Check its unit."
-            for name in ("electricity", "export", "heat", "wind")
-            if abs(price := getattr(self, name)) > 2
+        return [
+            f"prices.{key} is {given.value:g} GBP/kWh, which is {1000 * given.value:,.0f} GBP/MWh. "
+            "Check its unit."
+            for key, given in self.flatten().items()
+            if given.unit == "GBP/kWh" and abs(given.value or 0) > _DOUBTFUL_PRICE
         ]
+
+
+class Prices(PriceList):
+    """Prices in 2017 money, which then rise with inflation. The defaults are those of Diyoke (2018)."""
+
+    electricity: float = power_price(0.14, "Tariff for power that the homes take")
+    export: float = power_price(0.042, "Price of surplus power sold to the grid")
+    heat: float = quantity(0.10, "GBP/kWh", "Tariff for heat that the homes take", ge=0, le=100)
+    wind: float = power_price(0.042, "Price of the power bought for charging")
+    diesel: float = quantity(1.15, "GBP/L", "Price of diesel", ge=0, le=100)
+    wood: float | None = wet_fuel_price()
+
+    def warnings(self) -> list[str]:
+        doubts = super().warnings()
         if self.export > self.electricity:
             doubts.append("prices.export is above prices.electricity, but the homes are still served first.")
         return doubts
 
 
-class CapitalCosts(Section):
-    """The cost inputs that every priced plant has. A plant's own [costs] table extends it."""
+class CostFactors(Section):
+    """The factors on all equipment. A plant's own [costs] table extends it."""
 
     installation_factor: float = number(
         read_data("costs")["installation"]["factor"], "Installed over purchased cost", ge=1, le=10
     )
     capital_multiplier: float = number(1.0, "Factor on every item of capital", ge=0.01, le=100)
+
+
+class CapitalCosts(CostFactors):
+    """The same, for a plant with pressure vessels."""
+
     steel_price: float = quantity(_VESSEL["steel_price"], "GBP/kg", "Price of vessel steel", gt=0, le=100)
     allowable_stress: float = quantity(
         10 * _VESSEL["allowable_stress"], "bar", "Allowable stress of vessel steel", ge=300, le=20_000
@@ -114,7 +136,7 @@ class Demand(Section):
         if self.file is None:
             return
         # Imported here because reading a table needs numpy, which a case with no file can do without.
-        from emberflow.inputs.demand import read_demand
+        from emberflow.inputs.user_tables.demand import read_demand
 
         try:
             self._profile = read_demand(self.file)

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emberflow.errors import InputError
-from emberflow.inputs.series_units import kilowatts_per_unit, power_scale, with_unit
-from emberflow.inputs.tables import Column, UserTable, read_table
-from emberflow.inputs.time_steps import HOUR, Timeline
-from emberflow.inputs.timeline import read_timeline
+from emberflow.inputs.user_tables.columns import Column, UserTable, read_table
+from emberflow.inputs.user_tables.series_units import kilowatts_per_unit, power_scale, with_unit
+from emberflow.inputs.user_tables.time_steps import HOUR, Timeline
+from emberflow.inputs.user_tables.timeline import read_timeline
 
 _HEAT_WORDS = {"heat", "heating", "thermal"}
 _POWER_WORDS = {"power", "electricity", "electric", "electrical", "elec"}

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emberflow.errors import InputError
-from emberflow.inputs.matching import (
+from emberflow.inputs.user_tables.matching import (
     NO_ROW,
     Integers,
     Match,
@@ -18,8 +18,8 @@ from emberflow.inputs.matching import (
     match_rows,
     span_text,
 )
-from emberflow.inputs.series import TimeSeries
-from emberflow.inputs.time_steps import HOUR
+from emberflow.inputs.user_tables.series import TimeSeries
+from emberflow.inputs.user_tables.time_steps import HOUR
 
 MAX_STEPS = 400_000  # eleven years of quarter hours
 

@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emberflow.errors import InputError
-from emberflow.inputs.demand import demand_kind, heading_words, read_powers, refuse_missing_codes
-from emberflow.inputs.grids import is_number
-from emberflow.inputs.series_units import (
+from emberflow.inputs.user_tables.cells import is_number
+from emberflow.inputs.user_tables.columns import Column, UserTable, read_table, split_heading
+from emberflow.inputs.user_tables.demand import demand_kind, heading_words, read_powers, refuse_missing_codes
+from emberflow.inputs.user_tables.series_units import (
     Scale,
     kilowatts_per_unit,
     pounds_per_unit,
@@ -23,10 +24,9 @@ from emberflow.inputs.series_units import (
     wind_scale,
     with_unit,
 )
-from emberflow.inputs.tables import Column, UserTable, read_table, split_heading
-from emberflow.inputs.time_columns import places_rows
-from emberflow.inputs.time_steps import HOUR
-from emberflow.inputs.timeline import read_timeline
+from emberflow.inputs.user_tables.time_columns import places_rows
+from emberflow.inputs.user_tables.time_steps import HOUR
+from emberflow.inputs.user_tables.timeline import read_timeline
 
 _SCALES = {"price": price_scale, "wind": wind_scale, "demand": power_scale, "heat": power_scale}
 _EXAMPLE_UNITS = {"price": "GBP/MWh", "wind": "kW", "demand": "kW", "heat": "kW"}

@@ -7,8 +7,8 @@ from itertools import groupby
 import numpy as np
 
 from emberflow.errors import InputError
-from emberflow.inputs.tables import Column, UserTable
-from emberflow.inputs.time_columns import (
+from emberflow.inputs.user_tables.columns import Column, UserTable
+from emberflow.inputs.user_tables.time_columns import (
     UNIX_EPOCH,
     holds_dates,
     is_headed_utc,
@@ -17,7 +17,7 @@ from emberflow.inputs.time_columns import (
     serial_time,
     time_columns,
 )
-from emberflow.inputs.time_steps import (
+from emberflow.inputs.user_tables.time_steps import (
     DAY,
     HOUR,
     BackwardsError,
@@ -30,7 +30,7 @@ from emberflow.inputs.time_steps import (
     refuse_clock_changes,
     usual_step,
 )
-from emberflow.inputs.timestamps import (
+from emberflow.inputs.user_tables.timestamps import (
     has_clock,
     named_offset,
     read_clock,

@@ -1,0 +1,1 @@
+"""The diagram and the energy flows of any solved plant, as plain values for the reports."""

@@ -1,0 +1,32 @@
+"""The tables and plots that a plant or a study reports, as plain values."""
+
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows under columns of (name, unit)."""
+
+    title: str
+    columns: list[tuple[str, str]]
+    rows: list[list[Any]]
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Lines from the table named `table`: each column in `y` against the column `x`.
+
+    With `group`, each value of that column gives a line of its own. Other values of `kind`:
+    "bar", a bar of each `y` for each label in `x`, with any column `<y>_error` as its error;
+    "tornado", where `y` is the base value, then those at the input's low and high ends;
+    "histogram" of `x`; "scatter"; "steps", where each value holds until the next;
+    and "contour" of `y[1]` over a grid of `x` and `y[0]`.
+    """
+
+    title: str
+    table: str
+    x: str
+    y: tuple[str, ...]
+    group: str = ""
+    kind: str = "line"
