@@ -13,7 +13,7 @@ from pathlib import Path
 from emberflow.errors import EmberflowError, InputError
 from emberflow.reporting.csv_format import result_tables, table_csv
 from emberflow.reporting.json_format import load_result, result_json
-from emberflow.reporting.plots import SOFTWARE
+from emberflow.reporting.plots import is_own_plot
 from emberflow.reporting.reports import EXTENSIONS, is_untouched_report, report_files
 from emberflow.studies.result import Result
 
@@ -22,7 +22,6 @@ _REPORT = "report"
 _REPORT_FILES = tuple(_REPORT + extension for extension in EXTENSIONS)
 _ALWAYS_WRITTEN = (_RESULT_FILE, "results.csv", "inputs.csv", "streams.csv", *_REPORT_FILES)
 _SIGNATURE = b"\n# As Emberflow wrote it: "
-_PNG_HEADER = 256  # bytes
 _SCRATCH_PREFIX = ".emberflow-"
 
 
@@ -123,11 +122,8 @@ def _own_files(folder: Path) -> list[str]:
     except InputError:
         return own
     own.append(_RESULT_FILE)
-    for name in (_file_name(chart, "png") for chart in earlier.charts):
-        if (folder / name).is_file():
-            with (folder / name).open("rb") as file:
-                if b"Software\0" + SOFTWARE.encode() in file.read(_PNG_HEADER):
-                    own.append(name)
+    plots = (_file_name(chart, "png") for chart in earlier.charts)
+    own += [name for name in plots if is_own_plot(folder / name)]
     headings = {name: replace(table, rows=table.rows[:1]) for name, table in earlier.tables.items()}
     for name, content in _csv_files(replace(earlier, tables=headings)).items():
         if (folder / name).is_file():

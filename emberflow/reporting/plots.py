@@ -3,6 +3,7 @@
 import io
 import textwrap
 import warnings
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from emberflow.reporting.formatting import cell_text, clipped
 from emberflow.studies.result import Chart, Table
 
 SOFTWARE = "Emberflow"
+_PNG_HEADER = 256  # bytes
 _SIZE = (7.5, 4.2)  # inches
 _PIXELS = 900  # across the axes
 _LONGEST = 64  # letters of a label
@@ -22,6 +24,14 @@ def chart_png(chart: Chart, table: Table) -> bytes:
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a user's letter that the font lacks is a box
         draw(chart, table).savefig(picture, format="png", dpi=130, metadata={"Software": SOFTWARE})
     return picture.getvalue()
+
+
+def is_own_plot(path: Path) -> bool:
+    """Whether `chart_png` made this file."""
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return b"Software\0" + SOFTWARE.encode() in file.read(_PNG_HEADER)
 
 
 def draw(chart: Chart, table: Table) -> Any:

@@ -6,10 +6,8 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from emberflow.errors import EmberflowError
-from emberflow.reporting.plots import SOFTWARE, chart_png
+from emberflow.reporting.plots import chart_png, is_own_plot
 from emberflow.studies.result import Result
-
-_PNG_HEADER = 256  # bytes
 
 
 def write_plots(result: Result, table: Path, drawn: Mapping[str, bytes] | None = None) -> list[str]:
@@ -18,7 +16,7 @@ def write_plots(result: Result, table: Path, drawn: Mapping[str, bytes] | None =
     for name, chart in result.charts.items():
         path = table.with_name(f"{table.stem}-{name}.png")
         try:
-            if os.path.lexists(path) and not _is_ours(path):
+            if os.path.lexists(path) and not is_own_plot(path):
                 said.append(f"No plot was written: {path} is not Emberflow's. Move it and run this again.")
                 continue
             with tempfile.TemporaryDirectory(prefix=".emberflow-", dir=path.parent) as scratch:
@@ -29,10 +27,3 @@ def write_plots(result: Result, table: Path, drawn: Mapping[str, bytes] | None =
             raise EmberflowError(f"Cannot write the plot {path} ({error.strerror}).") from None
         said.append(f"Wrote the plot to {path}")
     return said or ["There is no number to plot."]
-
-
-def _is_ours(path: Path) -> bool:
-    if not path.is_file():
-        return False
-    with path.open("rb") as file:
-        return b"Software\0" + SOFTWARE.encode() in file.read(_PNG_HEADER)
