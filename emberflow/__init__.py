@@ -10,8 +10,9 @@ if TYPE_CHECKING:
     from emberflow.solver import use_embedded_ipopt
     from emberflow.studies.calibration.study import calibrate
     from emberflow.studies.case import load_case
-    from emberflow.studies.dispatching.study import dispatch
+    from emberflow.studies.dispatching.study import dispatch, reduced_model
     from emberflow.studies.optimization.study import optimize
+    from emberflow.studies.own_plants.registration import register_plant
     from emberflow.studies.run import run
     from emberflow.studies.sensitivities.study import sensitivity
     from emberflow.studies.sweeps.study import sweep
@@ -30,6 +31,8 @@ __all__ = [
     "load_case",
     "load_result",
     "optimize",
+    "reduced_model",
+    "register_plant",
     "run",
     "sensitivity",
     "sweep",
@@ -44,6 +47,8 @@ _HOMES = {
     "load_case": "emberflow.studies.case",
     "load_result": "emberflow.reporting.json_format",
     "optimize": "emberflow.studies.optimization.study",
+    "reduced_model": "emberflow.studies.dispatching.study",
+    "register_plant": "emberflow.studies.own_plants.registration",
     "run": "emberflow.studies.run",
     "sensitivity": "emberflow.studies.sensitivities.study",
     "sweep": "emberflow.studies.sweeps.study",

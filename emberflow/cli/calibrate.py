@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import emberflow
-from emberflow.cli.options import CaseArgument, JsonOption, OutOption, SetOption, SolverOption, read_overrides
+from emberflow.cli.options import CaseArgument, JsonOption, OutOption, SetOption, SolverOption, read_case
 from emberflow.cli.streams import reported_failures
 from emberflow.cli.study import present
 
@@ -35,5 +35,5 @@ def calibrate(
         return {"calibrated.toml": case_template(replace(fitted, description=said))}
 
     with reported_failures(as_json=as_json):
-        loaded = emberflow.load_case(case, read_overrides(settings))
+        loaded = read_case(case, settings)
         present(lambda: emberflow.calibrate(loaded, runs_file, solver=solver), as_json, out, case_files)

@@ -7,10 +7,11 @@ from emberflow.cli.options import (
     CaseArgument,
     JsonOption,
     OutOption,
+    PluginOption,
     SetOption,
     SolverOption,
     option,
-    read_overrides,
+    read_case,
 )
 from emberflow.cli.streams import reported_failures
 from emberflow.cli.study import present
@@ -42,6 +43,7 @@ def optimize(
         option("--switch", "VARIED=OTHER", "Find the value of OTHER at which both ends of VARIED tie."),
     ] = None,
     settings: SetOption = None,
+    plugins: PluginOption = None,
     as_json: JsonOption = False,
     out: OutOption = None,
     solver: SolverOption = "auto",
@@ -51,7 +53,7 @@ def optimize(
     from emberflow.studies.variations import split_assignments
 
     with reported_failures(as_json=as_json):
-        loaded = emberflow.load_case(case, read_overrides(settings))
+        loaded = read_case(case, settings, plugins)
         ranges = split_assignments("--vary", vary or [], "engine.syngas_fraction=0.2:0.8")
         options = split_assignments("--choose", choose or [], "compressor.stages=3,4,5")
         present(

@@ -1,17 +1,26 @@
 """The arguments that commands share."""
 
-from typing import Annotated
+import sys
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from emberflow.errors import InputError
+from emberflow.cli.streams import stdout_to_stderr
+from emberflow.errors import InputError, InstallError
+
+if TYPE_CHECKING:
+    from emberflow.studies.case import Case
 
 CaseArgument = Annotated[
-    str, typer.Argument(metavar="CASE", help="A built-in case's name, or a TOML case file.")
+    str, typer.Argument(metavar="CASE", help="A name from `emberflow cases`, or a TOML case file.")
 ]
 SetOption = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change an input, as in engine.power=450kW. Repeatable."),
+]
+PluginOption = Annotated[
+    list[str] | None,
+    typer.Option("--plugin", metavar="FILE.py", help="Run this file first, to add its plants. Repeatable."),
 ]
 SolverOption = Annotated[
     str,
@@ -33,6 +42,40 @@ SchedulerOption = Annotated[
 def option(name: str, metavar: str, text: str) -> typer.models.OptionInfo:
     declared: typer.models.OptionInfo = typer.Option(name, metavar=metavar, help=text, show_default=False)
     return declared
+
+
+def read_case(case: str, settings: list[str] | None, plugins: list[str] | None = None) -> "Case":
+    """The case with its `--set` options. A broken plugin stops only a case that cannot do without it."""
+    from emberflow.studies.case import load_case
+
+    overrides = read_overrides(settings)
+    faults = load_plugins(plugins)
+    try:
+        with stdout_to_stderr():  # an installed plant may print as it loads
+            loaded = load_case(case, overrides)
+    except InputError as error:
+        raise InputError("\n".join([*faults, str(error)])) from None
+    warn(faults)
+    return loaded
+
+
+def load_plugins(files: list[str] | None) -> list[str]:
+    """Load each `--plugin`, and return what went wrong in their own code."""
+    from emberflow.studies.own_plants.registration import load_plugin
+
+    faults = []
+    for file in files or []:
+        try:
+            with stdout_to_stderr():
+                load_plugin(file)
+        except InstallError as error:
+            faults.append(str(error))
+    return faults
+
+
+def warn(faults: list[str]) -> None:
+    for fault in faults:
+        print(f"Warning: {fault}", file=sys.stderr)
 
 
 def read_overrides(settings: list[str] | None) -> dict[str, str]:

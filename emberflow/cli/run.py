@@ -5,7 +5,15 @@ from typing import Annotated
 import typer
 
 import emberflow
-from emberflow.cli.options import CaseArgument, JsonOption, OutOption, SetOption, SolverOption, read_overrides
+from emberflow.cli.options import (
+    CaseArgument,
+    JsonOption,
+    OutOption,
+    PluginOption,
+    SetOption,
+    SolverOption,
+    read_case,
+)
 from emberflow.cli.streams import reported_failures
 from emberflow.cli.study import present
 
@@ -13,6 +21,7 @@ from emberflow.cli.study import present
 def run(
     case: CaseArgument,
     settings: SetOption = None,
+    plugins: PluginOption = None,
     as_json: JsonOption = False,
     out: OutOption = None,
     solver: SolverOption = "auto",
@@ -23,5 +32,5 @@ def run(
 ) -> None:
     """Solve a case and print its results."""
     with reported_failures(as_json=as_json):
-        loaded = emberflow.load_case(case, read_overrides(settings))
+        loaded = read_case(case, settings, plugins)
         present(lambda: emberflow.run(loaded, solver=solver, check_grid=check_grid), as_json, out)

@@ -4,17 +4,17 @@ from typing import Annotated
 
 import typer
 
-import emberflow
 from emberflow.cli.options import (
     CaseArgument,
     JobsOption,
     JsonOption,
     OutOption,
+    PluginOption,
     SchedulerOption,
     SetOption,
     SolverOption,
     option,
-    read_overrides,
+    read_case,
 )
 from emberflow.cli.streams import reported_failures
 from emberflow.cli.study import present
@@ -36,6 +36,7 @@ def sensitivity(
     jobs: JobsOption = 1,
     scheduler: SchedulerOption = None,
     settings: SetOption = None,
+    plugins: PluginOption = None,
     solver: SolverOption = "auto",
     as_json: JsonOption = False,
     out: OutOption = None,
@@ -46,7 +47,7 @@ def sensitivity(
     from emberflow.studies.variations import split_assignments
 
     with reported_failures():
-        loaded = emberflow.load_case(case, read_overrides(settings))
+        loaded = read_case(case, settings, plugins)
         workers = Workers(jobs, scheduler, solver, progress=True)
         ranges = split_assignments("--vary", vary or [], "engine.syngas_fraction=0.2:0.8")
         reach = "10%" if span is None and not sobol else span

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import sys
 from pathlib import Path
-from pkgutil import resolve_name
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Annotated
 
@@ -14,11 +13,12 @@ import emberflow
 from emberflow.cli.options import (
     CaseArgument,
     JobsOption,
+    PluginOption,
     SchedulerOption,
     SetOption,
     SolverOption,
     option,
-    read_overrides,
+    read_case,
 )
 from emberflow.cli.streams import reported_failures, stdout_to_stderr, write
 from emberflow.cli.study import out_path, with_command
@@ -55,6 +55,7 @@ def sweep(
     jobs: JobsOption = 1,
     scheduler: SchedulerOption = None,
     settings: SetOption = None,
+    plugins: PluginOption = None,
     solver: SolverOption = "auto",
 ) -> None:
     """Solve a grid or a table of points. After an interruption the same command resumes."""
@@ -62,7 +63,7 @@ def sweep(
     from emberflow.studies.variations import split_assignments
 
     with reported_failures(), TemporaryDirectory() as scratch:
-        loaded = emberflow.load_case(case, read_overrides(settings))
+        loaded = read_case(case, settings, plugins)
         axes = split_assignments("--vary", vary or [], "engine.syngas_fraction=0.2:0.8:7")
         freed = split_assignments("--free", free or [], "engine.syngas_fraction=0.2:0.8")
         goal = {"minimize": minimize, "maximize": maximize, "vary": freed, "subject_to": subject_to}
@@ -108,9 +109,7 @@ def _report(case: Case, path: Path, name: str | None, solver: str, tally: Tally)
     from emberflow.reporting.sweep_plots import write_plots
     from emberflow.studies.sweeps.report import sweep_result, with_design_point, with_rows
 
-    result = with_rows(
-        sweep_result(case, path, name, resolve_name(case.plant.model).HEADLINE), path, tally.warned
-    )
+    result = with_rows(sweep_result(case, path, name, case.plant.model_class().HEADLINE), path, tally.warned)
     with stdout_to_stderr():
         contents = gather(with_command(with_design_point(result, case, solver)))
     print(*write_plots(result, path, contents.plots), sep="\n", file=sys.stderr)

@@ -2,17 +2,17 @@
 
 from typing import Annotated
 
-import emberflow
 from emberflow.cli.options import (
     CaseArgument,
     JobsOption,
     JsonOption,
     OutOption,
+    PluginOption,
     SchedulerOption,
     SetOption,
     SolverOption,
     option,
-    read_overrides,
+    read_case,
 )
 from emberflow.cli.streams import reported_failures
 from emberflow.cli.study import present
@@ -26,6 +26,7 @@ def uncertainty(
     jobs: JobsOption = 1,
     scheduler: SchedulerOption = None,
     settings: SetOption = None,
+    plugins: PluginOption = None,
     solver: SolverOption = "auto",
     as_json: JsonOption = False,
     out: OutOption = None,
@@ -35,6 +36,6 @@ def uncertainty(
     from emberflow.studies.uncertainties.study import uncertainty_study
 
     with reported_failures():
-        loaded = emberflow.load_case(case, read_overrides(settings))
+        loaded = read_case(case, settings, plugins)
         workers = Workers(jobs, scheduler, solver, progress=True)
         present(lambda: uncertainty_study(loaded, workers, results, samples, seed), as_json, out)

@@ -5,13 +5,16 @@ from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import islice
 from numbers import Real
+from types import MethodType
 from typing import Any
 
-from pyomo.environ import units
+from idaes.core import ControlVolume0DBlock
+from pyomo.environ import Expression, units
 
+from emberflow.property_packages.base import MaterialStateData
 from emberflow.property_packages.species import ATOMIC_MASS
 from emberflow.solver.evaluation import Evaluator, evaluate
-from emberflow.unit_models.base import state_of
+from emberflow.unit_models.base import EmberflowUnit, in_watts, state_of
 from emberflow.unit_models.beds.quadrature import time_weights
 
 _J_PER_KWH = 3.6e6
@@ -96,22 +99,58 @@ class Account:
         return [self.mass, self.energy, self.exergy, self.heat, *self.elements.values()]
 
     def residuals(self) -> dict[str, float]:
-        """What fails to balance, relative to what enters."""
+        """What fails to balance, relative to what enters. What does not cross the boundary has none."""
         mass = sum(term for term in self.mass if term > 0)
         # Against exergy, because the formation enthalpy of a water flow would hide any error.
         energy = sum(abs(term) for term in self.exergy) / 2 + sum(map(abs, self.heat))
+        residuals = {"energy": abs(sum(self.energy)) / energy} if energy else {}
+        if not any(self.mass):
+            return residuals
+        mass = mass or -sum(self.mass)
         # A trace element is measured against a millionth of the whole, not against its own round-off.
         elements = [abs(sum(t)) / max(sum(map(abs, t)) / 2, 1e-6 * mass) for t in self.elements.values()]
-        return {
-            "mass": abs(sum(self.mass)) / mass,
-            "elements": max(elements),
-            "energy": abs(sum(self.energy)) / energy,
-        }
+        return {"mass": abs(sum(self.mass)) / mass, "elements": max(elements, default=0.0)} | residuals
 
     @property
     def exergy_kwh(self) -> float:
         """Exergy in less exergy out."""
         return sum(self.exergy) / _J_PER_KWH
+
+
+def has_accounts(port: Any) -> bool:
+    """Whether a port is on one of our property packages, whose states share a datum."""
+    first: Any = next(port.iter_vars(), None)
+    return hasattr(first, "parent_block") and isinstance(first.parent_block(), MaterialStateData)
+
+
+def equip(unit: Any) -> bool:
+    """Give a stock unit, or a user's, what a plant asks of ours. True if the accounts can hold it.
+
+    Its `work_mechanical` counts as electricity, and its control volume's heat as crossing the boundary.
+    """
+    has_power = hasattr(unit, "electricity_in")
+    if not has_power and hasattr(unit, "work_mechanical"):
+        unit.electricity_in = MethodType(_shaft_work, unit)
+    volume = unit.component("control_volume")
+    is_heated = isinstance(volume, ControlVolume0DBlock) and volume.component("heat") is not None
+    if is_heated and not has_power and not hasattr(unit, "heat_loss"):
+        unit.heat_loss = Expression(unit.flowsheet().time, rule=lambda _, t: -in_watts(volume.heat[t]))
+        if not hasattr(unit, "heat_source_temperature"):
+            unit.heat_source_temperature = MethodType(_outlet_temperature, unit)
+    for name in ("ports", "limits", "warnings", "electricity_in", "heat_source_temperature", "accumulation"):
+        if not hasattr(unit, name):
+            setattr(unit, name, MethodType(getattr(EmberflowUnit, name), unit))
+    ports = list(unit.ports())
+    # IDAES's Feed and Product stand for the surroundings.
+    return all(map(has_accounts, ports)) and (len(ports) > 1 or (has_power and hasattr(unit, "flowsheet")))
+
+
+def _shaft_work(unit: Any, t: float = 0) -> Any:
+    return in_watts(unit.work_mechanical[t])
+
+
+def _outlet_temperature(unit: Any, t: float = 0) -> Any:
+    return unit.control_volume.properties_out[t].temperature
 
 
 def unit_account(member: Member, dead_state: float, value: Evaluator) -> Account:

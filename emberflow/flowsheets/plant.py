@@ -6,16 +6,19 @@ from typing import Any, ClassVar
 
 from idaes.core import FlowsheetBlock
 from idaes.core.scaling.util import get_scaling_factor, set_scaling_factor
+from idaes.core.util.initialization import propagate_state
 from pyomo.common.collections import ComponentMap, ComponentSet
 from pyomo.common.gc_manager import PauseGC
 from pyomo.environ import ConcreteModel, TransformationFactory, units
-from pyomo.network import Arc
+from pyomo.network import Arc, Port
 
 from emberflow.flowsheets.ledger import (
     Account,
     Member,
     boundary_account,
     describe_stream,
+    equip,
+    has_accounts,
     unit_account,
 )
 from emberflow.flowsheets.outputs import Output
@@ -23,6 +26,7 @@ from emberflow.flowsheets.reduced import ReducedModel
 from emberflow.flowsheets.specification import Specification
 from emberflow.flowsheets.tables import Chart, Table
 from emberflow.solver.evaluation import Evaluator, evaluate
+from emberflow.solver.stock_units import initialize_stock_unit
 from emberflow.unit_models import Limit
 from emberflow.unit_models.base import state_of
 from emberflow.unit_models.scaler import nominal_values
@@ -34,7 +38,7 @@ _ROUND_OFF = 1e-14
 class Plant:
     """A square flowsheet on `fs`, driven by the input variables in `spec`.
 
-    A subclass writes `build`, `estimate_process` and `outputs`, and may add to the other methods.
+    A subclass writes `build` and `outputs`, and may add to the other methods.
     """
 
     HEADLINE: ClassVar[tuple[str, ...]] = ()
@@ -43,6 +47,10 @@ class Plant:
     """Soft limits that, if broken, are named ahead of any hard ones, as their likely cause."""
     CYCLIC: ClassVar[bool] = False
     """Whether its units run for set hours of a day, and not all the time."""
+    POWER_RESULTS: ClassVar[tuple[str, str]] = ("charge_power", "net_power")
+    """The results that are the electricity taken and delivered. One that the plant lacks counts as zero."""
+    INLET_INPUTS: ClassVar[Mapping[str, tuple[str, ...]]] = {}
+    """By stream, the inputs that describe an inlet. They follow the stream if a user's own unit feeds it."""
 
     def __init__(self, inputs: Any, flowsheet: Any = None) -> None:
         if flowsheet is None:
@@ -52,6 +60,8 @@ class Plant:
         self.spec = Specification(flowsheet, inputs)
         self.members: list[Member] = []
         self.sources = ComponentSet()  # units that stand for the surroundings, outside the accounts
+        self.outsiders: list[Member] = []  # enrolled, but of a kind that the accounts cannot hold
+        self._enrolled: list[Any] = []
         self.economics: Any = None
         self.streams: dict[str, Any] = {}
         self._upstream = ComponentMap()
@@ -91,7 +101,7 @@ class Plant:
 
     def estimate_process(self) -> None:
         """Give every unit starting values, in flow order, from the values in `spec`."""
-        raise NotImplementedError
+        self.advance(*self.sources, *self._enrolled)
 
     def outputs(self) -> dict[str, Output]:
         """The results that are smooth expressions of the model."""
@@ -110,28 +120,40 @@ class Plant:
         self, unit: Any, label: str, duration: Any = 1 * units.h, remedy: str | Mapping[str, str] = ""
     ) -> Any:
         """Enter a unit in the plant's accounts and limits. Units with one label share a row."""
-        self.members.append(Member(unit, label, duration, remedy))
+        (self.members if equip(unit) else self.outsiders).append(Member(unit, label, duration, remedy))
+        self._enrolled.append(unit)
         return unit
 
     def connect(self, name: str, source: Any, destination: Any) -> None:
         """Join two ports by the stream `name`."""
         self.fs.add_component(f"stream_{name}", Arc(source=source, destination=destination))
         self._upstream[destination] = source
-        self.streams[name] = destination if source.parent_block() in self.sources else source
+        if has_accounts(source):
+            self.streams[name] = destination if self._is_outside(source) else source
+
+    def _is_outside(self, port: Any) -> bool:
+        unit = port.parent_block()
+        return unit in self.sources or any(unit is member.unit for member in self.outsiders)
 
     # Initialising
 
     def feed(self, *ports: Any) -> None:
         """Start each connected port from the stream that enters it."""
         for port in ports:
-            if port in self._upstream:
+            if port in self._upstream and has_accounts(port):
                 copy_state(state_of(self._upstream[port]), state_of(port))
+            elif port in self._upstream:
+                propagate_state(destination=port, source=self._upstream[port])
 
     def advance(self, *steps: Any) -> None:
         """Estimate each unit in turn from the units upstream."""
         for unit in steps:
-            self.feed(*unit.ports())
-            unit.estimate()
+            if hasattr(unit, "estimate"):
+                self.feed(*unit.ports())
+                unit.estimate()
+            else:
+                self.feed(*unit.component_data_objects(Port, descend_into=False))
+                initialize_stock_unit(unit)
 
     def estimate(self) -> None:
         """Starting values and scaling factors for the whole plant, from its inputs alone."""
@@ -166,7 +188,7 @@ class Plant:
                 consequence=f"{member.label}: {limit.consequence}",
                 remedy=member.remedy_for(limit.name),
             )
-            for member in self.members
+            for member in (*self.members, *self.outsiders)
             for limit in self.unit_limits(member.unit)
         ]
 
@@ -207,7 +229,16 @@ class Plant:
     def upstream(self) -> Any:
         """For each inlet that another unit of the plant feeds, that unit's port."""
         pairs = self._upstream.items()
-        return ComponentMap(pair for pair in pairs if pair[1].parent_block() not in self.sources)
+        return ComponentMap(pair for pair in pairs if not any(map(self._is_outside, pair)))
+
+    def source_of(self, port: Any) -> Any:
+        """The unit among `sources` that supplies an inlet, or None."""
+        unit = self._upstream[port].parent_block() if port in self._upstream else None
+        return unit if unit in self.sources else None
+
+    def inlet_rules(self, stream: str) -> list[Any]:
+        """Equations that give way, with no input to follow, if a user's own unit feeds this inlet."""
+        return []
 
     def inner_ports(self) -> Any:
         return ComponentSet(port for pair in self.upstream().items() for port in pair)
@@ -239,7 +270,8 @@ class Plant:
         losses = self.exergy_destroyed() | self.exergy_discarded()
         total = sum(losses.values())
         rows = [
-            [label, loss, loss / total] for label, loss in sorted(losses.items(), key=lambda row: -row[1])
+            [label, loss, loss / (total or 1)]
+            for label, loss in sorted(losses.items(), key=lambda row: -row[1])
         ]
         title, unit = (" in a day", "kWh") if self.CYCLIC else ("", "kW")
         limits = [
@@ -265,7 +297,8 @@ class Plant:
 
     def doubts(self) -> list[str]:
         """The warnings that no limit expresses."""
-        doubts = [f"{member.label}: {text}" for member in self.members for text in member.unit.warnings()]
+        enrolled = (*self.members, *self.outsiders)
+        doubts = [f"{member.label}: {text}" for member in enrolled for text in member.unit.warnings()]
         return doubts + (self.economics.warnings() if self.economics else [])
 
     def idle_inputs(self) -> list[str]:
@@ -281,4 +314,4 @@ class Plant:
         return [(member, unit_account(member, self._dead_state(), evaluator)) for member in self.members]
 
     def _dead_state(self) -> float:
-        return float(self.spec["ambient.temperature"].value)
+        return float(self.spec["ambient.temperature"].value) if self.members else 0.0

@@ -1,6 +1,6 @@
 """The plants that a case can name."""
 
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
 from dataclasses import dataclass
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
@@ -20,27 +20,37 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class PlantType:
-    """A plant's inputs, and its `Plant` class as "module:name" so that IDAES loads only to build it."""
+    """A plant's inputs, and its `Plant` class; as "module:name", IDAES loads only to build it."""
 
     name: str
     inputs: type[Section]
-    model: str
+    model: str | type
+
+    def model_class(self) -> type["Plant"]:
+        found: type[Plant] = resolve_name(self.model) if isinstance(self.model, str) else self.model
+        return found
 
     def build(self, inputs: Section, flowsheet: Any = None) -> "Plant":
         """Build the plant on an empty FlowsheetBlock, or on a model of its own."""
-        plant: Plant = resolve_name(self.model)(inputs, flowsheet)
-        return plant
+        return self.model_class()(inputs, flowsheet)
 
     def settled_inputs(self, inputs: Section) -> dict[str, Any]:
         """See `Plant.settled_inputs`."""
-        return dict(resolve_name(self.model).settled_inputs(inputs))
+        return self.model_class().settled_inputs(inputs)
 
     def structure(self, inputs: Section) -> Hashable:
         """See `Plant.structure`."""
-        shape: Hashable = resolve_name(self.model).structure(inputs)
-        return shape
+        return self.model_class().structure(inputs)
+
+    def check_variable(self, inputs: Section, keys: Collection[str], *, rebuilds: bool) -> None:
+        """Refuse inputs that one model could not follow. The tests see to that for a built-in plant."""
+
+    def code_facts(self) -> dict[str, str]:
+        """What identifies the plant's code, beyond the version of Emberflow."""
+        return {}
 
 
+# `emberflow.register_plant` adds to these.
 PLANTS = {
     plant.name: plant
     for plant in (

@@ -47,9 +47,13 @@ def accept_solution(plant: Plant, outcome: SolveOutcome) -> None:
     """Raise InfeasibleError unless the converged plant is physically possible and its balances close."""
     plant.clear_round_off()
     refuse_breaches(plant.broken_limits(), plant)
-    if (worst := max(plant.balances().values())) > BALANCE_TOLERANCE:
+    if (worst := max(plant.balances().values(), default=0.0)) > BALANCE_TOLERANCE:
+        by_unit = plant.unit_balances().items()
+        names = [name for name, own in by_unit if max(own.values(), default=0.0) > BALANCE_TOLERANCE]
         raise InfeasibleError(
-            f"{outcome.solver} gave a solution with balances out by {worst:.1e}. Try --solver embedded."
+            f"{outcome.solver} gave a solution with balances out by {worst:.1e}, in "
+            f"{', '.join(names) or 'no one unit'}. Try --solver embedded. If the unit is your own, state the "
+            "heat that it exchanges as heat_loss[t], and its power as electricity_in(t)."
         )
 
 

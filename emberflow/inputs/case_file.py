@@ -3,6 +3,7 @@
 import re
 import tomllib
 from dataclasses import dataclass
+from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,11 @@ class CaseFile:
     description: str | None
     tables: dict[str, Any]
     studies: dict[str, Any]
+
+
+def builtin_case_names() -> list[str]:
+    entries = files("emberflow.data").joinpath("cases").iterdir()
+    return sorted(entry.name.removesuffix(".toml") for entry in entries if entry.name.endswith(".toml"))
 
 
 def read_case_file(path: Path) -> CaseFile:

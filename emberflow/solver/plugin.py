@@ -1,7 +1,8 @@
 """The embedded IPOPT as a Pyomo solver."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from types import SimpleNamespace
 from typing import Any, Self
 
@@ -28,6 +29,7 @@ _IGNORED_KEYWORDS = {
     "symbolic_solver_labels",
     "writer_config",
 }
+_IPOPT_NAMES = ("ipopt", "ipopt_v2")
 _ERRORS = ("internalSolverError", "invalidProblem")
 
 
@@ -114,10 +116,27 @@ def use_embedded_ipopt() -> None:
     """Make "ipopt", "ipopt_v2" and IDAES's `get_solver()` mean the embedded IPOPT in this process."""
     import idaes.core.solvers  # first, so that nothing it registers replaces ours
 
-    for name in ("ipopt", "ipopt_v2"):
+    for name in _IPOPT_NAMES:
         SolverFactory.unregister(name)
         SolverFactory.register(name, doc=SolverFactory.doc(EmbeddedIpopt.name))(EmbeddedIpopt)
     idaes.cfg.default_solver = "ipopt"
+
+
+@contextmanager
+def embedded_ipopt() -> Iterator[None]:
+    """`use_embedded_ipopt` for a while, after which the user's own solvers are back."""
+    import idaes.core.solvers
+
+    saved = {name: (SolverFactory.get_class(name), SolverFactory.doc(name)) for name in _IPOPT_NAMES}
+    default = idaes.cfg.default_solver
+    use_embedded_ipopt()
+    try:
+        yield
+    finally:
+        idaes.cfg.default_solver = default
+        for name, (solver, doc) in saved.items():
+            SolverFactory.unregister(name)
+            SolverFactory.register(name, doc)(solver)
 
 
 def _refuse_unknown(keywords: Mapping[str, Any]) -> None:

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from importlib.resources import files
 from math import isclose
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,12 +12,14 @@ from typing import TYPE_CHECKING, Any
 from emberflow.data import read_data
 from emberflow.errors import InputError
 from emberflow.inputs import Section
-from emberflow.inputs.case_file import CaseFile, parse_case_file, read_case_file
+from emberflow.inputs.case_file import CaseFile, builtin_case_names, parse_case_file, read_case_file
 from emberflow.inputs.kinds import existing_file
 from emberflow.inputs.layers import Layer, read_layers
 
 if TYPE_CHECKING:
     from emberflow.flowsheets.registry import PlantType
+
+_OWN_PLANTS = "A plant of your own needs --plugin FILE.py, or emberflow.register_plant."
 
 
 @dataclass(frozen=True)
@@ -41,11 +42,11 @@ class Case:
 
 def builtin_cases() -> dict[str, str]:
     """The description of each built-in case, by name."""
-    return {name: _read(name).description or "" for name in _builtin_names()}
+    return {name: _read(name).description or "" for name in builtin_case_names()}
 
 
 def load_case(case: Case | str | os.PathLike[str], overrides: Mapping[str, object] | None = None) -> Case:
-    """Load a built-in case or a case file, or copy a loaded case, with `overrides` on top.
+    """Load a case by its name or its file, or copy a loaded case, with `overrides` on top.
 
     Overrides are written as in a case file: `{"engine.power": "450 kW", "compressor.stages": 3}`.
     """
@@ -59,7 +60,7 @@ def load_case(case: Case | str | os.PathLike[str], overrides: Mapping[str, objec
     chain = _chain(source)
     plant = _plant(chain)
     defaults = plant.inputs()
-    builtins = [name for name in chain if isinstance(name, str)]
+    builtins = [name for name in chain if isinstance(name, str) and name in builtin_case_names()]
     layers = [
         Layer(file.tables, str(place), place.parent if isinstance(place, Path) else Path())
         for place, file in chain.items()
@@ -78,20 +79,29 @@ def load_case(case: Case | str | os.PathLike[str], overrides: Mapping[str, objec
     )
 
 
-def _builtin_names() -> list[str]:
-    entries = files("emberflow.data").joinpath("cases").iterdir()
-    return sorted(entry.name.removesuffix(".toml") for entry in entries if entry.name.endswith(".toml"))
+def _is_name(case: str) -> bool:
+    """Whether this names a built-in case, or a user's plant, whose defaults are a case."""
+    from emberflow.studies.own_plants.registration import own_plant
+
+    return case in builtin_case_names() or own_plant(case) is not None
+
+
+def _with_own(names: Iterable[str]) -> str:
+    """These names and those of the user's plants, for a message."""
+    from emberflow.studies.own_plants.registration import own_cases
+
+    return ", ".join(dict.fromkeys([*names, *own_cases()[0]]))
 
 
 def _locate(case: str | os.PathLike[str]) -> str | Path:
-    """A built-in case's name, or else the path of a file."""
-    if isinstance(case, str) and case in _builtin_names():
+    """A case's name, or else the path of a file."""
+    if isinstance(case, str) and _is_name(case):
         return case
     path = os.path.expanduser(case)  # noqa: PTH111 - Path's own methods raise on names they dislike
     if not os.path.exists(path):  # noqa: PTH110
         raise InputError(
             f'"{case}" is neither a file nor a built-in case. '
-            f"The built-in cases are {', '.join(_builtin_names())}."
+            f"The cases are {_with_own(builtin_case_names())}. {_OWN_PLANTS}"
         )
     return Path(path)
 
@@ -99,14 +109,19 @@ def _locate(case: str | os.PathLike[str]) -> str | Path:
 def _read(source: str | Path) -> CaseFile:
     if isinstance(source, Path):
         return read_case_file(source)
-    return parse_case_file(read_data(f"cases/{source}"), source)
+    if source in builtin_case_names():
+        return parse_case_file(read_data(f"cases/{source}"), source)
+    from emberflow.studies.own_plants.registration import own_plant
+
+    plant = own_plant(source)
+    return CaseFile(source, None, plant.description if plant else None, {}, {})
 
 
 def _chain(source: str | Path) -> dict[str | Path, CaseFile]:
     """A case's files by name or path, from the one that extends nothing to `source` itself."""
     chain = {source: _read(source)}
     while (parent := chain[source].extends) is not None:
-        if parent in _builtin_names():
+        if _is_name(parent):
             source = parent
         else:
             try:
@@ -114,7 +129,7 @@ def _chain(source: str | Path) -> dict[str | Path, CaseFile]:
             except InputError as error:
                 raise InputError(
                     f'{source}: extends = "{parent}": {error}. '
-                    f"Allowed: a case file, or one of {', '.join(_builtin_names())}."
+                    f"Allowed: a case file, or one of {_with_own(builtin_case_names())}. {_OWN_PLANTS}"
                 ) from None
         if source in {place.resolve() if isinstance(place, Path) else place for place in chain}:
             circle = " -> ".join(map(str, [*chain, source]))
@@ -125,13 +140,14 @@ def _chain(source: str | Path) -> dict[str | Path, CaseFile]:
 
 def _plant(chain: Mapping[str | Path, CaseFile]) -> PlantType:
     from emberflow.flowsheets.registry import PLANTS
+    from emberflow.studies.own_plants.registration import own_plant
 
     (root, root_file), *others = chain.items()
     name = root_file.plant
-    if name is None or name not in PLANTS:
+    if name is None or (name not in PLANTS and own_plant(name) is None):
         raise InputError(
-            f'{root}: plant = "{name}" is not a known plant. Allowed: {", ".join(PLANTS)}. '
-            "To start from a built-in case, write extends in place of plant."
+            f'{root}: plant = "{name}" is not a known plant. Allowed: {_with_own(PLANTS)}. '
+            f"To start from a built-in case, write extends in place of plant. {_OWN_PLANTS}"
         )
     for place, file in others:
         if file.plant not in (None, name):

@@ -55,6 +55,14 @@ def idle_warnings(case: Case, plant: Plant, keys: Iterable[str]) -> list[str]:
     ]
 
 
+def _unchecked(plant: Plant) -> list[str]:
+    """What the balances leave out."""
+    if not plant.members:
+        return ["No balances were checked, since no unit on Emberflow's property packages is enrolled."]
+    labels = ", ".join(member.label for member in plant.outsiders)
+    return [f"The balances, exergy and energy flows leave out: {labels}."] if labels else []
+
+
 def collect_result(case: Case, plant: Plant, outcome: SolveOutcome) -> Result:
     """Read a solved plant into plain values."""
     from emberflow.flowsheets.overview.diagram import connections
@@ -64,6 +72,7 @@ def collect_result(case: Case, plant: Plant, outcome: SolveOutcome) -> Result:
     value = Evaluator()
     inputs = case.inputs.flatten()
     results = {name: Quantity(float(value(out.in_unit())), out.unit) for name, out in plant.outputs().items()}
+    powers = {name: entry.value for name, entry in results.items() if entry.unit == "kW"}
     return Result(
         case=case.name,
         inputs={
@@ -92,10 +101,10 @@ def collect_result(case: Case, plant: Plant, outcome: SolveOutcome) -> Result:
             "seconds": outcome.seconds,
         },
         headline=list(plant.HEADLINE),
-        notes=plant.notes(),
+        notes=[*plant.notes(), *_unchecked(plant)],
         charts=plant.charts(),
         description=case.description,
         flowsheet=connections(plant),
-        energy=energy_flows(plant, {name: entry.value for name, entry in results.items()}),
+        energy=energy_flows(plant, powers) if plant.members else {},
         provenance=provenance(case),
     )

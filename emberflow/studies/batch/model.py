@@ -59,6 +59,7 @@ class PlantModel:
     """
 
     def __init__(self, case: Case, keys: Collection[str], solver: str = "embedded") -> None:
+        case.plant.check_variable(case.inputs, keys, rebuilds=True)
         self.plant = plant = case.plant.build(case.inputs)
         self._case, self._solver = case, solver
         outputs, self._limits, self._balances = plant.outputs(), plant.limits(), plant.boundary_terms()
@@ -123,7 +124,7 @@ class PlantModel:
             replace(self._limits[k], quantity=float(quantities[k]), bound=float(bounds[k]))
             for k in np.flatnonzero(breaches).tolist()
         ]
-        imbalance = max(self._balances.with_terms(terms.tolist()).residuals().values())
+        imbalance = max(self._balances.with_terms(terms.tolist()).residuals().values(), default=0.0)
         return Reading(
             np.where(np.abs(results) < _ROUND_OFF, 0.0, results), broken, imbalance, watched.tolist()
         )

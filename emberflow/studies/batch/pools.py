@@ -12,6 +12,7 @@ from typing import Any, Protocol
 from emberflow import __version__
 from emberflow.errors import EmberflowError, InputError, InstallError
 from emberflow.studies.batch.chunks import Chunk
+from emberflow.studies.batch.packing import packed, unpacked
 from emberflow.studies.batch.points import Row
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -30,11 +31,11 @@ class Pool(Protocol):
     def close(self) -> None: ...
 
 
-def _solve(chunk: Chunk) -> list[Row]:
+def _solve(chunk: bytes) -> list[Row]:
     # Imported here, so that only the workers load IDAES.
     from emberflow.studies.batch.worker import solve_chunk
 
-    return solve_chunk(chunk)
+    return solve_chunk(unpacked(chunk))
 
 
 def _leave_with(parent: int) -> None:
@@ -74,11 +75,12 @@ class LocalPool:
         return list(range(len(self._executors)))
 
     def submit(self, worker: int, chunk: Chunk) -> "Future[list[Row]]":
+        data = packed(chunk)
         try:
-            future: Future[list[Row]] = self._executors[worker].submit(_solve, chunk)
+            future: Future[list[Row]] = self._executors[worker].submit(_solve, data)
         except self.deaths:  # it died while idle
             self.replace(worker)
-            future = self._executors[worker].submit(_solve, chunk)
+            future = self._executors[worker].submit(_solve, data)
         return future
 
     def replace(self, worker: int) -> None:
@@ -136,7 +138,9 @@ class ClusterPool:
 
     def submit(self, worker: str, chunk: Chunk) -> "Future[list[Row]]":
         outcome: Future[list[Row]] = Future()
-        remote = self._client.submit(_solve, chunk, workers=[worker], allow_other_workers=True, pure=False)
+        remote = self._client.submit(
+            _solve, packed(chunk), workers=[worker], allow_other_workers=True, pure=False
+        )
         self._futures.add(remote)
 
         def relay(done: Any) -> None:

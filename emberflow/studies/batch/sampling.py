@@ -89,7 +89,7 @@ def chosen_results(base: Result, asked: str | Sequence[str] | None, most: int) -
     for name in listed(asked):
         if name not in numeric:
             raise unknown_result(name, numeric)
-    chief = dict.fromkeys(("coe", "npv", *base.headline))
+    chief = dict.fromkeys(("coe", "npv", *(base.headline or numeric)))
     return listed(asked) or [x for x in chief if x in numeric and base.results[x].value is not None][:most]
 
 

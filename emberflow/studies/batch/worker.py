@@ -15,6 +15,7 @@ from emberflow.studies.batch.model import PlantModel, Reading, State
 from emberflow.studies.batch.points import Row
 from emberflow.studies.case import Case
 from emberflow.studies.optimization.study import optimize
+from emberflow.studies.own_plants.plant_type import PlantError
 from emberflow.studies.variations import with_values
 
 _MODELS_KEPT = 3
@@ -32,12 +33,14 @@ def forget_models() -> None:
 
 
 def chunk_rows(chunk: Chunk) -> Iterator[Row]:
-    """One row for each point, whatever goes wrong with it."""
+    """One row for each point, whatever goes wrong with it. Only a fault in the plant's code ends them."""
     solver = _ChunkSolver(chunk)
     for number, point in zip(chunk.numbers, chunk.points, strict=True):
         try:
             case = with_values(chunk.job.case, dict(zip(chunk.job.keys, point, strict=True)))
             row = solver.solve(number, case) if chunk.job.optimize is None else _optimum(number, case, chunk)
+        except PlantError:
+            raise
         except EmberflowError as error:
             row = Row(number, str(error))
         except (ArithmeticError, ValueError, RuntimeError, TypeError) as error:

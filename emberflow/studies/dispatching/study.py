@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from emberflow.errors import InputError
 from emberflow.studies.case import Case, load_case
 from emberflow.studies.result import Result
+
+if TYPE_CHECKING:
+    from emberflow.flowsheets.reduced import ReducedModel
 
 
 def dispatch(
@@ -25,11 +28,7 @@ def dispatch(
 
     case = load_case(case, overrides)
     inputs: Any = case.inputs
-    if not hasattr(inputs, "series"):
-        raise InputError(
-            f'{case.name} is a "{case.plant.name}" plant, which stores no electricity to dispatch. '
-            "Allowed: the hybrid-caes cases and it-ess."
-        )
+    _require_storage(case)
     series = read_user_series(inputs)
     # Only now, so that bad input is refused before IDAES loads.
     from emberflow.flowsheets.solving import solve_plant
@@ -42,3 +41,33 @@ def dispatch(
     model = plant.reduced_model(solver)
     comparison = compare(model, build_market(inputs, model, series), inputs.dispatch.charge_start)
     return dispatch_result(design, plant.economics, comparison)
+
+
+def reduced_model(
+    case: Case | str | os.PathLike[str],
+    overrides: Mapping[str, object] | None = None,
+    *,
+    solver: str = "auto",
+) -> ReducedModel:
+    """Solve a storage plant, and return the machines, modes and stores that `dispatch` operates.
+
+    They are plain numbers, for a multi-period model of your own.
+    """
+    case = load_case(case, overrides)
+    _require_storage(case)
+    from emberflow.flowsheets.solving import solve_plant
+    from emberflow.studies.run import reference_values
+
+    plant = case.plant.build(case.inputs)
+    solve_plant(plant, solver, reference_values(case))
+    return plant.reduced_model(solver)
+
+
+def _require_storage(case: Case) -> None:
+    from emberflow.flowsheets.common.dispatch_inputs import Series
+
+    if not isinstance(getattr(case.inputs, "series", None), Series):
+        raise InputError(
+            f'{case.name} is a "{case.plant.name}" plant, which stores no electricity to dispatch. '
+            "Allowed: the hybrid-caes cases and it-ess."
+        )

@@ -29,6 +29,9 @@ class DesignProblem:
 
     def __init__(self, case: Case, request: Request) -> None:
         self.case, self.request, self.has_beds = case, request, has_grid(case)
+        case.plant.check_variable(
+            case.inputs, [*request.ranges, *(request.switch or ())[1:2]], rebuilds=False
+        )
         self.plant = plant = case.plant.build(case.inputs)
         names = [request.objective, *filter(None, [request.against]), *(r.name for r in request.requirements)]
         smooth = plant.outputs()

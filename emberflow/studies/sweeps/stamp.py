@@ -18,6 +18,7 @@ def stamp_path(table: Path) -> Path:
 def stamp_of(job: Job) -> dict[str, Any]:
     """Everything but the points that decides a row."""
     facts: dict[str, Any] = {"plant": job.case.plant.name, "the version of Emberflow": __version__}
+    facts |= job.case.plant.code_facts()
     for key, given in job.case.inputs.flatten().items():
         if key not in job.keys:
             is_file = isinstance(given.value, Path)

@@ -1,0 +1,1 @@
+"""Plants that users write: registering, finding and checking them."""
