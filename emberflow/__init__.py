@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from emberflow.studies.calibration.study import calibrate
     from emberflow.studies.case import load_case
     from emberflow.studies.dispatching.study import dispatch, reduced_model
+    from emberflow.studies.embedding.flowsheet import add_plant
     from emberflow.studies.optimization.study import optimize
     from emberflow.studies.own_plants.registration import register_plant
     from emberflow.studies.run import run
@@ -26,6 +27,7 @@ __all__ = [
     "InputError",
     "InstallError",
     "__version__",
+    "add_plant",
     "calibrate",
     "dispatch",
     "load_case",
@@ -42,6 +44,7 @@ __all__ = [
 
 # Imported on first use, because IDAES takes seconds to load.
 _HOMES = {
+    "add_plant": "emberflow.studies.embedding.flowsheet",
     "calibrate": "emberflow.studies.calibration.study",
     "dispatch": "emberflow.studies.dispatching.study",
     "load_case": "emberflow.studies.case",

@@ -1,9 +1,49 @@
 """Capital, running costs, revenue and finance, as an IDAES costing package."""
 
+from emberflow.costing.combined_cycle import (
+    cost_boiler,
+    cost_by_correlations,
+    cost_combustor,
+    cost_condenser,
+    cost_pressurised_gasifier,
+    cost_pump,
+    cost_turbine_compressor,
+    cost_turbine_expander,
+)
 from emberflow.costing.currency import register_currencies
 from emberflow.costing.demand import HourlyDemand
+from emberflow.costing.equipment import (
+    cost_air_store,
+    cost_by_size,
+    cost_cleaning,
+    cost_compressor,
+    cost_dryer,
+    cost_electric_heater,
+    cost_engine,
+    cost_exchanger,
+    cost_expander,
+    cost_gasifier,
+    cost_packed_bed,
+    cost_pcm_store,
+    cost_syngas_store,
+    cost_tank,
+)
 from emberflow.costing.finance import Project
 from emberflow.costing.fuels import wood_price
+from emberflow.costing.modules import (
+    cost_band_dryer,
+    cost_fines_burner,
+    cost_gas_engine,
+    cost_gasification_plant,
+    cost_grid_connection,
+    cost_oxygen_plant,
+    cost_quench,
+    cost_reception,
+    cost_regenerator,
+    cost_rotary_dryer,
+    cost_screen,
+    cost_water_heater,
+)
 from emberflow.costing.plant import PlantCosting, PlantCostingData
 
 __all__ = [
@@ -11,6 +51,40 @@ __all__ = [
     "PlantCosting",
     "PlantCostingData",
     "Project",
+    "cost_air_store",
+    "cost_band_dryer",
+    "cost_boiler",
+    "cost_by_correlations",
+    "cost_by_size",
+    "cost_cleaning",
+    "cost_combustor",
+    "cost_compressor",
+    "cost_condenser",
+    "cost_dryer",
+    "cost_electric_heater",
+    "cost_engine",
+    "cost_exchanger",
+    "cost_expander",
+    "cost_fines_burner",
+    "cost_gas_engine",
+    "cost_gasification_plant",
+    "cost_gasifier",
+    "cost_grid_connection",
+    "cost_oxygen_plant",
+    "cost_packed_bed",
+    "cost_pcm_store",
+    "cost_pressurised_gasifier",
+    "cost_pump",
+    "cost_quench",
+    "cost_reception",
+    "cost_regenerator",
+    "cost_rotary_dryer",
+    "cost_screen",
+    "cost_syngas_store",
+    "cost_tank",
+    "cost_turbine_compressor",
+    "cost_turbine_expander",
+    "cost_water_heater",
     "register_currencies",
     "wood_price",
 ]

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from idaes.core.scaling.util import set_scaling_factor
-from pyomo.common.collections import ComponentSet
+from pyomo.common.collections import ComponentMap, ComponentSet
 from pyomo.core.expr.visitor import identify_variables
 from pyomo.environ import Block, ConstraintList, Var, units
 
@@ -31,6 +31,7 @@ class Specification:
         self._block = flowsheet.inputs = Block()
         self._block.links = ConstraintList()
         self._followers: list[_Follower] = []
+        self._links = ComponentMap()
         self.variables: dict[str, Any] = {}
 
     def __getitem__(self, key: str) -> Any:
@@ -58,7 +59,17 @@ class Specification:
         for variable, source in self._followers:
             if variable.fixed and any(part in inputs for part in identify_variables(source)):
                 variable.unfix()
-                self._block.links.add(variable == source)
+                self._links[variable] = self._block.links.add(variable == source)
+
+    def followers(self) -> Any:
+        """For each variable that follows the inputs, the expression that it follows."""
+        return ComponentMap(self._followers)
+
+    def release(self, variable: Any) -> None:
+        """Leave a variable to the solver. `update` still gives it a starting value."""
+        variable.unfix()
+        if variable in self._links:
+            self._links[variable].deactivate()
 
     def values(self) -> dict[str, float]:
         return {key: variable.value for key, variable in self.variables.items()}

@@ -3,7 +3,9 @@
 # IDAES's decorator creates these classes when their module runs, out of a type checker's sight.
 # mypy: disable-error-code="attr-defined"
 from emberflow.unit_models.band_dryer import BandDryer
+from emberflow.unit_models.base import state_of
 from emberflow.unit_models.beds.dynamic import PackedBed
+from emberflow.unit_models.beds.quadrature import discretise, time_weights
 from emberflow.unit_models.beds.store import PackedBedStore
 from emberflow.unit_models.downdraft.unit import DowndraftGasifier
 from emberflow.unit_models.dryer import HotAirDryer
@@ -83,4 +85,7 @@ __all__ = [
     "WaterMixer",
     "WaterPump",
     "WaterSplitter",
+    "discretise",
+    "state_of",
+    "time_weights",
 ]

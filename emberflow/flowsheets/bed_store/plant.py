@@ -1,7 +1,7 @@
 """The flowsheet of a packed bed that stands alone."""
 
 from collections.abc import Hashable
-from typing import Any
+from typing import Any, ClassVar
 
 from pyomo.environ import Constraint, units, value
 
@@ -77,6 +77,11 @@ class BedStorePlant(Plant):
         "cycle_exergy_efficiency",
     )
     CYCLIC = True
+    POWER_RESULTS = ("heater_power", "net_power")
+    INLET_INPUTS: ClassVar = {
+        f"{phase}_inlet": (f"{phase}.mass_flow", f"{phase}.temperature", f"{phase}.pressure")
+        for phase in ("charge", "discharge")
+    }
 
     @classmethod
     def settled_inputs(cls, inputs: Any) -> dict[str, Any]:

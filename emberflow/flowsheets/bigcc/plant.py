@@ -1,6 +1,6 @@
 """The flowsheet of the biomass integrated gasification combined cycle, after Desta (2011)."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 from pyomo.environ import Constraint, Expression, units
 
@@ -24,6 +24,7 @@ _GENERATORS = {"hrsg": "Steam generator", "syngas_cooler": "Syngas cooler"}
 
 class BigccPlant(Plant):
     HEADLINE = ("net_power", "electrical_efficiency", "exergy_efficiency", "capital_cost", "npv", "coe")
+    INLET_INPUTS: ClassVar = {"fuel": ("fuel.moisture", "fuel.temperature")}
 
     def build(self) -> None:
         fs, spec = self.fs, self.spec
@@ -43,6 +44,9 @@ class BigccPlant(Plant):
         fs.fuel_power = Expression(expr=fs.gasifier.fuel_power[0] + fs.duct_burner.fuel_power[0])
         fs.size = Constraint(expr=fs.net_power == in_watts(spec["output.net_power"]))
         self.economics = BigccEconomics(fs, self.inputs, spec, fs.net_power)
+
+    def inlet_rules(self, stream: str) -> list[Any]:
+        return [self.fs.fired_fuel["moisture"]] if stream == "supplementary_fuel" else []
 
     def estimate_process(self) -> None:
         wanted = evaluate(in_watts(self.spec["output.net_power"]))

@@ -1,7 +1,7 @@
 """The flowsheet of the Gibbs gasifier alone."""
 
 from collections.abc import Hashable
-from typing import Any
+from typing import Any, ClassVar
 
 from pyomo.environ import units
 
@@ -28,6 +28,11 @@ BASIS = (
 
 class GasifierPlant(Plant):
     HEADLINE = ("gas_temperature", "cold_gas_efficiency", "carbon_conversion", "dry_gas_heating_value")
+    INLET_INPUTS: ClassVar = {
+        "fuel": ("fuel.feed_rate", "fuel.moisture", "fuel.temperature"),
+        "oxidant": ("gasifier.pressure", "gasifier.oxidant_temperature"),
+        "steam": ("gasifier.steam_ratio", "gasifier.steam_temperature"),
+    }
 
     @classmethod
     def structure(cls, inputs: Any) -> Hashable:

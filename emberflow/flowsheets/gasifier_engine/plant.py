@@ -1,7 +1,7 @@
 """One builder for every gasifier-engine plant: gasifier, dryer, enrichment, and power or CHP."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, ClassVar
 
 from pyomo.environ import Constraint, Expression, units, value
 
@@ -36,6 +36,11 @@ class GasifierEnginePlant(Plant):
         "capital_cost",
         "coe",
     )
+    INLET_INPUTS: ClassVar = {
+        "delivered_fuel": ("fuel.feed_rate", "fuel.moisture", "fuel.temperature"),
+        "cold_coolant": ("engine.coolant_inlet_temperature",),
+        "return_water": ("heat.return_temperature",),
+    }
 
     def build(self) -> None:
         fs, inputs = self.fs, self.inputs

@@ -38,6 +38,11 @@ class HybridPlant(Plant):
         *("round_trip_efficiency", "capital_cost", "npv", "coe", "break_even_price"),
     )
     CYCLIC = True
+    INLET_INPUTS: ClassVar = {
+        "wet_fuel": ("fuel.moisture", "fuel.temperature"),
+        "jacket_water_in": ("heat.jacket_inlet_temperature",),
+        "district_return": ("heat.return_temperature",),
+    }
     AIR_PATH: ClassVar[type[AirPath]] = AirPath
 
     def build(self) -> None:

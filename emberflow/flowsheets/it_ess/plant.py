@@ -36,6 +36,7 @@ class ItEssPlant(Plant):
         *("peak_net_power", "capital_cost", "npv", "levelised_cost_of_storage", "break_even_price"),
     )
     CYCLIC = True
+    POWER_RESULTS = ("charge_power", "mean_net_power")
 
     def __init__(self, inputs: Any, flowsheet: Any = None) -> None:
         super().__init__(inputs, flowsheet)
