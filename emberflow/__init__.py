@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from emberflow.studies.sensitivities.study import sensitivity
     from emberflow.studies.sweeps.study import sweep
     from emberflow.studies.uncertainties.study import uncertainty
+    from emberflow.studies.validation.study import validate
 
     __version__: str
 
@@ -40,6 +41,7 @@ __all__ = [
     "sweep",
     "uncertainty",
     "use_embedded_ipopt",
+    "validate",
 ]
 
 # Imported on first use, because IDAES takes seconds to load.
@@ -57,6 +59,7 @@ _HOMES = {
     "sweep": "emberflow.studies.sweeps.study",
     "uncertainty": "emberflow.studies.uncertainties.study",
     "use_embedded_ipopt": "emberflow.solver",
+    "validate": "emberflow.studies.validation.study",
 }
 
 

@@ -7,7 +7,18 @@ from typing import Annotated
 
 import typer
 
-from emberflow.cli import calibrate, cases, dispatch, new, optimize, run, sensitivity, sweep, uncertainty
+from emberflow.cli import (
+    calibrate,
+    cases,
+    dispatch,
+    new,
+    optimize,
+    run,
+    sensitivity,
+    sweep,
+    uncertainty,
+    validate,
+)
 from emberflow.cli.streams import prepare_streams, write
 
 app = typer.Typer(
@@ -29,6 +40,7 @@ app.command()(sensitivity.sensitivity)
 app.command()(uncertainty.uncertainty)
 app.command()(dispatch.dispatch)
 app.command()(calibrate.calibrate)
+app.command()(validate.validate)
 
 
 def _show_version(wanted: bool) -> None:

@@ -1,0 +1,91 @@
+"""What every form of a validation shows: sections, cells and counts."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from math import floor, log10
+from typing import Any
+
+from emberflow.studies.validation.checks import AGREES, DISAGREES, MISSES, MOVED, Check, Validation
+from emberflow.studies.validation.figures import KINDS
+
+COUNT_COLUMNS = ("Kind", "Source", "Figures", "Agree", "Disagree", "(unexplained)", "Fail")
+LEGEND = (
+    "A figure agrees if ours is within its tolerance. One that differs is a known disagreement, with the "
+    "number of its reason. A star marks a figure to which an input of ours was fitted."
+)
+_MOST_DECIMALS = 7
+
+
+@dataclass(frozen=True)
+class Section:
+    kind: str
+    topic: str
+    checks: list[Check]
+
+    @property
+    def title(self) -> str:
+        return f"{KINDS[self.kind]}: {self.topic}"
+
+    @property
+    def reasons(self) -> dict[str, int]:
+        """Numbered in the order of their first use."""
+        texts = dict.fromkeys(check.figure.reason for check in self.checks if check.figure.reason)
+        return {text: number for number, text in enumerate(texts, 1)}
+
+    @property
+    def settings(self) -> list[str]:
+        figures = (check.figure for check in self.checks)
+        return list(dict.fromkeys(f"{x.case}: {x.setting}" for x in figures if x.setting))
+
+
+def sections(validation: Validation) -> list[Section]:
+    return [Section(*key, checks) for key, checks in _grouped(validation, "topic").items()]
+
+
+def _grouped(validation: Validation, field: str) -> dict[tuple[str, str], list[Check]]:
+    groups = defaultdict(list)
+    for check in sorted(validation.checks, key=lambda check: list(KINDS).index(check.figure.kind)):
+        groups[check.figure.kind, getattr(check.figure, field)].append(check)
+    return groups
+
+
+def cells(check: Check, section: Section) -> tuple[str, str, str, str, str]:
+    """Published, ours, tolerance, unit and verdict. Ours and the tolerance end at the same digit."""
+    figure = check.figure
+    decimals = max(len(figure.printed.partition(".")[2]), 1 - floor(log10(figure.tolerance)))
+    decimals = min(decimals, _MOST_DECIMALS) if figure.tolerance < 1 else int(figure.tolerance < 10)
+    ours = "none" if check.computed is None else f"{check.computed:z.{decimals}f}"
+    word = {AGREES: "agrees", DISAGREES: "differs"}.get(check.outcome, check.outcome.upper())
+    word += "*" * figure.fitted + (f" [{section.reasons[figure.reason]}]" if figure.reason else "")
+    return figure.printed, ours, f"{figure.tolerance:.{decimals}f}", figure.unit, word
+
+
+def count_rows(validation: Validation) -> list[list[Any]]:
+    """Under COUNT_COLUMNS, with the total last."""
+    groups = _grouped(validation, "source").items()
+    rows = [[KINDS[kind], source, *_counts(checks)] for (kind, source), checks in groups]
+    return [*rows, ["All", "", *_counts(validation.checks)]]
+
+
+def _counts(checks: list[Check]) -> list[int]:
+    known = [check for check in checks if check.outcome == DISAGREES]
+    agreeing, failing = sum(x.outcome == AGREES for x in checks), sum(not x.passed for x in checks)
+    return [len(checks), agreeing, len(known), sum(check.unexplained for check in known), failing]
+
+
+def failure_text(check: Check) -> str:
+    figure = check.figure
+    if check.outcome == MISSES:
+        fault = f"ours is {check.computed:.7g}, not within {figure.tolerance:.2g} of {figure.published:.7g}"
+    elif check.outcome == MOVED:
+        fault = f"ours is {check.computed:.7g}, not within {check.band:.2g} of the recorded {figure.recorded}"
+    else:
+        return f"{figure.source}, {figure.case}, {figure.quantity}: no value. {check.message}"
+    return f"{figure.source}, {figure.case}, {figure.quantity}: {fault} {figure.unit}".rstrip() + "."
+
+
+def verdict(validation: Validation) -> str:
+    total, agreeing, known, _, failing = _counts(validation.checks)
+    if failing:
+        return f"FAILED: {failing} of {total} figures miss their tolerance, have moved or have no solution."
+    return f"Passed: of {total} figures, {agreeing} agree and {known} are known disagreements that have not moved."

@@ -1,0 +1,1 @@
+"""Emberflow against measurements, published model results and independent tools."""

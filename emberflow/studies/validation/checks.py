@@ -1,0 +1,55 @@
+"""What `validate` returns: each figure beside our value, and the verdict."""
+
+from dataclasses import dataclass
+
+from emberflow.studies.validation import tolerances
+from emberflow.studies.validation.figures import UNEXPLAINED, Figure
+
+AGREES, DISAGREES, MISSES, MOVED, UNSOLVED = "agrees", "disagrees", "misses", "moved", "unsolved"
+
+
+@dataclass(frozen=True)
+class Check:
+    """`computed` is in the figure's unit. It is None, and `message` says why, if the case failed."""
+
+    figure: Figure
+    computed: float | None
+    message: str | None = None
+
+    @property
+    def band(self) -> float | None:
+        """How far our side of a known disagreement may be from its recorded value."""
+        recorded = self.figure.recorded
+        return None if recorded is None else tolerances.band(recorded, self.figure.tolerance)
+
+    @property
+    def outcome(self) -> str:
+        figure, band = self.figure, self.band
+        if self.computed is None:
+            return UNSOLVED
+        if figure.recorded is None or band is None:
+            return AGREES if abs(self.computed - figure.published) <= figure.tolerance else MISSES
+        return DISAGREES if abs(self.computed - figure.recorded) <= band else MOVED
+
+    @property
+    def passed(self) -> bool:
+        return self.outcome in (AGREES, DISAGREES)
+
+    @property
+    def unexplained(self) -> bool:
+        return (self.figure.reason or "").startswith(UNEXPLAINED)
+
+
+@dataclass(frozen=True)
+class Validation:
+    """`passed` is whether each figure agrees, or is a known disagreement that has not moved."""
+
+    checks: list[Check]
+
+    @property
+    def failures(self) -> list[Check]:
+        return [check for check in self.checks if not check.passed]
+
+    @property
+    def passed(self) -> bool:
+        return not self.failures

@@ -1,0 +1,110 @@
+"""The figures to meet, from data/published. docs/validation.md describes the files."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from emberflow.data import read_data
+from emberflow.studies.validation import tolerances
+
+KINDS = {"measurement": "Measurements", "model": "Published model results", "tool": "Independent tools"}
+FILES = (
+    *("measurements", "diyoke-paper", "diyoke-hybrid", "diyoke-downdraft", "diyoke-pcm-store"),
+    *("brammer-gasifier", "brammer-plants", "lecchi", "desta", "tools"),
+)
+UNEXPLAINED = "Unexplained."
+"""How a reason starts if the cause is not known."""
+_USUAL_BASIS = {"measurement": "measured", "model": "stated", "tool": "tool"}
+
+
+@dataclass(frozen=True)
+class Setup:
+    """A built-in case or a calculation, and the inputs that differ from its own."""
+
+    model: str
+    inputs: tuple[tuple[str, Any], ...] = ()
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """Our value is the sum of the readings `read`, over any reading `per`.
+
+    With `against`, it is that value's "difference" or relative "change" from another setup's, or the
+    "exponent" by which `read` follows `per` between the two.
+    """
+
+    setup: Setup
+    read: tuple[str, ...]
+    per: str | None = None
+    against: Setup | None = None
+    by: str = "change"
+
+
+@dataclass(frozen=True)
+class Figure:
+    """One published number. A known disagreement has a `reason`, and our value as `recorded`."""
+
+    kind: str
+    topic: str
+    source: str
+    where: str
+    case: str
+    setting: str
+    quantity: str
+    unit: str
+    printed: str
+    published: float
+    tolerance: float
+    fitted: bool
+    recorded: float | None
+    reason: str | None
+    recipe: Recipe
+
+
+def load_figures() -> list[Figure]:
+    return [figure for name in FILES for figure in parse_figures(read_data(f"published/{name}"))]
+
+
+def parse_figures(file: Mapping[str, Any]) -> list[Figure]:
+    """A figure inherits each key from its case, and a case from the top of its file."""
+    cases = [{**file, **case} for case in file["case"]]
+    setups = {
+        case["name"]: Setup(case["model"], tuple(sorted(case.get("set", {}).items()))) for case in cases
+    }
+    return [_figure({**case, **entry}, setups) for case in cases for entry in case.get("figures", [])]
+
+
+def _figure(entry: Mapping[str, Any], setups: Mapping[str, Setup]) -> Figure:
+    printed, unit, read = entry["value"], entry.get("unit", ""), entry["read"]
+    ends = [Decimal(end) for end in printed.split(" to ")]
+    published = float(sum(ends) / len(ends))
+    # A range is met anywhere inside it.
+    rounding = float(ends[-1] - ends[0] or Decimal(1).scaleb(int(ends[0].as_tuple().exponent))) / 2
+    basis = entry.get("basis", _USUAL_BASIS[entry["kind"]])
+    quantity_class = entry.get("class", tolerances.class_of(unit))
+    if ("ours" in entry) != ("why" in entry):
+        raise ValueError(f"{entry['name']}, {entry['what']}: a disagreement needs both `ours` and `why`")
+    return Figure(
+        kind=entry["kind"],
+        topic=entry["topic"],
+        source=entry["source"],
+        where=entry["where"],
+        case=entry["name"],
+        setting=entry.get("setting", ""),
+        quantity=entry["what"],
+        unit=unit,
+        printed=printed,
+        published=published,
+        tolerance=tolerances.tolerance(basis, quantity_class, published, rounding),
+        fitted=entry.get("fitted", False),
+        recorded=entry.get("ours"),
+        reason=entry["reasons"][entry["why"]] if "why" in entry else None,
+        recipe=Recipe(
+            setups[entry["name"]],
+            (read,) if isinstance(read, str) else tuple(read),
+            entry.get("per"),
+            setups[entry["against"]] if "against" in entry else None,
+            entry.get("by", "change"),
+        ),
+    )

@@ -1,0 +1,121 @@
+"""The numbers that a figure can ask of a solved plant, by name.
+
+A name is that of a result, a key of DERIVED, `input.KEY`, `stream.NAME.PROPERTY`, `model.COMPONENT`,
+`outlet.HOURS` (a bed's outlet during its charge), or `TABLE.ROW.COLUMN`.
+"""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from pyomo.environ import units
+from scipy.interpolate import PchipInterpolator
+
+from emberflow.flowsheets.ledger import describe_stream
+from emberflow.flowsheets.plant import Plant
+from emberflow.flowsheets.tables import Table
+from emberflow.property_packages.species import NORMAL_MOLAR_VOLUME
+from emberflow.solver.evaluation import Evaluator
+
+Reading = tuple[float, str]
+"""A value and its unit."""
+
+_POWER_FALL = 0.05  # of the heat input, which we take to end a charge at constant power
+_COMPARED_EFFICIENCIES = (0.442, 0.85)  # of separate power and heat; Diyoke (2018), eq. 5.79
+
+
+class PlantReadings:
+    def __init__(self, plant: Plant) -> None:
+        self.plant, self.value = plant, Evaluator()
+
+    def __getitem__(self, name: str) -> Reading:
+        family, dot, rest = name.partition(".")
+        if name in DERIVED:
+            return DERIVED[name](self)
+        if not dot:
+            output = self._outputs[name]
+            return float(self.value(output.in_unit())), output.unit
+        if family == "input":
+            given = self.plant.inputs.flatten()[rest]
+            return given.value, given.unit
+        if family == "model":
+            part = self.plant.fs.find_component(rest)
+            part = part[0] if part.is_indexed() else part
+            return float(self.value(part)), str(units.get_units(part))
+        if family == "outlet":
+            return float(PchipInterpolator(*self.charge_history(), extrapolate=False)(float(rest))), "K"
+        row, _, column = rest.rpartition(".")
+        if family == "stream":
+            return describe_stream(self.plant.streams[row], self.value)[column]
+        table = self._tables[family]
+        place = [heading for heading, _ in table.columns].index(column)
+        return {cells[0]: cells for cells in table.rows}[row][place], table.columns[place][1]
+
+    def charge_history(self) -> Any:
+        """Hours, and the bed's outlet temperatures."""
+        return np.array([row[1:3] for row in self._tables["bed_history"].rows if row[0] == "charge"]).T
+
+    @cached_property
+    def _outputs(self) -> dict[str, Any]:
+        return self.plant.outputs()
+
+    @cached_property
+    def _tables(self) -> dict[str, Table]:
+        return self.plant.tables()
+
+
+def _dry_gas_flow(found: PlantReadings) -> Reading:
+    return found.value(found.plant.fs.gasifier.dry_gas_flow[0]) * NORMAL_MOLAR_VOLUME, "Nm3/s"
+
+
+def _efficiency_on_hhv(found: PlantReadings) -> Reading:
+    gas = found["cold_gas_efficiency"][0] * found["fuel_power"][0]
+    return gas / (1e3 * found["input.fuel.hhv"][0] * found["input.fuel.feed_rate"][0]), ""
+
+
+def _nitrogen_free(species: str) -> Callable[[PlantReadings], Reading]:
+    """Its share of the wet gas, with the air's nitrogen and argon left out."""
+
+    def share(found: PlantReadings) -> Reading:
+        inert = found["stream.gas.y_N2"][0] + found["stream.gas.y_Ar"][0]
+        return found[f"stream.gas.y_{species}"][0] / (1 - inert), ""
+
+    return share
+
+
+def _primary_energy_saving(found: PlantReadings) -> Reading:
+    power, total = found["electrical_efficiency"][0], found["total_efficiency"][0]
+    power_station, boiler = _COMPARED_EFFICIENCIES
+    return 1 - 1 / (power / power_station + (total - power) / boiler), ""
+
+
+def _constant_power_time(found: PlantReadings) -> Reading:
+    hours, outlet = found.charge_history()
+    threshold = outlet[0] + _POWER_FALL * (found["charge_inlet_temperature"][0] - outlet[0])
+    return float(PchipInterpolator(hours, outlet).solve(threshold, extrapolate=False)[0]), "h"
+
+
+def _share_of_step(found: PlantReadings) -> Reading:
+    """How much of the inlet's step in temperature has reached the outlet when the charge ends."""
+    start = found["input.bed.initial_temperature"][0]
+    return (found["charge_outlet_temperature"][0] - start) / (
+        found["charge_inlet_temperature"][0] - start
+    ), ""
+
+
+def _annuity_cost(found: PlantReadings) -> Reading:
+    """A year's production cost, with the capital charge and before any sales of heat."""
+    net = found["coe"][0] * found["annual_electricity"][0]
+    return net + (found["annual_heat_revenue"][0] if found.plant.inputs.heat.chp else 0), "GBP/year"
+
+
+DERIVED: dict[str, Callable[[PlantReadings], Reading]] = {
+    "dry_gas_flow": _dry_gas_flow,
+    "cold_gas_efficiency_on_hhv": _efficiency_on_hhv,
+    **{f"nitrogen_free_{name}": _nitrogen_free(name) for name in ("H2", "CO", "CO2", "H2O", "CH4")},
+    "primary_energy_saving": _primary_energy_saving,
+    "constant_power_time": _constant_power_time,
+    "share_of_step": _share_of_step,
+    "annual_production_cost": _annuity_cost,
+}
