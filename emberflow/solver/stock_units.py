@@ -1,15 +1,30 @@
 """Starting values for any IDAES unit, from its own Initializer, with no ipopt executable."""
 
 import logging
+from contextlib import suppress
 from typing import Any
 
 from pyomo.environ import Var
+from pyomo.network import Port
 
 from emberflow.solver.plugin import embedded_ipopt
 
 
-def initialize_stock_unit(unit: Any) -> bool:
-    """Whether it succeeded. If not, as when the plant and not the inlets specifies it, nothing changes."""
+def initialize_stock_unit(unit: Any) -> None:
+    """If its Initializer fails, as when the plant and not the inlets specifies it, outlet starts as inlet."""
+    from idaes.core.util.initialization import propagate_state
+
+    if _initializes(unit):
+        return
+    inlet, outlet = unit.component("inlet"), unit.component("outlet")
+    if isinstance(inlet, Port) and isinstance(outlet, Port):
+        with suppress(KeyError, TypeError, ValueError):  # the two are of different packages
+            propagate_state(destination=outlet, source=inlet)
+        _initializes(unit)
+
+
+def _initializes(unit: Any) -> bool:
+    """A failure changes nothing."""
     from idaes.core.util.exceptions import InitializationError
 
     if getattr(unit, "default_initializer", None) is None:
@@ -21,7 +36,8 @@ def initialize_stock_unit(unit: Any) -> bool:
     try:
         with embedded_ipopt():
             unit.default_initializer().initialize(unit)
-    except (InitializationError, ArithmeticError, ValueError, RuntimeError):
+    # The inherited Initializer gives a TypeError for a unit that has no control volume.
+    except (InitializationError, ArithmeticError, ValueError, RuntimeError, TypeError):
         for var, number, fixed in saved:
             var.set_value(number, skip_validation=True)
             var.fixed = fixed

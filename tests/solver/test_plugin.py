@@ -4,7 +4,6 @@ import os
 import subprocess
 import sys
 
-import idaes
 import pyomo.environ as pyo
 import pytest
 from idaes.core import FlowsheetBlock
@@ -14,7 +13,8 @@ from idaes.models.properties.activity_coeff_models.methane_combustion_ideal impo
 from idaes.models.properties.examples.saponification_thermo import SaponificationParameterBlock
 from idaes.models.unit_models import GibbsReactor, Heater
 
-from emberflow.solver import EmbeddedIpopt, use_embedded_ipopt
+from emberflow.solver import EmbeddedIpopt
+from emberflow.solver.plugin import embedded_ipopt
 
 pytestmark = [pytest.mark.component, pytest.mark.solver]
 
@@ -83,16 +83,10 @@ assert before == (dict(os.environ), pyo.SolverFactory.get_class("ipopt"))
 
 @pytest.fixture
 def flowsheet():
-    factory = pyo.SolverFactory
-    saved = {name: (factory.get_class(name), factory.doc(name)) for name in ("ipopt", "ipopt_v2")}
-    with idaes.temporary_config_ctx():
-        use_embedded_ipopt()
+    with embedded_ipopt():
         m = pyo.ConcreteModel()
         m.fs = FlowsheetBlock(dynamic=False)
         yield m.fs
-    for name, (solver, doc) in saved.items():
-        factory.unregister(name)
-        factory.register(name, doc)(solver)
 
 
 def test_every_name_means_the_embedded_solver(flowsheet, circle):

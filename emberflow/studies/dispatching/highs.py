@@ -1,10 +1,11 @@
 """Pyomo's persistent HiGHS, for hundreds of solves that differ only in bounds and Params."""
 
 import io
-from collections.abc import Mapping, Sequence
-from contextlib import redirect_stdout
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, redirect_stdout
 from typing import Any
 
+import highspy
 import numpy as np
 from pyomo.contrib.appsi.solvers import Highs
 
@@ -23,7 +24,7 @@ class HeldProgram(Highs):
         """Searching the model for changes takes longer than solving it."""
 
     def run(self) -> Any:
-        with _own_stdout():
+        with _own_stdout(), _own_threads():
             outcome = self.solve(self._program)
         self.solution = np.array(self._sol.col_value)
         return outcome
@@ -31,6 +32,16 @@ class HeldProgram(Highs):
     def columns(self, variables: Sequence[Any]) -> np.ndarray:
         """The places of these variables in `solution`."""
         return np.array([self._pyomo_var_to_solver_var_map[id(variable)] for variable in variables])
+
+
+@contextmanager
+def _own_threads() -> Iterator[None]:
+    """HiGHS refuses a thread count other than that of its last solve, and a user may run it too."""
+    highspy.Highs.resetGlobalScheduler(True)
+    try:
+        yield
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
 
 
 def _own_stdout() -> Any:

@@ -73,7 +73,7 @@ def own_cases() -> tuple[dict[str, str], list[str]]:
         elif len(offers) > 1:
             refusals.append(_rivals(name, offers))
         elif name not in cases:
-            summary = offers[0].dist and offers[0].dist.metadata.get("Summary")
+            summary = " ".join(offers[0].dist.metadata.get_all("Summary", [])) if offers[0].dist else ""
             cases[name] = f"{summary} (from {package})" if summary else f"From {package}"
     return cases, refusals
 
