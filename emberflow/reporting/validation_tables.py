@@ -88,4 +88,4 @@ def verdict(validation: Validation) -> str:
     total, agreeing, known, _, failing = _counts(validation.checks)
     if failing:
         return f"FAILED: {failing} of {total} figures miss their tolerance, have moved or have no solution."
-    return f"Passed: of {total} figures, {agreeing} agree and {known} are known disagreements that have not moved."
+    return f"Passed: of {total} figures, {agreeing} agree and {known} are known disagreements, unchanged."

@@ -48,9 +48,7 @@ def test_dry_fuel_is_cheapest_and_wet_fuel_moves_the_efficiencies_apart():
         assert rising(sign * point.efficiency for point in points)
 
 
-def test_scale_and_fuel_price():
-    assert studies.scale_exponent(plant()) == approx(-0.46, abs=0.03)
-    assert studies.scale_exponent(plant("rotary-burner", chp=True)) == approx(-0.63, abs=0.03)
+def test_fuel_price():
     assert plant().at(price=30).coe - plant().at().coe == approx(0.8, abs=0.05)
 
 

@@ -87,14 +87,8 @@ def test_the_cost_of_storage_is_its_discounted_cash_flow(default):
     assert found["levelised_cost_of_storage"] == approx(cost, rel=1e-7)
 
 
-def test_the_first_cycle():
-    plant = solved("it-ess", {"operation.cycle": "first", "charge.duration": "8 h"})
-    found = results(plant)
-    assert found["round_trip_efficiency"] == approx(0.118, abs=0.003)
-    assert found["charge_outlet_temperature"] == approx(780 + 273.15, abs=10)
-    expected = {"charge_energy": 43_000, "stored_energy": 34_500, "discharge_energy": 5070}
-    expected["discharge_time"] = 427 / 60
-    assert {name: found[name] for name in expected} == approx(expected, rel=0.01)
+def test_a_first_cycle_warns_that_it_is_no_round_trip():
+    plant = solved("it-ess", COARSE | {"operation.cycle": "first"})
     assert any("no round trip" in text for text in plant.warnings())
 
 

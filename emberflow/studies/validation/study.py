@@ -13,7 +13,7 @@ def validate(
 ) -> Validation:
     """Solve the cases behind the built-in figures, or behind `figures`, and check each one.
 
-    A case that fails to solve fails its own checks only. An unusable solver raises InputError or InstallError.
+    A case with no solution fails its own checks only. An unusable solver raises InputError or InstallError.
     """
     from emberflow.solver.single import choose_solver
     from emberflow.studies.validation.solutions import Solutions, UnsolvedError
@@ -21,7 +21,8 @@ def validate(
     choose_solver(solver)
     figures = load_figures() if figures is None else figures
     solutions = Solutions([figure.recipe for figure in figures], solver)
-    checks, topic = [], None
+    checks: list[Check] = []
+    topic = None
     for figure in figures:
         if progress and figure.topic != topic:
             topic = figure.topic

@@ -1,0 +1,137 @@
+"""Run the validation and write docs/validation.md from its result."""
+
+import sys
+from pathlib import Path
+
+import emberflow
+from emberflow.reporting.validation_tables import (
+    COUNT_COLUMNS,
+    LEGEND,
+    Section,
+    cells,
+    count_rows,
+    failure_text,
+    sections,
+    verdict,
+)
+from emberflow.studies.validation.checks import Validation
+from emberflow.studies.validation.figures import KINDS
+from emberflow.studies.validation.tolerances import BASES, CLASSES, DRIFT, RULES
+
+PAGE = Path(__file__).parents[1] / "docs" / "validation.md"
+TEXT = """\
+# Validation
+
+```sh
+emberflow validate            # also --json, --out DIR and --solver
+```
+
+The command solves the cases behind each figure below and compares. `python
+scripts/write_validation_page.py` writes this page from the result. No figure depends on the hardware.
+
+**Only the gasifiers and one regenerator are compared with measurements, and no whole plant is.** The rest
+sets one model against another. The sources' errors are not copied, so many of their figures are known
+disagreements.
+
+{counts}
+
+{verdict} The unexplained ones are among those counted as disagreeing.
+
+## Method
+
+A figure either should agree, or is a known disagreement with a reason and a recorded value of ours. The
+command exits with 1 if the first kind misses its tolerance, if the second moves by more than {drift} of the
+recorded value (of the tolerance, for a value near zero), or if a case has no solution. One failed case does
+not stop the others.
+
+A tolerance comes from this table, or is half the last printed digit if that is more. None is set for a
+single figure. A published range is met anywhere inside it. Points are percentage points. A trace gas such
+as methane is smaller than its tolerance, so its agreement says little.
+
+{rules}
+
+Left out are figures that appear only in plots or rest on an unstated threshold (the melting times of
+capsules, counts of hot layers), inputs, values quoted for other technologies, the hybrid's dryer duty and
+its exergy efficiencies by unit, the two-salt and layer-height studies, Lecchi's recharge, flow and
+pressure-ratio studies, and Brammer's engine study, coal and tyres. Half of Brammer's 20 gasifier cases are
+here. We refuse the paper's hybrid with a heat return of 0.95, because its discharge air is too warm to
+empty a store. [Brammer's other trends](plants/gasifier-engine-economics.md#studies) have a table of their
+own.
+
+## Output
+
+`--json` prints `format`, `status` (`ok` or `failed`), `message` and `checks`. `--out` writes the usual
+[reports](reports.md), with any failures as warnings. In Python, `emberflow.validate()` returns `passed`,
+`checks` and `failures`.
+
+| Field of a check | Meaning |
+|---|---|
+| `kind` | `measurement`, `model` or `tool` |
+| `source`, `where`, `topic`, `case`, `quantity` | What the figure is, and where it is printed |
+| `published`, `computed`, `tolerance` | Numbers in `unit`. A range gives its middle |
+| `message` | Why `computed` is null, if the case has no solution |
+| `passed`, `outcome` | True for `agrees` and `disagrees`; false for `misses`, `moved` and `unsolved` |
+| `disagrees`, `reason`, `unexplained`, `recorded`, `band` | For a known disagreement |
+| `fitted` | An input of ours was fitted to this figure, so agreement is no evidence |
+
+## Adding a figure
+
+Add it to a file in `emberflow/data/published/`. A `[[case]]` names a built-in case or a calculation as
+`model`, and changes its inputs with `set`. Each of its `figures` gives `what`, the printed `value` and
+`unit`, `where`, and the name to `read` from the solution; `studies/validation/readings.py` lists the names.
+A known disagreement adds `ours` and `why`, a key of `[reasons]`. A figure inherits any other key from its
+case or file.
+
+## Reading the tables
+
+{legend}
+"""
+
+
+def table(headings: list[str] | tuple[str, ...], rows: list[list[object]]) -> str:
+    lines = [f"| {' | '.join(map(str, row))} |" for row in (headings, *rows)]
+    return "\n".join([lines[0], "|---" * len(headings) + "|", *lines[1:]])
+
+
+def section_text(section: Section) -> list[str]:
+    sources = list(dict.fromkeys(check.figure.source for check in section.checks))
+    rows, last = [], None
+    for check in section.checks:
+        figure = check.figure
+        where = figure.where if len(sources) == 1 else f"{figure.source}, {figure.where}"
+        is_new = last is None or last.case != figure.case
+        is_elsewhere = last is None or last.where != figure.where
+        rows.append(
+            [figure.case * is_new, figure.quantity, *cells(check, section), where * (is_new or is_elsewhere)]
+        )
+        last = figure
+    headings = ["Case", "Quantity", "Published", "Ours", "Tolerance", "Unit", "Verdict", "Where"]
+    return [
+        f"### {section.topic}" + (f": {sources[0]}" if len(sources) == 1 else ""),
+        "\n".join(f"- {text}" for text in section.settings),
+        table(headings, rows),
+        "\n".join(f"{number}. {text}" for text, number in section.reasons.items()),
+    ]
+
+
+def page(validation: Validation) -> str:
+    rules = [[title, *(RULES[basis].get(name, "") for basis in BASES)] for name, title in CLASSES.items()]
+    method = TEXT.format(
+        counts=table(COUNT_COLUMNS, count_rows(validation)),
+        verdict=verdict(validation),
+        drift=f"{100 * DRIFT:g} %",
+        rules=table(["Quantity", *BASES.values()], rules),
+        legend=LEGEND,
+    )
+    blocks = [method.rstrip()]
+    for kind, title in KINDS.items():
+        blocks.append(f"## {title}")
+        blocks += [text for part in sections(validation) if part.kind == kind for text in section_text(part)]
+    return "\n\n".join(filter(None, blocks)) + "\n"
+
+
+if __name__ == "__main__":
+    result = emberflow.validate(solver="embedded", progress=True)
+    if not result.passed:
+        sys.exit("\n".join([*map(failure_text, result.failures), verdict(result)]))
+    PAGE.write_text(page(result), encoding="utf-8")
