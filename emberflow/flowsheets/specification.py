@@ -32,6 +32,7 @@ class Specification:
         self._block.links = ConstraintList()
         self._followers: list[_Follower] = []
         self._links = ComponentMap()
+        self.released = ComponentSet()
         self.variables: dict[str, Any] = {}
 
     def __getitem__(self, key: str) -> Any:
@@ -57,7 +58,8 @@ class Specification:
         """Tie by equations whatever follows these inputs. The inputs stay fixed, and the model square."""
         inputs = ComponentSet(self.variables[key] for key in keys)
         for variable, source in self._followers:
-            if variable.fixed and any(part in inputs for part in identify_variables(source)):
+            is_set = variable.fixed and variable not in self.released
+            if is_set and any(part in inputs for part in identify_variables(source)):
                 variable.unfix()
                 self._links[variable] = self._block.links.add(variable == source)
 
@@ -67,6 +69,7 @@ class Specification:
 
     def release(self, variable: Any) -> None:
         """Leave a variable to the solver. `update` still gives it a starting value."""
+        self.released.add(variable)
         variable.unfix()
         if variable in self._links:
             self._links[variable].deactivate()

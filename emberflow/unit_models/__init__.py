@@ -1,4 +1,4 @@
-"""IDAES unit models. Each has a default Initializer and Scaler and works alone; see docs/units.md."""
+"""IDAES unit models. Each has a default Initializer and Scaler and works alone; see docs/units."""
 
 # IDAES's decorator creates these classes when their module runs, out of a type checker's sight.
 # mypy: disable-error-code="attr-defined"

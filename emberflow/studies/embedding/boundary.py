@@ -5,15 +5,18 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
+from idaes.core import StateBlockData
 from idaes.core.scaling.util import set_scaling_factor
 from pyomo.common.collections import ComponentMap, ComponentSet
 from pyomo.core.expr.visitor import identify_variables
 from pyomo.environ import Block, Constraint, Expression, units
 from pyomo.network import Port
 
+from emberflow.errors import InputError
 from emberflow.flowsheets.outputs import Output
 from emberflow.flowsheets.plant import Plant
-from emberflow.unit_models import state_of, time_weights
+from emberflow.property_packages.gas import GasStateData
+from emberflow.unit_models import AirIntake, state_of, time_weights
 from emberflow.unit_models.starting_values import solve_for
 
 
@@ -22,6 +25,16 @@ class Crossing(NamedTuple):
 
     stream: str
     inner: Any
+
+
+def _outer_ports(plant: Plant) -> Iterator[Any]:
+    inner = plant.inner_ports()
+    yield from (port for member in plant.members for port in member.unit.ports() if port not in inner)
+    # A user's own plant may have units on other property packages.
+    for port in (port for member in plant.outsiders for port in member.unit.ports() if not port.arcs()):
+        first: Any = next(port.iter_vars(), None)
+        if hasattr(first, "parent_block") and isinstance(first.parent_block(), StateBlockData):
+            yield port
 
 
 class Boundary:
@@ -34,8 +47,8 @@ class Boundary:
         self.released = ComponentMap()  # variables that the plant no longer sets, with the values they had
         self.dropped = ComponentSet()  # equations that it no longer imposes
         self._means: list[Any] = []
-        streams, inner = ComponentMap((p, name) for name, p in plant.streams.items()), plant.inner_ports()
-        for port in (port for member in plant.members for port in member.unit.ports() if port not in inner):
+        streams = ComponentMap((port, name) for name, port in plant.streams.items())
+        for port in _outer_ports(plant):
             self._add_port(streams.get(port, f"{port.parent_block().local_name}_{port.local_name}"), port)
         for way, name in zip(("in", "out"), plant.POWER_RESULTS, strict=True):
             power = units.convert(outputs[name].expression, units.W) if name in outputs else 0 * units.W
@@ -82,11 +95,13 @@ class Boundary:
     def open(self, name: str) -> list[str]:
         """Stop stating an inlet's condition. Return the inputs that now follow the stream."""
         plant, spec, (stream, port) = self.plant, self.plant.spec, self.crossings[name]
+        intake = plant.source_of(port)
+        if port.arcs() and (intake is None or not isinstance(intake.parent_component(), AirIntake)):
+            raise InputError(f"{plant.fs.name}.{name} cannot be opened: a unit inside the plant feeds it.")
         self.opened.append(name)
         keys = [key for key in plant.INLET_INPUTS.get(stream, ()) if key in spec.variables]
         spec.link(keys)
         following, sources = ComponentSet(spec[key] for key in keys), spec.followers()
-        intake = plant.source_of(port)
         state = state_of(port if intake is None else intake.outlet)
         stated = [
             variable
@@ -100,7 +115,7 @@ class Boundary:
             rules += intake.composition.values()
             dry = sum(flow for species, flow in state.flow_mol_comp.items() if species != "H2O")
             plant.fs.add_component(f"{name}_flow", Constraint(expr=dry == intake.dry_flow[0]))
-        elif "flow_mol_comp" in port.vars and all(flow in sources for flow in state.flows()):
+        elif isinstance(state, GasStateData) and all(flow in sources for flow in state.flows()):
             mass = sum(state.mw_comp[j] * sources.pop(flow) for j, flow in state.flow_mol_comp.items())
             plant.fs.add_component(f"{name}_flow", Constraint(expr=state.flow_mass == mass))
         for variable in stated:

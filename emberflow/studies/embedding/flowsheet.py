@@ -151,6 +151,9 @@ class PlantFlowsheetData(FlowsheetBlockData):
         if name not in self._outputs:
             if name not in self._plant.implicit_results():
                 raise unknown_result(name, dict.fromkeys([*self._outputs, *self._plant.implicit_results()]))
+            if self.costing.aggregate_capital_cost.value is None:  # the new variable starts from the costs
+                with self._alone():
+                    self._plant.estimate()
             self._outputs[name] = self._plant.implicit_output(name)
         output = self._outputs[name]
         return output.in_unit() * pyomo_unit(output.unit)
