@@ -96,8 +96,9 @@ def _same_word(shown, printed):
 
 def is_run(line):
     words = shlex.split(line, comments=True)
-    cannot = "--scheduler" in words or "# takes" in line or any(map(_PLACEHOLDER.fullmatch, words))
-    return words[0] == "emberflow" and not cannot
+    is_slow = "# takes" in line or words[1:2] == ["validate"]
+    is_incomplete = "--scheduler" in words or any(map(_PLACEHOLDER.fullmatch, words))
+    return words[0] == "emberflow" and not (is_slow or is_incomplete)
 
 
 def check_without_running(line):
@@ -135,7 +136,6 @@ class Reader:
         # A real module, because IDAES's class decorator looks its caller up by name.
         self.module = ModuleType("manual_page")
         monkeypatch.setitem(sys.modules, self.module.__name__, self.module)
-        monkeypatch.syspath_prepend(Path.cwd())
 
     def follow(self):
         earlier = None

@@ -1,6 +1,8 @@
 """The commands and code in the manual work, and print what it shows."""
 
 import re
+from contextlib import nullcontext
+from unittest.mock import patch
 
 import pytest
 from docs.manual import (
@@ -17,25 +19,29 @@ from docs.manual import (
 )
 from pyomo.common.gc_manager import PauseGC
 
-
-@pytest.fixture
-def follow(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    with PauseGC():  # searching Pyomo's many objects for cycles takes much of the time
-        yield lambda page: Reader(page, monkeypatch).follow()
+from emberflow.flowsheets.registry import PLANTS
+from emberflow.solver.plugin import embedded_ipopt
 
 
 @pytest.mark.integration
 @pytest.mark.solver
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=page_name)
-def test_a_reader_can_follow_the_page(page, follow):
-    follow(page)
+def test_a_reader_can_follow_the_page(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    # A page may register a plant or change the process's solvers, and other tests must not inherit that.
+    changes_solvers = any("use_embedded_ipopt()" in block.text for block in blocks(page))
+    with (
+        patch.dict(PLANTS),
+        embedded_ipopt() if changes_solvers else nullcontext(),
+        PauseGC(),  # searching Pyomo's many objects for cycles takes much of the time
+    ):
+        Reader(page, monkeypatch).follow()
 
 
 @pytest.mark.unit
 @pytest.mark.parametrize("page", PAGES, ids=page_name)
 def test_commands_within_sentences_name_what_exists(page):
-    for line in re.findall(r"`((?:emberflow|make|python|pytest) [^`]+)`", prose(page)):
+    for line in re.findall(r"`((?:emberflow|make|python|pytest)\s[^`]+)`", prose(page)):
         check_without_running(line)
 
 
