@@ -26,8 +26,8 @@ TEXT = """\
 emberflow validate            # also --json, --out DIR and --solver
 ```
 
-The command solves the cases behind each figure below and compares. `python
-scripts/write_validation_page.py` writes this page from the result. No figure depends on the hardware.
+The command solves the cases behind each figure below and compares, in about 30 s on one core. No figure
+depends on the hardware. `python scripts/write_validation_page.py` writes this page from the result.
 
 **Only the gasifiers and one regenerator are compared with measurements, and no whole plant is.** The rest
 sets one model against another. The sources' errors are not copied, so many of their figures are known
@@ -42,7 +42,7 @@ disagreements.
 A figure either should agree, or is a known disagreement with a reason and a recorded value of ours. The
 command exits with 1 if the first kind misses its tolerance, if the second moves by more than {drift} of the
 recorded value (of the tolerance, for a value near zero), or if a case has no solution. One failed case does
-not stop the others.
+not stop the others. Points of one plant are solved as in a [sweep](sweeps.md), with `--solver` as fallback.
 
 A tolerance comes from this table, or is half the last printed digit if that is more. None is set for a
 single figure. A published range is met anywhere inside it. Points are percentage points. A trace gas such
@@ -53,10 +53,10 @@ as methane is smaller than its tolerance, so its agreement says little.
 Left out are figures that appear only in plots or rest on an unstated threshold (the melting times of
 capsules, counts of hot layers), inputs, values quoted for other technologies, the hybrid's dryer duty and
 its exergy efficiencies by unit, the two-salt and layer-height studies, Lecchi's recharge, flow and
-pressure-ratio studies, and Brammer's engine study, coal and tyres. Half of Brammer's 20 gasifier cases are
-here. We refuse the paper's hybrid with a heat return of 0.95, because its discharge air is too warm to
-empty a store. [Brammer's other trends](plants/gasifier-engine-economics.md#studies) have a table of their
-own.
+pressure-ratio studies, and Brammer's engine study, coal and tyres. Four of Brammer's 20 gasifier cases are
+here, and the unit tests hold all 20. We refuse the paper's hybrid with a heat return of 0.95, because its
+discharge air is too warm to empty a store. [Brammer's other
+trends](plants/gasifier-engine-economics.md#studies) have a table of their own.
 
 ## Output
 

@@ -88,7 +88,7 @@ def test_the_cost_of_storage_is_its_discounted_cash_flow(default):
 
 
 def test_a_first_cycle_warns_that_it_is_no_round_trip():
-    plant = solved("it-ess", COARSE | {"operation.cycle": "first"})
+    plant = solved("it-ess", COARSE | {"grid.time_elements": 1, "operation.cycle": "first"})
     assert any("no round trip" in text for text in plant.warnings())
 
 

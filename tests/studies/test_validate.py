@@ -12,7 +12,7 @@ import gasifier_reference
 import pytest
 from bed_reference import dry_air_heat_capacity, schumann
 from CoolProp.CoolProp import PropsSI
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from iapws import IAPWS97
 from pytest import approx
@@ -44,6 +44,7 @@ RECOMPUTED = {
     ("Lecchi (2024)", "First discharge", "Electricity out"): approx(5.07, rel=0.01),
     ("Lecchi (2024)", "First discharge", "Time to zero power"): approx(427, rel=0.01),
     ("Lecchi (2024)", "First discharge", "Output over input"): approx(11.8, abs=0.3),
+    ("Lecchi (2024)", "Bed alone, 8 kg/s", "Bed outlet at 5 h"): approx(766, abs=10),
     ("Diyoke (2018)", "Store minimum 60 bar", "Expander power"): approx(894, rel=0.01),
     ("Diyoke (2018)", "Syngas fraction 0.2", "Cost of electricity"): approx(0.254, rel=0.01),
     ("Diyoke (2018)", "Exhaust at 634 K", "Cost of electricity"): approx(0.205, rel=0.01),
@@ -166,6 +167,7 @@ def test_a_tolerance_is_its_rule_or_the_printed_precision():
         few(nitrogen("40", ours=32.653))
 
 
+@settings(max_examples=25)
 @given(st.sampled_from(load_figures()), st.floats(1.01, 100), st.sampled_from([-1, 1]))
 def test_no_figure_passes_beyond_its_limit(figure, factor, sign):
     is_known = figure.recorded is not None

@@ -19,7 +19,7 @@ from emberflow.studies.validation.calculations import CALCULATIONS
 from emberflow.studies.validation.figures import Recipe, Setup
 from emberflow.studies.validation.readings import PlantReadings, Reading
 
-_WORTH_COMPILING = 3  # points of one structure
+_WORTH_COMPILING = 2  # points of one structure
 
 
 class UnsolvedError(Exception):
