@@ -13,32 +13,8 @@ from idaes.apps.grid_integration import MultiPeriodModel
 import emberflow
 
 # An invented day, in GBP/MWh, and a flat demand for heat, in kW.
-PRICES = [
-    30,
-    22,
-    15,
-    12,
-    14,
-    25,
-    60,
-    150,
-    190,
-    120,
-    70,
-    45,
-    35,
-    30,
-    40,
-    80,
-    210,
-    320,
-    280,
-    170,
-    110,
-    70,
-    50,
-    40,
-]
+MORNING = [30, 22, 15, 12, 14, 25, 60, 150, 190, 120, 70, 45]
+PRICES = [*MORNING, 35, 30, 40, 80, 210, 320, 280, 170, 110, 70, 50, 40]
 HEAT_DEMAND = 100
 
 
