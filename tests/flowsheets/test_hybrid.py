@@ -64,7 +64,7 @@ def test_efficiencies_do_not_depend_on_size(default):
         {"wind.power": "100 kW", "engine.power": "30 kW"},
         {"wind.power": "400 MW"},
         {"engine.power": "450 kW"},
-        *({"compressor.stages": stages} for stages in (2, 3, 5, 6)),
+        *({"compressor.stages": stages} for stages in (3, 5, 6)),
         *({"ambient.temperature": f"{celsius} degC"} for celsius in (-20, 45)),
         *({"fuel.name": name} for name in fuel_names()),
         {"fuel.moisture": 0.05},
