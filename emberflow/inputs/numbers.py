@@ -11,8 +11,10 @@ _LEADING_NUMBER = re.compile(rf"[+-]?[.,]?\d(?:[\d.,]|[{_GROUPING}](?=\d{{3}}(?!
 
 
 def _pattern(decimal_mark: str, other_mark: str) -> re.Pattern[str]:
-    whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:[{other_mark}{_GROUPING}]\d{{3}})+)"
-    return re.compile(rf"[+-]?(?:{whole}(?:[{decimal_mark}]\d*)?|[{decimal_mark}]\d+)(?:[eE][+-]?\d+)?")
+    grouped = rf"[1-9]\d{{0,2}}(?:[{other_mark}{_GROUPING}]\d{{3}})+(?:[{decimal_mark}]\d*)?"
+    # Nobody groups the digits before an exponent, so 3.301E-01 has one reading.
+    plain = rf"(?:\d+(?:[{decimal_mark}]\d*)?|[{decimal_mark}]\d+)(?:[eE][+-]?\d+)?"
+    return re.compile(rf"[+-]?(?:{grouped}|{plain})")
 
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}

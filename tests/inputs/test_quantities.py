@@ -70,6 +70,11 @@ def test_a_temperature_difference_has_no_offset(typed):
     assert read(typed, "K", difference=True) == 10
 
 
+@pytest.mark.parametrize("typed", ["3.301E-01", "3,301e-1"])
+def test_the_digits_before_an_exponent_are_never_grouped(typed):
+    assert Fraction().read(typed, Origin()) == 0.3301
+
+
 def test_conversion_error_does_not_cross_a_bound():
     assert read("-20 degC", "K", ge=253.15) == 253.15
 
