@@ -61,7 +61,18 @@ class Specification:
             is_set = variable.fixed and variable not in self.released
             if is_set and any(part in inputs for part in identify_variables(source)):
                 variable.unfix()
-                self._links[variable] = self._block.links.add(variable == source)
+                self._link_of(variable, source).activate()
+
+    def declare_links(self) -> None:
+        """Add every link switched off, so that a saved state of the model says which ones are on."""
+        for variable, source in self._followers:
+            if variable not in self._links:
+                self._link_of(variable, source).deactivate()
+
+    def _link_of(self, variable: Any, source: Any) -> Any:
+        if variable not in self._links:
+            self._links[variable] = self._block.links.add(variable == source)
+        return self._links[variable]
 
     def followers(self) -> Any:
         """For each variable that follows the inputs, the expression that it follows."""

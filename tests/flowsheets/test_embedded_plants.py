@@ -191,7 +191,6 @@ def test_json_brings_a_solved_plant_back(tmp_path):
     )
     rate, _ = plant.output("irr"), twin.output("irr")
     plant.input("fuel.feed_rate").fix(0.8)
-    twin.input("fuel.feed_rate")
     plant.initialize()
     to_json(m, fname=str(tmp_path / "plant.json"))
     from_json(fresh, fname=str(tmp_path / "plant.json"))
@@ -203,6 +202,19 @@ def test_json_brings_a_solved_plant_back(tmp_path):
     outcome = solve(fresh, "embedded")
     assert outcome.converged
     assert outcome.iterations <= 1
+
+
+def test_json_rolls_back_past_a_changed_input():
+    m, plant = embedded()
+    plant.initialize()
+    before, saved = plant.result(), to_json(m, return_dict=True)
+    plant.input("fuel.moisture").fix(0.2)
+    changed = plant.result(solve(m, "embedded"))
+    from_json(m, sd=saved)
+    assert degrees_of_freedom(m) == 0
+    assert_same(plant.result(), before)
+    plant.input("fuel.moisture").fix(0.2)
+    assert_same(plant.result(solve(m, "embedded")), changed)
 
 
 def test_no_result_comes_from_a_state_that_is_not_a_solution():

@@ -88,6 +88,7 @@ class PlantFlowsheetData(FlowsheetBlockData):
     def _build_plant(self, case: Case) -> None:
         self._case = case
         self._plant = case.plant.build(case.inputs, self)
+        self._plant.spec.declare_links()
         self._outputs = self._plant.outputs()
         self._equations = list(self.component_data_objects(Constraint, active=True))
         self._own_parts = set(self.component_map())
