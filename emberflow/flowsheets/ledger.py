@@ -11,13 +11,12 @@ from typing import Any
 from idaes.core import ControlVolume0DBlock
 from pyomo.environ import Expression, units
 
+from emberflow.inputs.units import J_PER_KWH
 from emberflow.property_packages.base import MaterialStateData
 from emberflow.property_packages.species import ATOMIC_MASS
 from emberflow.solver.evaluation import Evaluator, evaluate
 from emberflow.unit_models.base import EmberflowUnit, in_watts, state_of
 from emberflow.unit_models.beds.quadrature import time_weights
-
-_J_PER_KWH = 3.6e6
 
 
 @dataclass(frozen=True)
@@ -114,7 +113,7 @@ class Account:
     @property
     def exergy_kwh(self) -> float:
         """Exergy in less exergy out."""
-        return sum(self.exergy) / _J_PER_KWH
+        return sum(self.exergy) / J_PER_KWH
 
 
 def has_accounts(port: Any) -> bool:

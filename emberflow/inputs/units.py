@@ -12,6 +12,9 @@ from typing import Any
 from emberflow.errors import InputError
 from emberflow.inputs.numbers import split_number
 
+J_PER_KWH = 3.6e6
+HOURS_A_YEAR = 8760
+
 # The inputs that hold each foreign currency's price in GBP.
 EXCHANGE_RATE_KEYS = {"EUR": "finance.gbp_per_eur", "USD": "finance.gbp_per_usd"}
 

@@ -33,6 +33,7 @@ _THETA = 1000.0  # K
 
 ATOMS: dict[str, dict[str, int]] = {name: table["atoms"] for name, table in _DATA.items()}
 MOLAR_MASS = {name: sum(ATOMIC_MASS[e] * n for e, n in atoms.items()) for name, atoms in ATOMS.items()}
+AIR_MOLAR_MASS = sum(MOLAR_MASS[name] * share for name, share in DRY_AIR.items())  # kg/mol, dry
 FORMATION_ENTHALPY: dict[str, float] = {name: table["enthalpy"] for name, table in _DATA.items()}
 
 

@@ -18,12 +18,11 @@ from emberflow.property_packages.base import (
 )
 from emberflow.property_packages.if97 import COLDEST, HIGHEST_BOILING_PRESSURE, HOTTEST, HOTTEST_LIQUID
 from emberflow.property_packages.saturation import boiling_point
-from emberflow.property_packages.species import DATUM_PRESSURE, DATUM_TEMPERATURE, MOLAR_MASS
+from emberflow.property_packages.species import DATUM_PRESSURE, DATUM_TEMPERATURE
 from emberflow.property_packages.steam_range import checked_enthalpy, range_problem
 from emberflow.property_packages.steam_stock import SteamStateBlock, SteamStateScaler, adapt, stock_unit_of
-from emberflow.property_packages.water import water_elements
+from emberflow.property_packages.water import WATER_MOLAR_MASS, water_elements
 
-_MOLAR_MASS = MOLAR_MASS["H2O"] * units.kg / units.mol
 # Of `progress` at the two ends of boiling. Vapour takes up to 2e5 times the room of liquid, so any more
 # would show in the density of saturated water.
 _ROUNDING = 1e-12
@@ -230,27 +229,27 @@ class SteamStateData(MaterialStateData):
     @on_demand
     def _dens_mol(self) -> Any:
         """Molar density"""
-        return self.dens_mass / _MOLAR_MASS
+        return self.dens_mass / WATER_MOLAR_MASS
 
     @on_demand
     def _mw(self) -> Any:
         """Molar mass"""
-        return _MOLAR_MASS
+        return WATER_MOLAR_MASS
 
     @on_demand
     def _enth_mol(self) -> Any:
         """Molar enthalpy"""
-        return self.enth_mass * _MOLAR_MASS
+        return self.enth_mass * WATER_MOLAR_MASS
 
     @on_demand
     def _entr_mol(self) -> Any:
         """Molar entropy"""
-        return self.entr_mass * _MOLAR_MASS
+        return self.entr_mass * WATER_MOLAR_MASS
 
     @on_demand
     def _flow_mol(self) -> Any:
         """Molar flow"""
-        return self.flow_mass / _MOLAR_MASS
+        return self.flow_mass / WATER_MOLAR_MASS
 
     @on_demand
     def _flow_vol(self) -> Any:

@@ -22,6 +22,7 @@ from emberflow.property_packages.species import (
     natural_log,
 )
 
+WATER_MOLAR_MASS = MOLAR_MASS["H2O"] * units.kg / units.mol
 # J/mol
 LIQUID_FORMATION_ENTHALPY = if97.liquid_enthalpy(DATUM_TEMPERATURE, DATUM_PRESSURE) * MOLAR_MASS["H2O"]
 
@@ -58,7 +59,7 @@ def liquid_volume(temperature: Any, pressure: Any = DATUM_PRESSURE) -> Any:
 
 def water_elements(mass_flow: Any) -> dict[str, Any]:
     """Molar flow of each element in a mass flow of water."""
-    molar_flow = mass_flow / (MOLAR_MASS["H2O"] * units.kg / units.mol)
+    molar_flow = mass_flow / WATER_MOLAR_MASS
     return {element: count * molar_flow for element, count in ATOMS["H2O"].items()}
 
 

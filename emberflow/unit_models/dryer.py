@@ -6,7 +6,7 @@ from idaes.core import declare_process_block_class
 from pyomo.environ import Constraint, Expression, sqrt, units
 
 from emberflow.property_packages.base import fixed_var
-from emberflow.property_packages.species import MOLAR_MASS
+from emberflow.property_packages.water import WATER_MOLAR_MASS
 from emberflow.unit_models.base import SteadyUnitData, require_gases, steady_config
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import assign, copy_state, solve_for
@@ -74,7 +74,7 @@ class HotAirDryerData(SteadyUnitData):
 
         @self.Constraint(time, air.component_list)
         def humidity_balance(b: Any, t: float, name: str) -> Any:
-            gained = b.evaporation[t] / (MOLAR_MASS["H2O"] * units.kg / units.mol) if name == "H2O" else 0
+            gained = b.evaporation[t] / WATER_MOLAR_MASS if name == "H2O" else 0
             return exhaust[t].flow_mol_comp[name] == air[t].flow_mol_comp[name] + gained
 
         @self.Constraint(time)

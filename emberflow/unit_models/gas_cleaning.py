@@ -8,14 +8,14 @@ from pyomo.environ import Constraint, Expression, units
 
 from emberflow.property_packages.base import fixed_var
 from emberflow.property_packages.saturation import saturation_pressure
-from emberflow.property_packages.species import MOLAR_MASS, NORMAL_MOLAR_VOLUME
+from emberflow.property_packages.species import NORMAL_MOLAR_VOLUME
+from emberflow.property_packages.water import WATER_MOLAR_MASS
 from emberflow.unit_models.base import SteadyUnitData, require_gases, steady_config
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import copy_state, solve_for
 
 _ROUNDING = 1e-6  # in mole fraction
 _FREEZING = 273.15  # K
-WATER_MOLAR_MASS = MOLAR_MASS["H2O"] * units.kg / units.mol
 
 
 @declare_process_block_class("GasCleaning")

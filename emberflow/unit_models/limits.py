@@ -6,6 +6,7 @@ from typing import Any, Literal
 from emberflow.solver.evaluation import evaluate
 
 SLACK = 1e-6  # a limit that holds as an equation must not read as broken by round-off
+LIMIT_ROOM = SLACK / 5  # of its size, so that an imposed limit which holds exactly leaves IPOPT an interior
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,9 @@ from typing import Any
 from idaes.core import declare_process_block_class
 from pyomo.environ import Constraint, Reference, units
 
+from emberflow.property_packages.water import WATER_MOLAR_MASS
 from emberflow.solver.evaluation import evaluate
-from emberflow.unit_models.gas_cleaning import WATER_MOLAR_MASS, GasCleaningData
+from emberflow.unit_models.gas_cleaning import GasCleaningData
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import assign, solve_for
 

@@ -16,8 +16,8 @@ from emberflow.data import read_data
 from emberflow.flowsheets.common.economic_inputs import CapitalCosts
 from emberflow.flowsheets.outputs import Output, pyomo_unit
 from emberflow.flowsheets.tables import Table
+from emberflow.inputs.units import HOURS_A_YEAR
 
-HOURS_A_YEAR = 8760 * units.h
 FINANCE_RATES = (
     "discount_rate",
     "inflation",
@@ -117,7 +117,7 @@ class PlantEconomics:
             return HourlyDemand(hourly, 1.0 * units.kW), f"from {given.profile.label}"
         if getattr(given, carrier) is not None:
             return HourlyDemand.flat(spec[f"demand.{carrier}"]), f"flat, at demand.{carrier}"
-        mean = spec["demand.homes"] * spec["demand.electricity_per_home"] / HOURS_A_YEAR
+        mean = spec["demand.homes"] * spec["demand.electricity_per_home"] / (HOURS_A_YEAR * units.h)
         if carrier == "heat":
             mean = mean / spec["demand.power_to_heat_ratio"]
         source = "a synthetic profile scaled to demand.homes, not measured data"

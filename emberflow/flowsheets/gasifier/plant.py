@@ -17,7 +17,7 @@ from emberflow.flowsheets.outputs import Output
 from emberflow.flowsheets.plant import Plant
 from emberflow.property_packages.base import MOL_PER_S
 from emberflow.property_packages.saturation import saturation_temperature
-from emberflow.property_packages.species import MOLAR_MASS
+from emberflow.property_packages.water import WATER_MOLAR_MASS
 from emberflow.unit_models import AirIntake, GibbsGasifier, Limit
 
 BASIS = (
@@ -61,7 +61,7 @@ class GasifierPlant(Plant):
         self.sources.add(fs.blast)
 
         steam = gasifier.steam_inlet_state[0]
-        steam_flow = feed * spec["gasifier.steam_ratio"] / (MOLAR_MASS["H2O"] * units.kg / units.mol)
+        steam_flow = feed * spec["gasifier.steam_ratio"] / WATER_MOLAR_MASS
         for name, flow in steam.flow_mol_comp.items():
             spec.set(flow, steam_flow if name == "H2O" else 0 * MOL_PER_S)
         spec.set(steam.temperature, "gasifier.steam_temperature")

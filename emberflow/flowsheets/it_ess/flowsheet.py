@@ -17,7 +17,7 @@ from emberflow.flowsheets.it_ess.inputs import ItEssInputs
 from emberflow.flowsheets.plant import Plant
 from emberflow.inputs.bed_grid import BedGrid
 from emberflow.property_packages import GasProperties
-from emberflow.property_packages.species import DRY_AIR, MOLAR_MASS
+from emberflow.property_packages.species import AIR_MOLAR_MASS, DRY_AIR
 from emberflow.unit_models import (
     AirIntake,
     CompressorTrain,
@@ -31,7 +31,6 @@ from emberflow.unit_models.beds.quadrature import discretise, time_weights
 from emberflow.unit_models.beds.sizing import Duty
 
 SHORTEST_PHASE = 1.0  # s
-_AIR_MOLAR_MASS = sum(MOLAR_MASS[name] * share for name, share in DRY_AIR.items())
 _OVERRUN = 1.1  # air of a discharge over that of its charge; a rough figure, which sizes the grid only
 _BED_REMEDY = "Change bed.diameter, bed.height, bed.particle_diameter or the air flow."
 
@@ -165,7 +164,7 @@ def _add_blower(plant: Plant, phase: Any, name: str, flow: str) -> Any:
     fs = plant.fs
     fs.add_component(f"{name}_intake", intake := AirIntake(property_package=fs.air))
     specify_intake(plant, intake)
-    molar_flow = plant.spec[flow] / (_AIR_MOLAR_MASS * units.kg / units.mol)
+    molar_flow = plant.spec[flow] / (AIR_MOLAR_MASS * units.kg / units.mol)
     plant.spec.set(intake.dry_flow, molar_flow)
     # The bed takes its flow from the input too, which makes constants of its costly mixture rules.
     inlet = phase.component(f"{phase.local_name}_bed").inlet

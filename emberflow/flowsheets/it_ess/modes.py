@@ -14,9 +14,9 @@ from emberflow.flowsheets.reduced import (
     leaking_store,
 )
 from emberflow.flowsheets.solving import restored, solves_again
+from emberflow.inputs.units import J_PER_KWH
 from emberflow.solver.evaluation import evaluate
 
-_J_PER_KWH = 3.6e6
 _PART_CHARGE = 0.5
 _HEADROOM = 1.002  # for the little that the tail of a discharge leaves behind
 
@@ -56,7 +56,7 @@ def reduced_model(plant: Any, solver: str) -> ReducedModel:
 
 
 def _energies(fs: Any) -> tuple[float, float]:
-    return evaluate(fs.charge_energy) / _J_PER_KWH, evaluate(fs.discharge_energy) / _J_PER_KWH
+    return evaluate(fs.charge_energy) / J_PER_KWH, evaluate(fs.discharge_energy) / J_PER_KWH
 
 
 def _part_charge(plant: Any, solver: str, day: DesignDay) -> list[Check]:

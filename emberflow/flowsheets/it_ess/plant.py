@@ -13,6 +13,7 @@ from emberflow.flowsheets.outputs import Output
 from emberflow.flowsheets.plant import Plant
 from emberflow.flowsheets.reduced import ReducedModel
 from emberflow.flowsheets.tables import Chart, Table
+from emberflow.inputs.units import J_PER_KWH
 from emberflow.solver.evaluation import Evaluator, evaluate
 from emberflow.unit_models import Limit
 from emberflow.unit_models.base import state_of
@@ -20,7 +21,6 @@ from emberflow.unit_models.beds.checks import body_limits
 from emberflow.unit_models.beds.quadrature import time_weights
 from emberflow.unit_models.starting_values import copy_state
 
-_J_PER_KWH = 3.6e6
 _DRIFTING = {"temperature": 1.0, "pressure": 1e5, "enthalpy_flow": 1e3, "exergy_flow": 1e3}  # SI per unit
 _LITTLE_RECOVERY = 0.001  # of the charge's energy
 _SHORTEST_DISCHARGE = 0.001  # h
@@ -156,9 +156,9 @@ class ItEssPlant(Plant):
             vented = time_mean(phase, {t: state_of(stack, t).exergy_flow for t in phase.time})
             # Ambient air is not quite the reference environment, so it brings a little exergy with it.
             lost = (vented - state_of(intake.outlet).exergy_flow) * phase.duration
-            discarded[f"{phase.local_name.capitalize()} stack (lost)"] = evaluate(lost) / _J_PER_KWH
+            discarded[f"{phase.local_name.capitalize()} stack (lost)"] = evaluate(lost) / J_PER_KWH
         if not self.inputs.is_periodic:
-            discarded["Left in the bed"] = sum(evaluate(b.accumulation()[1]) for b in self.beds) / _J_PER_KWH
+            discarded["Left in the bed"] = sum(evaluate(b.accumulation()[1]) for b in self.beds) / J_PER_KWH
         return discarded
 
     def stream_states(self) -> dict[str, dict[str, tuple[float, str]]]:

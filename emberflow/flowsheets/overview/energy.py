@@ -11,6 +11,7 @@ from typing import Any
 from pyomo.common.collections import ComponentMap
 
 from emberflow.flowsheets.plant import Plant
+from emberflow.inputs.units import J_PER_KWH
 from emberflow.property_packages import species
 from emberflow.property_packages.solids import ash_enthalpy
 from emberflow.property_packages.water import liquid_enthalpy
@@ -18,7 +19,6 @@ from emberflow.solver.evaluation import Evaluator
 from emberflow.unit_models.base import state_of
 from emberflow.unit_models.beds.quadrature import time_weights
 
-_J_PER_KWH = 3.6e6
 _NEGLIGIBLE = 1e-9  # of what enters
 _FUEL_GAS = 0.1  # an outlet gas with this share of its energy as heating value is a product
 _LATENT = "Evaporation of water"
@@ -77,7 +77,7 @@ class _Tally:
         duration = member.duration_of(port)
         if id(duration) not in self._seconds:
             self._seconds[id(duration)] = (duration, member.seconds(port, self.value))
-        return self._seconds[id(duration)][1] / _J_PER_KWH
+        return self._seconds[id(duration)][1] / J_PER_KWH
 
     def add_streams(self) -> None:
         names = ComponentMap((port, name) for name, port in self.plant.streams.items())
@@ -131,7 +131,7 @@ class _Tally:
                 electricity[phase] += size * weight * value(unit.electricity_in(time))
                 if hasattr(unit, "heat_loss"):
                     self.inward["heat", member.label] -= size * weight * value(unit.heat_loss[time])
-            self.inward["stored", member.label] -= value(unit.accumulation()[0]) / _J_PER_KWH
+            self.inward["stored", member.label] -= value(unit.accumulation()[0]) / J_PER_KWH
         for amount in electricity.values():
             self.inward["input" if amount > 0 else "product", "Electricity"] += amount
 

@@ -14,7 +14,7 @@ from scipy.optimize import least_squares
 from emberflow.errors import InfeasibleError, InputError
 from emberflow.flowsheets.plant import Plant
 from emberflow.flowsheets.solving import accept_solution, solve_plant
-from emberflow.property_packages.species import ATOMIC_MASS, DRY_AIR, MOLAR_MASS, oxygen_demand
+from emberflow.property_packages.species import AIR_MOLAR_MASS, ATOMIC_MASS, DRY_AIR, oxygen_demand
 from emberflow.solver import SolveOutcome, solve
 from emberflow.solver.evaluation import evaluate
 from emberflow.studies.calibration.runs import FITTED, Run
@@ -97,7 +97,7 @@ def _inputs(run: Run) -> Any:
     if run.air_fuel is None:
         return inputs
     demand = oxygen_demand({e: getattr(inputs.fuel, part) / ATOMIC_MASS[e] for e, part in _ELEMENTS.items()})
-    oxygen = run.air_fuel * DRY_AIR["O2"] / sum(share * MOLAR_MASS[name] for name, share in DRY_AIR.items())
+    oxygen = run.air_fuel * DRY_AIR["O2"] / AIR_MOLAR_MASS
     try:
         return load_case(run.case, {"gasifier.equivalence_ratio": oxygen / demand}).inputs
     except InputError as error:

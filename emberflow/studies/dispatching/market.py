@@ -9,13 +9,12 @@ import numpy as np
 from emberflow.data import read_data
 from emberflow.errors import InputError
 from emberflow.flowsheets.reduced import ReducedModel
-from emberflow.inputs.units import EXCHANGE_RATE_KEYS
+from emberflow.inputs.units import EXCHANGE_RATE_KEYS, HOURS_A_YEAR
 from emberflow.inputs.user_tables.alignment import Aligned, align
 from emberflow.inputs.user_tables.series import read_series
 from emberflow.inputs.user_tables.time_steps import DAY, HOUR
 
 MOST_STEPS = 200_000
-HOURS_A_YEAR = 8760
 _SHORTEST_STEP = 5  # minutes
 _PER_STEP = ("starts", "buy", "sell", "wind", "demand", "heat")
 

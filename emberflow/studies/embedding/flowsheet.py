@@ -30,9 +30,8 @@ from emberflow.studies.result import Result
 from emberflow.studies.run import collect_result, reference_values
 from emberflow.studies.variations import unknown_result, with_values
 from emberflow.unit_models import state_of
-from emberflow.unit_models.limits import SLACK
+from emberflow.unit_models.limits import LIMIT_ROOM
 
-_LIMIT_ROOM = SLACK / 5  # so that a limit which holds as an equation leaves IPOPT an interior
 PlantFlowsheet: Any  # created by the decorator below
 
 
@@ -174,7 +173,7 @@ class PlantFlowsheetData(FlowsheetBlockData):
             if limit.name not in relaxed and is_potentially_variable(limit.margin)
         }
         self.del_component("limits")
-        self.limits = Constraint(list(margins), rule=lambda _, name: margins[name] >= -_LIMIT_ROOM)
+        self.limits = Constraint(list(margins), rule=lambda _, name: margins[name] >= -LIMIT_ROOM)
         return self.limits
 
     def initialize(self, solver: str = "auto") -> SolveOutcome:

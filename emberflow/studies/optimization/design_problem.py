@@ -17,8 +17,8 @@ from emberflow.studies.optimization.design import Active, Condition, Design, sho
 from emberflow.studies.optimization.move_limits import WALK_OPTIONS, walk
 from emberflow.studies.optimization.request import Request
 from emberflow.studies.variations import unknown_result
+from emberflow.unit_models.limits import LIMIT_ROOM
 
-_LIMIT_ROOM = 2e-7  # of a limit's size, so that one which holds as an equation leaves IPOPT an interior
 _LIMIT_WEIGHT = 100.0  # in a conflict, the user's constraints give way before the plant's limits
 _DROPPED = 1e4  # the slack of a condition that is not imposed
 _NEAR = 1e-5  # of its size: a bound or a limit this close is active
@@ -189,7 +189,7 @@ class DesignProblem:
         for (k, way), slack in block.slack.items():
             condition = self.conditions[k]
             eases = condition.sense in ("==", ">=" if way == 1 else "<=")
-            least = min(_LIMIT_ROOM * (condition.kind == "limit") - self.shifts[k] / condition.size, _DROPPED)
+            least = min(LIMIT_ROOM * (condition.kind == "limit") - self.shifts[k] / condition.size, _DROPPED)
             if not eases or (condition.sense == "==" and way < 0):
                 least = 0.0
             bounds.append((slack, least, None if eases and aim == "slack" else least))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from math import prod
 from typing import Any, NamedTuple
 
+from emberflow.data.fuels import CONSTITUENTS
 from emberflow.errors import InputError
 from emberflow.inputs.units import convert, split_quantity
 from emberflow.studies.case import Case
@@ -16,7 +17,7 @@ _KEYS = (
     *("minimize", "maximize", "vary", "choose", "subject_to", "relax"),
     *("starts", "against", "points", "switch"),
 )
-_ANALYSIS = [f"fuel.{part}" for part in ("carbon", "hydrogen", "oxygen", "nitrogen", "sulfur", "ash")]
+_ANALYSIS = [f"fuel.{part}" for part in CONSTITUENTS]
 _CONDITION = re.compile(r"\s*([\w.]+)\s*(>=|<=|==|>|<|=|\u2265|\u2264)\s*(\S.*)")
 _SENSES = {">": ">=", "<": "<=", "=": "==", "\u2265": ">=", "\u2264": "<="}
 

@@ -7,11 +7,9 @@ from typing import NamedTuple
 
 from emberflow.data.media import StorageMedium
 from emberflow.inputs.bed_grid import needed_grid
-from emberflow.property_packages.species import DATUM_PRESSURE, DRY_AIR, MOLAR_MASS, heat_capacity
+from emberflow.property_packages.species import AIR_MOLAR_MASS, DATUM_PRESSURE, DRY_AIR, heat_capacity
 from emberflow.property_packages.storage_media import SensibleLaw
 from emberflow.unit_models.beds.correlations import GasFlow, Packing, internal_resistance
-
-_AIR_MOLAR_MASS = sum(MOLAR_MASS[name] * share for name, share in DRY_AIR.items())
 
 
 class Duty(NamedTuple):
@@ -38,7 +36,7 @@ class BedSketch(NamedTuple):
         """The number of transfer units, and the duration over the quickest particle's time constant."""
         area = pi / 4 * self.diameter**2
         packing = Packing(area, self.void_fraction, self.particle_diameter, coefficient=self.coefficient)
-        flows = {name: share * duty.mass_flow / _AIR_MOLAR_MASS for name, share in DRY_AIR.items()}
+        flows = {name: share * duty.mass_flow / AIR_MOLAR_MASS for name, share in DRY_AIR.items()}
         gas = GasFlow.through(packing, self.film, flows, DATUM_PRESSURE)
         uniform = self.particles == "isothermal" or (self.particles == "lumped" and self.coefficient)
         conductance = period = 0.0
@@ -63,7 +61,7 @@ class BedSketch(NamedTuple):
             latent = medium.latent_heat if low < medium.melting_temperature < high else 0.0
             rise = law.enthalpy(high) - law.enthalpy(low) + latent
             capacity += solid * height * medium.density * rise / (high - low)
-        front = capacity / (mass_flow * heat_capacity(DRY_AIR, middle) / _AIR_MOLAR_MASS)
+        front = capacity / (mass_flow * heat_capacity(DRY_AIR, middle) / AIR_MOLAR_MASS)
         # The front is close to a normal distribution in time.
         spread = sqrt(2 / self.groups(Duty(mass_flow, middle, front))[0])
         lag = 3 if outlet is None else max(NormalDist().inv_cdf((outlet - start) / (end - start)), 0)
