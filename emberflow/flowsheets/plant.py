@@ -24,7 +24,7 @@ from emberflow.flowsheets.ledger import (
 from emberflow.flowsheets.outputs import Output
 from emberflow.flowsheets.reduced import ReducedModel
 from emberflow.flowsheets.specification import Specification
-from emberflow.flowsheets.tables import Chart, Table
+from emberflow.flowsheets.tables import Chart, Table, plain_columns
 from emberflow.solver.evaluation import Evaluator, evaluate
 from emberflow.solver.stock_units import initialize_stock_unit
 from emberflow.unit_models import Limit
@@ -283,9 +283,7 @@ class Plant:
                 f"Exergy destroyed or lost{title}", [("unit", ""), ("exergy", unit), ("share", "")], rows
             ),
             **(self.economics.tables() if self.economics else {}),
-            "limits": Table(
-                "Limits", [(c, "") for c in ("limit", "value", "sense", "bound", "unit")], limits
-            ),
+            "limits": Table("Limits", plain_columns("limit", "value", "sense", "bound", "unit"), limits),
         }
 
     def charts(self) -> dict[str, Chart]:

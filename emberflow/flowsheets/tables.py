@@ -30,3 +30,8 @@ class Chart:
     y: tuple[str, ...]
     group: str = ""
     kind: str = "line"
+
+
+def plain_columns(*names: str) -> list[tuple[str, str]]:
+    """Columns that have no unit."""
+    return [(name, "") for name in names]

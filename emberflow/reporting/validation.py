@@ -7,6 +7,7 @@ from collections import Counter
 from typing import Any
 
 from emberflow import __version__
+from emberflow.flowsheets.tables import plain_columns
 from emberflow.reporting.json_format import FORMAT
 from emberflow.reporting.validation_tables import (
     COUNT_COLUMNS,
@@ -99,7 +100,7 @@ def validation_result(validation: Validation) -> Result:
     for section in sections(validation):
         rows = [[entry[name] for name in _TABLE_FIELDS] for entry in map(_entry, section.checks)]
         name = re.sub(r"\W+", "_", section.title.lower())
-        tables[name] = Table(section.title, [(field, "") for field in _TABLE_FIELDS], rows)
+        tables[name] = Table(section.title, plain_columns(*_TABLE_FIELDS), rows)
         notes += [f"{section.topic}. {text}" for text in section.settings]
     outcomes = Counter(check.outcome for check in validation.checks)
     totals = {

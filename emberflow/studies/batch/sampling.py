@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from emberflow.errors import InputError
+from emberflow.flowsheets.tables import plain_columns
 from emberflow.studies.batch.chunks import ChunkQueue, Job
 from emberflow.studies.batch.points import Listed
 from emberflow.studies.batch.running import check_workers, progress_bar, solved_rows
@@ -106,7 +107,7 @@ def failure_places(columns: Sequence[tuple[str, str]], points: np.ndarray, faile
         rows.append([key, unit, *map(float, ends), above])
     names = ("input", "unit", "failed_from", "failed_to", "sampled_from", "sampled_to", "share_above_median")
     rows.sort(key=lambda row: -abs(row[-1] - 0.5))
-    return Table("Where the failed samples lie", [(name, "") for name in names], rows)
+    return Table("Where the failed samples lie", plain_columns(*names), rows)
 
 
 def as_frame(result: Result, name: str) -> Any:

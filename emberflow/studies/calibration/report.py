@@ -6,6 +6,7 @@ from dataclasses import replace
 from statistics import fmean
 from typing import Any
 
+from emberflow.flowsheets.tables import plain_columns
 from emberflow.studies.calibration.fit import BOUNDS, KELVIN_PER_POINT, Fit
 from emberflow.studies.calibration.runs import FITTED, GASES, Run
 from emberflow.studies.case import Case
@@ -68,7 +69,7 @@ def _parameters(case: Case, fit: Fit) -> Table:
         FITTED, (fit.errors[0], _error_factor(fit)), ("plus or minus", "times or over"), strict=True
     )
     rows = [[key, given[key].value, fit.parameters[key], error, sense] for key, error, sense in spreads]
-    columns = [(name, "") for name in ("input", "before", "after", "standard_error", "as")]
+    columns = plain_columns("input", "before", "after", "standard_error", "as")
     return Table("Fitted parameters", columns, rows)
 
 

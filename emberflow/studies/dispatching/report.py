@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from emberflow.costing.finance import Project
+from emberflow.flowsheets.tables import plain_columns
 from emberflow.inputs.units import HOURS_A_YEAR
 from emberflow.studies.dispatching.comparison import Comparison
 from emberflow.studies.dispatching.operation import Operation
-from emberflow.studies.dispatching.tables import model_tables, plain_columns, time_tables
+from emberflow.studies.dispatching.tables import model_tables, time_tables
 from emberflow.studies.dispatching.window import IDLE
 from emberflow.studies.result import Quantity, Result, Table
 

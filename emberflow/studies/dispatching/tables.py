@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from emberflow.flowsheets.reduced import Check
+from emberflow.flowsheets.tables import plain_columns
 from emberflow.inputs.user_tables.time_steps import DAY
 from emberflow.studies.dispatching.market import Market
 from emberflow.studies.dispatching.operation import Operation
@@ -16,10 +17,6 @@ from emberflow.studies.result import Chart, Table
 _WEEK = 168  # h
 _MOST_POINTS = 400  # of a running total
 _DECIMALS = 6
-
-
-def plain_columns(*names: str) -> list[tuple[str, str]]:
-    return [(name, "") for name in names]
 
 
 def model_tables(operation: Operation, checks: Sequence[Check]) -> dict[str, Table]:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from emberflow.errors import InfeasibleError
+from emberflow.flowsheets.tables import plain_columns
 from emberflow.studies.case import Case
 from emberflow.studies.grid_check import NOTABLE_CHANGE, has_grid
 from emberflow.studies.optimization.enumeration import Optimum
@@ -105,9 +106,7 @@ class _Report:
             [*active, " per ".join(filter(None, [self.goal[1] or "1", active.unit]))]
             for active in self.problem.active(self.best)
         ]
-        columns = [
-            (name, "") for name in ("name", "kind", "sense", "bound", "unit", "multiplier", "multiplier_unit")
-        ]
+        columns = plain_columns("name", "kind", "sense", "bound", "unit", "multiplier", "multiplier_unit")
         title = f"Active bounds and limits (multiplier: the change in {self.goal[0]} as the bound rises)"
         self.tables["active"] = Table(title, columns, rows)
         if self.best.inputs and not rows:

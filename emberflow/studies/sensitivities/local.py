@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from emberflow.errors import InputError
+from emberflow.flowsheets.tables import plain_columns
 from emberflow.studies.batch.sampling import Workers, cell
 from emberflow.studies.case import Case
 from emberflow.studies.grid_check import has_grid
@@ -43,7 +44,7 @@ def derivative_result(case: Case, base: Result, names: list[str], keys: list[str
             if not keys or key in keys:
                 rows.append([name, key, x, slope, elasticity, given.unit, result.unit])
     titles = ("result", "input", "value", "derivative", "elasticity", "input_unit", "result_unit")
-    columns = [(title, "") for title in titles]
+    columns = plain_columns(*titles)
     tables, figures = {}, {}
     for name in names:
         own = sorted((row for row in rows if row[0] == name), key=lambda row: -abs(row[2] * (row[3] or 0)))

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from emberflow.errors import InfeasibleError, InputError
+from emberflow.flowsheets.tables import plain_columns
 from emberflow.studies.batch.points import check_size
 from emberflow.studies.batch.sampling import Workers, chosen_results, failure_places, whole_number
 from emberflow.studies.case import Case
@@ -61,7 +62,7 @@ def sobol_result(
     tables, charts = {}, {}
     figures: dict[str, Quantity] = {}
     rows: list[list[Any]] = []
-    columns = [(title, "") for title in ("input", *_INDICES)]
+    columns = plain_columns("input", *_INDICES)
     for name, values in zip(names, found.values.T, strict=True):
         if (lacking := ~np.isfinite(values)).any():
             places = failure_places([(law.key, law.unit) for law in laws], points, lacking).rows

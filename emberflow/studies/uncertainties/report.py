@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from emberflow.flowsheets.tables import plain_columns
 from emberflow.studies.batch.sampling import Samples, cell, failure_places
 from emberflow.studies.result import Chart, Quantity, Result, Table, about
 from emberflow.studies.uncertainties.distributions import Distribution
@@ -44,12 +45,12 @@ def uncertainty_result(
     tables = {
         "distributions": Table(
             "Uncertain inputs",
-            _plain("input", "distribution", "unit", "p10", "p50", "p90"),
+            plain_columns("input", "distribution", "unit", "p10", "p50", "p90"),
             [[law.key, law.text, law.unit, *law.quantiles([0.1, 0.5, 0.9]).tolist()] for law in laws],
         ),
         "percentiles": Table(
             f"Results of {count:,} samples, of which {failed:,} failed (seed {seed})",
-            _plain("result", "unit", "case", *_STATISTICS),
+            plain_columns("result", "unit", "case", *_STATISTICS),
             rows,
         ),
     }
@@ -57,16 +58,16 @@ def uncertainty_result(
         odds = _odds(int(np.sum(found.values[:, names.index("npv")] > 0)), count, failed)
         figures |= {f"npv_positive_{name}": Quantity(x) for name, x in odds.items()}
         title = "Probability that NPV is positive, and its 95% sampling interval"
-        tables["npv_positive"] = Table(title, _plain(*odds), [list(odds.values())])
+        tables["npv_positive"] = Table(title, plain_columns(*odds), [list(odds.values())])
     if failed:
         reasons = [list(reason) for reason in found.commonest(True)]
         tables["failure_places"] = failure_places(inputs, points, found.failed)
-        tables["failure_reasons"] = Table("Commonest failures", _plain("samples", "example"), reasons)
+        tables["failure_reasons"] = Table("Commonest failures", plain_columns("samples", "example"), reasons)
         warnings.insert(0, f"{failed:,} of {count:,} samples failed. The statistics describe only the rest.")
     study = {"kind": "uncertainty", "samples": count, "seed": seed, "tables": list(tables)}
     tables["samples"] = Table(
         "Samples",
-        [*inputs, *_plain("status", "message"), *((name, base.results[name].unit) for name in names)],
+        [*inputs, *plain_columns("status", "message"), *((name, base.results[name].unit) for name in names)],
         [
             [*point, "failed" if bad else "ok", message, *map(cell, values)]
             for point, values, bad, message in zip(points.tolist(), *found, strict=True)
@@ -95,7 +96,3 @@ def _odds(positive: int, count: int, failed: int) -> dict[str, float]:
     odds = {"probability": positive / (count - failed), "low": float(low), "high": float(high)}
     bounds = {"if_failures_lose": positive / count, "if_failures_gain": (positive + failed) / count}
     return odds | bounds if failed else odds
-
-
-def _plain(*names: str) -> list[tuple[str, str]]:
-    return [(name, "") for name in names]
