@@ -14,7 +14,6 @@ from emberflow.costing.currency import register_currencies
 from emberflow.costing.demand import HourlyDemand
 from emberflow.costing.equipment import (
     cost_air_store,
-    cost_by_size,
     cost_cleaning,
     cost_compressor,
     cost_dryer,
@@ -30,6 +29,7 @@ from emberflow.costing.equipment import (
 )
 from emberflow.costing.finance import Project
 from emberflow.costing.fuels import wood_price
+from emberflow.costing.items import cost_by_size
 from emberflow.costing.modules import (
     cost_band_dryer,
     cost_fines_burner,

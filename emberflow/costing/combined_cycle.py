@@ -11,15 +11,15 @@ from pyomo.environ import Expression, exp, log, units
 
 from emberflow.costing.correlations import correlated_cost, correlations
 from emberflow.costing.currency import BASE_YEAR
-from emberflow.costing.equipment import first, set_capital_cost
+from emberflow.costing.items import first, set_capital_cost
 from emberflow.data import read_data
-from emberflow.property_packages.conversion import convert
-from emberflow.solver import evaluation
+from emberflow.property_packages.base import KG_PER_S
+from emberflow.property_packages.conversion import convert, number_in
+from emberflow.solver.evaluation import evaluate
 from emberflow.solver.smooth import parallel_units, positive, smooth_max
 
 _DATA = read_data("bigcc_costs")
 _CGAM, _RANGES = _DATA["cgam"], _DATA["ranges"]
-_KG_S = units.kg / units.s
 _SMALL = 1e-4  # floor under a flow in kg/s or a conductance in kW/K
 _FLOORED = ("condenser", "pump", "motor")
 _UNFIRED = 1.0  # kW
@@ -28,10 +28,10 @@ _LEAST_DIFFERENCE = 0.5  # K; keeps the condenser's area finite
 
 def cost_pressurised_gasifier(blk: Any, pressure: Any, exponent: Any, factor: Any) -> None:
     """A gasifier with its gas cleaning, as an atmospheric one times (`pressure` / 1 atm) ** `exponent`."""
-    feed = _number(first(blk.unit_model.dry_feed), _KG_S)
+    feed = number_in(first(blk.unit_model.dry_feed), KG_PER_S)
     trains = parallel_units(feed, _RANGES["gasifier"][-1])
     cost = correlated_cost(blk.costing_package, "gasification_plant", feed, trains)
-    cost = factor * cost * positive(_number(pressure, units.atm), _SMALL) ** exponent
+    cost = factor * cost * positive(number_in(pressure, units.atm), _SMALL) ** exponent
     basis = "that of an atmospheric plant (Brammer 2001, eq. 5.12), with a guess for the effect of pressure"
     _finish(blk, cost, basis, {"gasifier": feed}, installed=True)
 
@@ -39,7 +39,7 @@ def cost_pressurised_gasifier(blk: Any, pressure: Any, exponent: Any, factor: An
 def cost_by_correlations(blk: Any, sizes: dict[str, Any], indirect: Any = 1.0) -> None:
     """The sum of some correlations, each at its size. All are installed costs, or none is."""
     data = {name: correlations()[name] for name in sizes}
-    numbers = {name: _number(size, data[name].pyomo_unit) for name, size in sizes.items()}
+    numbers = {name: number_in(size, data[name].pyomo_unit) for name, size in sizes.items()}
     cost = sum(correlated_cost(blk.costing_package, name, number) for name, number in numbers.items())
     (installed,) = {entry.installed for entry in data.values()}
     checks = {name: number for name, number in numbers.items() if name in _RANGES}
@@ -74,7 +74,7 @@ def cost_boiler(blk: Any, indirect: Any, syngas: bool = False) -> None:
     steam = _flow(first(unit.steam_outlet_state))
     terms = [("steam", steam), ("gas", _flow(first(unit.gas_inlet_state)))]
     for section in unit.sections:
-        conductance = _number(unit.conductance[start, section], units.kW / units.K)
+        conductance = number_in(unit.conductance[start, section], units.kW / units.K)
         terms.append(("surface", positive(conductance, _SMALL)))
     dollars = sum(_CGAM[name][0] * size ** _CGAM[name][1] for name, size in terms)
     _finish_cgam(blk, indirect * dollars * (_CGAM["syngas_factor"] if syngas else 1), {"steam_flow": steam})
@@ -88,9 +88,9 @@ def cost_condenser(blk: Any, water_temperature: Any, coefficient: Any, indirect:
     difference = first(unit.outlet_state).temperature - convert(water_temperature, units.K)
     blk.inlet_difference = Expression(expr=difference, doc="Steam less incoming cooling water")
     rise = data["effectiveness"] * smooth_max(difference / units.K, _LEAST_DIFFERENCE, _LEAST_DIFFERENCE)
-    capacity = _number(first(unit.heat_loss), units.W) / rise
+    capacity = number_in(first(unit.heat_loss), units.W) / rise
     blk.water_flow = Expression(expr=capacity / data["water_heat_capacity"] * units.m**3 / units.s)
-    area = -ln(1 - data["effectiveness"]) * capacity / _number(coefficient, units.W / units.m**2 / units.K)
+    area = -ln(1 - data["effectiveness"]) * capacity / number_in(coefficient, units.W / units.m**2 / units.K)
     blk.area = Expression(expr=area * units.m**2)
 
     smallest, largest = _RANGES["condenser"][2:]
@@ -107,9 +107,9 @@ def cost_pump(blk: Any, indirect: Any, multistage: bool = False) -> None:
     data, volume = _DATA["pump"], blk.unit_model.control_volume
     inlet, outlet = first(volume.properties_in), first(volume.properties_out)
     per_weight = units.ft * units.pound_force / units.pound
-    head = _number((outlet.pressure - inlet.pressure) / inlet.dens_mass, per_weight)
-    size = _number(inlet.flow_vol, units.gallon / units.minute) * positive(head, _SMALL) ** 0.5
-    power = _number(first(blk.unit_model.electric_power), units.hp)
+    head = number_in((outlet.pressure - inlet.pressure) / inlet.dens_mass, per_weight)
+    size = number_in(inlet.flow_vol, units.gallon / units.minute) * positive(head, _SMALL) ** 0.5
+    power = number_in(first(blk.unit_model.electric_power), units.hp)
 
     (least_size, most_size), (least_power, most_power) = _RANGES["pump"][2:], _RANGES["motor"][2:]
     pumps, motors = parallel_units(size, most_size), parallel_units(power, most_power)
@@ -125,7 +125,7 @@ def range_warnings(blk: Any, item: str) -> list[str]:
     """The sizes of this solved block, called `item`, that lie outside their correlations' ranges."""
     doubts = []
     for name, expression in blk.checks.items():
-        size, (what, unit, low, high) = evaluation.evaluate(expression), _RANGES[name]
+        size, (what, unit, low, high) = evaluate(expression), _RANGES[name]
         if low <= size <= high or (name == "fired_heater" and size < _UNFIRED):
             continue
         treatment = "its cost is extrapolated"
@@ -181,8 +181,4 @@ def _inlet(train: Any) -> Any:
 
 
 def _flow(state: Any) -> Any:
-    return positive(_number(state.flow_mass, _KG_S), _SMALL)
-
-
-def _number(quantity: Any, unit: Any) -> Any:
-    return convert(quantity, unit) / unit
+    return positive(number_in(state.flow_mass, KG_PER_S), _SMALL)

@@ -58,10 +58,10 @@ class Correlation:
         treatment = "its cost is extrapolated"
         if self.largest is not None and size > self.largest:
             treatment = f"it is priced as {parallel_units(size, self.largest):,.1f} parallel units"
-        high, actual = (f"{_plain(number)} {self.size_unit}".strip() for number in (self.range[1], size))
+        high, actual = (f"{_rounded(number)} {self.size_unit}".strip() for number in (self.range[1], size))
         return (
             f"{item}: the {self.size} of {actual} is outside the assumed range of its "
-            f"cost correlation ({_plain(self.range[0])} to {high}), so {treatment}."
+            f"cost correlation ({_rounded(self.range[0])} to {high}), so {treatment}."
         )
 
 
@@ -114,5 +114,5 @@ def _source_cost(package: Any, name: str, size: Any, count: Any) -> Any:
     return count * parameters.fixed_cost + parameters.cost * scaled
 
 
-def _plain(number: float) -> str:
+def _rounded(number: float) -> str:
     return f"{number:,.0f}" if abs(number) >= 100 else f"{number:.3g}"

@@ -7,6 +7,7 @@ import numpy as np
 from pyomo.environ import Expression, units
 
 from emberflow.data import read_data
+from emberflow.property_packages.conversion import number_in
 from emberflow.solver.smooth import smooth_abs
 
 HOURS = range(24)
@@ -92,14 +93,14 @@ def daily_power_taken(block: Any, demand: HourlyDemand, power: Any, start: Any, 
 
     Shared terms become Expressions on `block`. `start` and `duration` each lie between 0 and 24 h.
     """
-    scale = _number(demand.scale, units.kW)
-    block.relative_power = Expression(expr=_number(power, units.kW) / (scale + NO_DEMAND))
-    hours = _number(duration, units.h)
+    scale = number_in(demand.scale, units.kW)
+    block.relative_power = Expression(expr=number_in(power, units.kW) / (scale + NO_DEMAND))
+    hours = number_in(duration, units.h)
     if (demand.shape == demand.shape[:, :1]).all():
         bands = compress(demand.shape[:, 0], DAY_BANDS)
         return scale * hours * mean_taken(block.relative_power, bands) * units.kWh
 
-    block.window_start = Expression(expr=_number(start, units.h))
+    block.window_start = Expression(expr=number_in(start, units.h))
     block.window_end = Expression(expr=block.window_start + hours)
     # The window can run into a second day; one more hour at each end holds the tails of the smoothing.
     marks = range(-1, 2 * len(HOURS) + 2)
@@ -125,8 +126,8 @@ def daily_power_taken(block: Any, demand: HourlyDemand, power: Any, start: Any, 
 
 def daily_heat_taken(block: Any, demand: HourlyDemand, heat: Any) -> Any:
     """Energy taken on a mean day from a tank that receives the energy `heat` each day."""
-    scale = _number(demand.scale, units.kW)
-    block.relative_heat = Expression(expr=_number(heat, units.kWh) / (scale + NO_DEMAND))
+    scale = number_in(demand.scale, units.kW)
+    block.relative_heat = Expression(expr=number_in(heat, units.kWh) / (scale + NO_DEMAND))
     bands = compress(demand.shape.sum(axis=1), DAY_BANDS)
     return scale * mean_taken(block.relative_heat, bands) * units.kWh
 
@@ -140,7 +141,3 @@ def _ramp(time: Any, mark: int, latest: int = 2 * len(HOURS)) -> Any:
 
 def _spread(values: np.ndarray) -> float:
     return float(np.abs(values - values.sum() / values.size).sum())
-
-
-def _number(quantity: Any, unit: Any) -> Any:
-    return units.convert(quantity, unit) / unit

@@ -9,8 +9,9 @@ from typing import Any
 from pyomo.environ import Expression, units
 
 from emberflow.costing.correlations import correlated_cost, equipment_cost
-from emberflow.costing.equipment import cost_by_size, first
+from emberflow.costing.items import cost_by_size, first
 from emberflow.data import read_data
+from emberflow.property_packages.conversion import number_in
 from emberflow.solver.smooth import positive
 
 _DATA = read_data("module_costs")
@@ -54,7 +55,7 @@ def cost_band_dryer(blk: Any) -> None:
 def cost_gasification_plant(blk: Any, cost_factor: Any = None) -> None:
     """A gasifier with its tar cracker or regenerator, on its dry feed. `cost_factor` scales the reactor."""
     feed = first(blk.unit_model.dry_feed)
-    number = _number(feed, units.kg / units.s)
+    number = number_in(feed, units.kg / units.s)
     extra = None
     if cost_factor is not None:
         extra = (cost_factor - 1) * correlated_cost(blk.costing_package, "reverse_flow_surcharge", number)
@@ -71,7 +72,9 @@ def cost_gas_engine(blk: Any) -> None:
     """Engines with generators and radiators, on what they would deliver on methane."""
     engine = blk.unit_model
     cost_by_size(blk, "gas_engine", first(engine.methane_power), count=engine.config.count)
-    blk.staff = Expression(expr=_power_law(_STAFF["engine"], _number(first(engine.electric_power), units.MW)))
+    blk.staff = Expression(
+        expr=_power_law(_STAFF["engine"], number_in(first(engine.electric_power), units.MW))
+    )
 
 
 def cost_water_heater(blk: Any) -> None:
@@ -84,17 +87,13 @@ def cost_oxygen_plant(blk: Any) -> None:
     """The site works for a leased oxygen plant. `lease` is its yearly fee, for `PlantCosting.pay`."""
     package, plant = blk.costing_package, blk.unit_model
     cost_by_size(blk, plant.config.kind, first(plant.oxygen_flow))
-    price = equipment_cost(package, plant.config.kind, _number(blk.size, units.m**3 / units.s))
+    price = equipment_cost(package, plant.config.kind, number_in(blk.size, units.m**3 / units.s))
     blk.lease = Expression(expr=_DATA["lease"]["charge"] * price / package.base_period)
 
 
 def cost_grid_connection(blk: Any) -> None:
     """The connection to the grid, on the net power."""
     cost_by_size(blk, "grid_connection", first(blk.unit_model.net_power))
-
-
-def _number(quantity: Any, unit: Any) -> Any:
-    return units.convert(quantity, unit) / unit
 
 
 def _power_law(coefficients: list[float], size: Any) -> Any:

@@ -11,7 +11,7 @@ from pyomo.common.config import ConfigValue, In, PositiveInt
 from pyomo.environ import Block, Constraint, Expression, Var, units, value
 
 from emberflow import unit_models
-from emberflow.costing import equipment, modules
+from emberflow.costing import equipment, items, modules
 from emberflow.costing.correlations import build_parameters, correlations
 from emberflow.costing.currency import register_currencies
 from emberflow.costing.demand import HourlyDemand, daily_heat_taken, daily_power_taken
@@ -86,7 +86,7 @@ class PlantCostingData(FlowsheetCostingBlockData):
         unit_models.SyngasStore: equipment.cost_syngas_store,
         unit_models.TrimCooler: equipment.cost_exchanger,
     }
-    cost_by_size = staticmethod(equipment.cost_by_size)
+    cost_by_size = staticmethod(items.cost_by_size)
 
     def build_global_params(self) -> None:
         """Fixed Vars for every rate, factor and correlation."""
@@ -221,8 +221,8 @@ class PlantCostingData(FlowsheetCostingBlockData):
     def initialize(self) -> None:
         """Compute every cost from the process's current values, and scale by them. No solver is called."""
         for block in self._registered_unit_costing:
-            if block.default_initializer is equipment.CapitalCostInitializer:
-                equipment.evaluate(block.capital_cost, block.capital_cost_constraint)
+            if block.default_initializer is items.CapitalCostInitializer:
+                items.set_from_equation(block.capital_cost, block.capital_cost_constraint)
             else:
                 block.initialize()
         totals = [f"aggregate_{kind}_cost" for kind in ("capital", "fixed_operating", "variable_operating")]
@@ -232,7 +232,7 @@ class PlantCostingData(FlowsheetCostingBlockData):
             (var, self.aggregate_flow_costs_constraint[k]) for k, var in self.aggregate_flow_costs.items()
         ]
         for var, constraint in pairs + self._defined:
-            equipment.evaluate(var, constraint)
+            items.set_from_equation(var, constraint)
         self.initialize_build()
 
     def initialize_build(self) -> None:
@@ -259,7 +259,7 @@ class PlantCostingData(FlowsheetCostingBlockData):
     def warnings(self) -> list[str]:
         """Items outside their correlations' ranges, and vessels that could not hold their pressure."""
         blocks = self._registered_unit_costing
-        return [text for block in blocks for text in equipment.item_warnings(block, block.unit_model.name)]
+        return [text for block in blocks for text in items.item_warnings(block, block.unit_model.name)]
 
     def report(self, ostream: TextIO | None = None) -> None:
         """Print capital by item and the figures of merit."""

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from pyomo.environ import units
 
-from emberflow.property_packages.conversion import convert
+from emberflow.property_packages.conversion import number_in
 
 _CURRENCY = "GBP_2017"
 
@@ -35,5 +35,4 @@ class Output(NamedTuple):
         """The expression converted to `unit`, without units."""
         if not self.unit:
             return self.expression
-        target = pyomo_unit(self.unit)
-        return convert(self.expression, to_units=target) / target
+        return number_in(self.expression, pyomo_unit(self.unit))

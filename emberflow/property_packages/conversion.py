@@ -34,3 +34,8 @@ def convert(expression: Any, to_units: Any) -> Any:
     unit = _PyomoUnit(_RememberingVisitor().walk_expression(expression), registry)
     converted = units.convert(unit, to_units=to_units)
     return expression if converted is unit else converted / unit * expression
+
+
+def number_in(expression: Any, unit: Any) -> Any:
+    """The expression in `unit`, stripped of its units."""
+    return convert(expression, unit) / unit

@@ -16,7 +16,7 @@ from pyomo.environ import Block, ConcreteModel, Constraint, Expression, Var, uni
 from pyomo.util.check_units import assert_units_consistent
 
 from emberflow import InputError
-from emberflow.costing.equipment import evaluate
+from emberflow.costing.items import set_from_equation
 from emberflow.flowsheets.bigcc.cost_inputs import BigccCostInputs, Costs, Prices
 from emberflow.flowsheets.bigcc.economics import BigccEconomics
 from emberflow.flowsheets.specification import Specification
@@ -134,7 +134,7 @@ def by_idaes(unit, method, **arguments):
         flowsheet_costing_block=package, costing_method=method, costing_method_arguments=arguments
     )
     for constraint in block.component_data_objects(Constraint):
-        evaluate(next(identify_variables(constraint.body)), constraint)
+        set_from_equation(next(identify_variables(constraint.body)), constraint)
     return value(block.capital_cost) * INDEX[2017] / 500 * 0.72 * INSTALLED * INDIRECT
 
 

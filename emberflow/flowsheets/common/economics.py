@@ -9,8 +9,8 @@ from pyomo.environ import Block, Constraint, Var, units, value
 
 from emberflow.costing import HourlyDemand, PlantCosting, wood_price
 from emberflow.costing.currency import BASE_YEAR, index_ratio
-from emberflow.costing.equipment import item_warnings
 from emberflow.costing.finance import CashFlowYear, Project
+from emberflow.costing.items import item_warnings
 from emberflow.costing.returns import irr_error, payback_error
 from emberflow.data import read_data
 from emberflow.flowsheets.common.economic_inputs import CapitalCosts
