@@ -16,7 +16,7 @@ from emberflow.data import read_data
 from emberflow.property_packages.base import KG_PER_S
 from emberflow.property_packages.conversion import convert, number_in
 from emberflow.solver.evaluation import evaluate
-from emberflow.solver.smooth import parallel_units, positive, smooth_max
+from emberflow.solver.smooth import parallel_units, positive, smooth_max, smooth_min
 
 _DATA = read_data("bigcc_costs")
 _CGAM, _RANGES = _DATA["cgam"], _DATA["ranges"]
@@ -146,7 +146,7 @@ def range_warnings(blk: Any, item: str) -> list[str]:
 def _heat_factor(state: Any, slope: float, offset: float) -> Any:
     """1 + exp(slope T - offset), continued along its tangent above the range, where it would explode."""
     temperature = state.temperature / units.K
-    capped = -smooth_max(-temperature, -_RANGES["firing_temperature"][-1], 10.0)
+    capped = smooth_min(temperature, _RANGES["firing_temperature"][-1], 10.0)
     return 1 + exp(slope * capped - offset) * (1 + slope * (temperature - capped))
 
 

@@ -1,4 +1,7 @@
-"""Smooth stand-ins for abs and max. They take dimensionless floats, arrays or Pyomo expressions."""
+"""Smooth stand-ins for abs, max and min. They take dimensionless floats, arrays or Pyomo expressions.
+
+IDAES has functions of the same names, whose error dies away more slowly, so the two give different numbers.
+"""
 
 from typing import Any
 
@@ -15,6 +18,11 @@ def smooth_abs(x: Any, width: float) -> Any:
 def smooth_max(a: Any, b: Any, width: float) -> Any:
     """The larger of a and b, too high by width / 4 where they meet."""
     return (a + b + smooth_abs(a - b, width)) / 2
+
+
+def smooth_min(a: Any, b: Any, width: float) -> Any:
+    """The smaller of a and b, too low by width / 4 where they meet."""
+    return -smooth_max(-a, -b, width)
 
 
 def positive(x: Any, floor: float) -> Any:

@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 
 from emberflow.property_packages.base import fixed_var
 from emberflow.solver.evaluation import evaluate
-from emberflow.solver.smooth import positive, smooth_max
+from emberflow.solver.smooth import positive, smooth_min
 from emberflow.unit_models.dryer import HotAirDryerData
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import assign, resize_stream, solve_for
@@ -74,8 +74,8 @@ class BandDryerData(HotAirDryerData):
         def capacity(b: Any, t: float) -> Any:
             vapour = exhaust[t].mole_frac_comp["H2O"] * exhaust[t].pressure / units.Pa
             room = _NEARLY_SATURATED * _vapour_pressure(exhaust[t].temperature / units.K) - vapour
-            return b.spare_capacity[t] == -smooth_max(
-                -b.time_margin[t], -room / _TYPICAL_VAPOUR_PRESSURE, _ROUNDING
+            return b.spare_capacity[t] == smooth_min(
+                b.time_margin[t], room / _TYPICAL_VAPOUR_PRESSURE, _ROUNDING
             )
 
     def _add_drive(self) -> None:

@@ -34,6 +34,11 @@ def enthalpy_flow(state: Any) -> Any:
     )
 
 
+def element_flow(states: list[Any], element: str) -> Any:
+    """Molar flow of an element over several states."""
+    return sum(state.element_flow[element] for state in states if element in state.element_flow)
+
+
 def same_stream(source: Any, target: Any, with_pressure: bool = True) -> Any:
     """A constraint that gives the states `target` the flows, and the pressure, of `source`."""
     time = target.index_set()
@@ -224,3 +229,20 @@ class SteadyUnitData(EmberflowUnit, UnitModelBlockData):
         self.add_inlet_port(f"{name}_inlet", side)
         self.add_outlet_port(f"{name}_outlet", side)
         return side
+
+
+class CyclicUnitData(SteadyUnitData):
+    """A unit that is filled for `charge_time` and emptied for `discharge_time`.
+
+    Its `heat_loss` is the loss of a whole cycle divided by the charge time.
+    """
+
+    def build(self) -> None:
+        super().build()
+        self.charge_time = Var(initialize=8 * 3600.0, units=units.s, doc="Time for which it is filled")
+        self.discharge_time = Var(initialize=6 * 3600.0, units=units.s, doc="Time for which it is emptied")
+
+    def port_time(self, port: Any) -> Any:
+        """How long the port flows in each cycle."""
+        charging = port.local_name == "inlet" or port.local_name.startswith("charge_")
+        return self.charge_time if charging else self.discharge_time

@@ -6,8 +6,7 @@ from pyomo.environ import Constraint, Expression, units
 
 from emberflow.property_packages.base import fixed_var
 from emberflow.property_packages.species import ELEMENTS, GASES, oxygen_demand
-from emberflow.unit_models.base import SteadyUnitData
-from emberflow.unit_models.gasifier import element_flow
+from emberflow.unit_models.base import SteadyUnitData, element_flow
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import assign, resize_stream, solve_for
 

@@ -1,10 +1,9 @@
 """A starting point for the Gibbs gasifier: C-H-O equilibrium at a given temperature."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
 
 from emberflow.property_packages.species import ATOMS
 
@@ -21,15 +20,6 @@ class EquilibriumGuess(NamedTuple):
     log_fractions: dict[str, float]
     flows: dict[str, float]
     solid_carbon: float
-
-
-def falling_root(function: Callable[[float], float], low: float, high: float, tolerance: float) -> float:
-    """Where a falling function passes zero, or the end of the range that is nearest to doing so."""
-    if function(low) <= 0:
-        return low
-    if function(high) >= 0:
-        return high
-    return float(brentq(function, low, high, xtol=tolerance))
 
 
 def guess_equilibrium(

@@ -6,28 +6,9 @@ from idaes.core import declare_process_block_class
 from pyomo.environ import Constraint, Expression, Var, units, value
 
 from emberflow.property_packages.base import fixed_var
-from emberflow.unit_models.base import SteadyUnitData, enthalpy_flow, in_kelvin, steady_config
+from emberflow.unit_models.base import CyclicUnitData, enthalpy_flow, in_kelvin, steady_config
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import assign, copy_state, settle_temperature, solve_for
-
-_HOUR = 3600.0  # s
-
-
-class CyclicUnitData(SteadyUnitData):
-    """A unit that is filled for `charge_time` and emptied for `discharge_time`.
-
-    Its `heat_loss` is the loss of a whole cycle divided by the charge time.
-    """
-
-    def build(self) -> None:
-        super().build()
-        self.charge_time = Var(initialize=8 * _HOUR, units=units.s, doc="Time for which it is filled")
-        self.discharge_time = Var(initialize=6 * _HOUR, units=units.s, doc="Time for which it is emptied")
-
-    def port_time(self, port: Any) -> Any:
-        """How long the port flows in each cycle."""
-        charging = port.local_name == "inlet" or port.local_name.startswith("charge_")
-        return self.charge_time if charging else self.discharge_time
 
 
 class FluidStoreData(CyclicUnitData):

@@ -7,14 +7,9 @@ from pyomo.environ import Constraint, Expression, Reference, units
 
 from emberflow.property_packages.base import fixed_var
 from emberflow.property_packages.species import ELEMENTS, GASES, oxygen_demand
-from emberflow.unit_models.base import SteadyUnitData, require_gases, steady_config
+from emberflow.unit_models.base import SteadyUnitData, element_flow, require_gases, steady_config
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import assign, has_free_flow, resize_stream, solve_for
-
-
-def element_flow(states: list[Any], element: str) -> Any:
-    """Molar flow of an element over several states."""
-    return sum(state.element_flow[element] for state in states if element in state.element_flow)
 
 
 class GasifierData(SteadyUnitData):

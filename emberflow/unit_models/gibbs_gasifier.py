@@ -18,15 +18,17 @@ from emberflow.property_packages.species import (
     gibbs_energy,
 )
 from emberflow.solver.evaluation import evaluate
-from emberflow.unit_models.equilibrium_guess import (
-    REACTING_ELEMENTS,
-    REACTING_GASES,
-    falling_root,
-    guess_equilibrium,
-)
-from emberflow.unit_models.gasifier import GasifierData, element_flow
+from emberflow.unit_models.base import element_flow
+from emberflow.unit_models.equilibrium_guess import REACTING_ELEMENTS, REACTING_GASES, guess_equilibrium
+from emberflow.unit_models.gasifier import GasifierData
 from emberflow.unit_models.limits import Limit
-from emberflow.unit_models.starting_values import assign, has_free_flow, resize_stream, solve_for
+from emberflow.unit_models.starting_values import (
+    assign,
+    falling_root,
+    has_free_flow,
+    resize_stream,
+    solve_for,
+)
 
 _GRAPHITE_VOLUME = 12.011e-3 / 2160  # m^3/mol, at the density in Cantera's graphite.yaml
 _BOUNDARY_ROUNDING = 1e-4  # leaves half this share of the carbon solid on the boundary itself

@@ -9,8 +9,7 @@ from pyomo.common.config import ConfigValue
 from pyomo.environ import Constraint, Expression, Var, units, value
 
 from emberflow.data.media import library_medium
-from emberflow.unit_models.base import in_kelvin, in_watts, steady_config
-from emberflow.unit_models.fluid_stores import CyclicUnitData
+from emberflow.unit_models.base import CyclicUnitData, in_kelvin, in_watts, steady_config
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import copy_state, settle_outlet, settle_temperature, solve_for
 

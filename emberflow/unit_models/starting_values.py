@@ -1,8 +1,10 @@
 """Tools with which units work out starting values from their own equations, with no solver."""
 
+from collections.abc import Callable
 from typing import Any
 
 from pyomo.environ import Var
+from scipy.optimize import brentq
 
 from emberflow.solver.evaluation import evaluate, function_of
 
@@ -44,6 +46,15 @@ def solve_for(variable: Any, equation: Any) -> None:
         if abs(variable.value - current) <= 1e-9 * abs(current):
             return
         previous, previous_error = current, error
+
+
+def falling_root(function: Callable[[float], float], low: float, high: float, tolerance: float) -> float:
+    """Where a falling function passes zero, or the end of the range that is nearest to doing so."""
+    if function(low) <= 0:
+        return low
+    if function(high) >= 0:
+        return high
+    return float(brentq(function, low, high, xtol=tolerance))
 
 
 def has_free_flow(state: Any) -> bool:

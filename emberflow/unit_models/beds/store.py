@@ -12,14 +12,13 @@ from pyomo.dae import ContinuousSet
 from pyomo.environ import Constraint, Expression, Set, Var, units
 
 from emberflow.inputs.bed_grid import Grid
-from emberflow.unit_models.base import same_stream, steady_config
+from emberflow.unit_models.base import CyclicUnitData, same_stream, steady_config
 from emberflow.unit_models.beds.body import BedBody, with_bed_options
 from emberflow.unit_models.beds.checks import bed_warnings, body_limits, phase_limits
 from emberflow.unit_models.beds.marching import March, estimate_cycle
 from emberflow.unit_models.beds.periodic import MOST_POINTS, RadauMarch, settle
 from emberflow.unit_models.beds.phase import BedPhase, PhaseSetup  # type: ignore[attr-defined]
 from emberflow.unit_models.beds.quadrature import discretise, time_weights
-from emberflow.unit_models.fluid_stores import CyclicUnitData
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import assign, copy_state, settle_temperature, solve_for
 

@@ -6,7 +6,7 @@ Amounts are mol per kg of dry fuel, as numbers or Pyomo expressions.
 from collections.abc import Mapping
 from typing import Any
 
-from emberflow.solver.smooth import smooth_max
+from emberflow.solver.smooth import smooth_min
 
 PYROLYSIS_PRODUCTS = ("graphite", "CO", "CO2", "H2", "H2O", "CH4", "C2H2")
 _OXYGEN_TO_WATER = 0.8  # share of the fuel's oxygen
@@ -18,7 +18,7 @@ _ROUNDING = 0.05  # mol/kg
 
 
 def _lesser(a: Any, b: Any) -> Any:
-    return -smooth_max(-a, -b, _ROUNDING)
+    return smooth_min(a, b, _ROUNDING)
 
 
 def pyrolyse(atoms: Mapping[str, Any]) -> dict[str, Any]:

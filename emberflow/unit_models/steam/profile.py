@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from emberflow.property_packages import if97, species
 from emberflow.property_packages.gas import TEMPERATURE_BOUNDS
 from emberflow.solver.evaluation import evaluate
-from emberflow.unit_models.equilibrium_guess import falling_root
+from emberflow.unit_models.starting_values import falling_root
 from emberflow.unit_models.steam.base import pascal
 
 _STEPS = 12  # of a section
