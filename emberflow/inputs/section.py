@@ -150,3 +150,10 @@ class Section(BaseModel):
 
     def __hash__(self) -> int:
         return hash(tuple(self.__dict__.values()))
+
+
+def require_hotter(section: Section, hot: str, cold: str, gap: float, prefix: str = "") -> None:
+    """Refuse the input `hot` unless it is `gap` K above `cold`. `prefix` is the section's own in the keys."""
+    high, low = (section.path_to(key.removeprefix(prefix))(section) for key in (hot, cold))
+    if high < low + gap:
+        raise InputError(f"{hot} ({high:g} K) must be at least {gap:g} K above {cold} ({low:g} K).")

@@ -6,6 +6,7 @@ from emberflow.errors import InputError
 from emberflow.flowsheets.common.gasifier_inputs import FuelFeed
 from emberflow.flowsheets.gasifier_engine.cost_inputs import Costs, Finance, Prices
 from emberflow.inputs import Section, choice, count, flag, fraction, number, quantity
+from emberflow.inputs.section import require_hotter
 from emberflow.inputs.sections import Ambient
 
 _LEAST_GAP = 1.0  # K
@@ -149,11 +150,7 @@ class GasifierEngineInputs(Section):
                 f'fuel.moisture ({self.fuel.moisture:.4g}). For no drying, set dryer.type = "none".'
             )
         for hot, cold in self._temperature_order():
-            high, low = self.path_to(hot)(self), self.path_to(cold)(self)
-            if high < low + _LEAST_GAP:
-                raise InputError(
-                    f"{hot} ({high:g} K) must be at least {_LEAST_GAP:g} K above {cold} ({low:g} K)."
-                )
+            require_hotter(self, hot, cold, _LEAST_GAP)
 
     def _temperature_order(self) -> list[tuple[str, str]]:
         """Pairs of inputs in use, of which the first must be the hotter."""

@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 
 from pyomo.environ import Constraint, Expression, units, value
 
+from emberflow.flowsheets.common.exchangers import exchanger_table
 from emberflow.flowsheets.common.gasification import add_gasifier_packages, gasifier_outputs
 from emberflow.flowsheets.gasifier_engine.economics import GasifierEngineEconomics
 from emberflow.flowsheets.gasifier_engine.exhaust_path import ExhaustPath
@@ -202,18 +203,12 @@ class GasifierEnginePlant(Plant):
         }
 
     def tables(self) -> dict[str, Table]:
-        rows = [
-            [
-                name.replace("_", " ").capitalize(),
-                value(unit.heat_duty[0]) / 1e3,
-                value(unit.area),
-                value(unit.effectiveness[0]),
-            ]
+        exchangers = {
+            name.replace("_", " ").capitalize(): unit
             for name in _EXCHANGERS
             if (unit := self.fs.component(name)) is not None
-        ]
-        columns = [("exchanger", ""), ("duty", "kW"), ("area", "m^2"), ("effectiveness", "")]
-        return ({"exchangers": Table("Heat exchangers", columns, rows)} if rows else {}) | super().tables()
+        }
+        return ({"exchangers": exchanger_table(exchangers)} if exchangers else {}) | super().tables()
 
     def idle_inputs(self) -> list[str]:
         return [] if self.gas_path.preheated else ["regenerator"]

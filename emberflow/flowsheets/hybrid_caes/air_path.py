@@ -36,6 +36,13 @@ def enrol_exchanger(
         plant.spec.set(unit.effectiveness, effectiveness)
 
 
+def labelled_exchangers(fs: Any) -> dict[str, Any]:
+    """The whole plant's exchangers, but for its trim coolers."""
+    reheaters = {f"Reheater {n}": unit for n, unit in fs.reheater.items()}
+    numbered = {"HX1": fs.hx1, "HX2": fs.hx2, "HX3": fs.hx3}
+    return numbered | reheaters | {"District exchanger": fs.district_exchanger}
+
+
 class AirPath:
     """Needs fs.gas and fs.humid_air. Leaves open the far sides of HX1, HX2 and the reheaters."""
 

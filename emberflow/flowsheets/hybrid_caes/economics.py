@@ -6,6 +6,7 @@ from pyomo.environ import units
 
 from emberflow.data import read_data
 from emberflow.flowsheets.common.economics import PlantEconomics
+from emberflow.flowsheets.hybrid_caes.air_path import labelled_exchangers
 
 
 class HybridEconomics(PlantEconomics):
@@ -46,9 +47,7 @@ class HybridEconomics(PlantEconomics):
 
     def _add_exchangers(self, fs: Any) -> None:
         costs = self.inputs.costs
-        exchangers = {"HX1": fs.hx1, "HX2": fs.hx2, "HX3": fs.hx3}
-        exchangers |= {f"Reheater {number}": unit for number, unit in fs.reheater.items()}
-        exchangers["District exchanger"] = fs.district_exchanger
+        exchangers = labelled_exchangers(fs)
         if costs.include_trim_coolers:
             exchangers |= {f"Trim cooler {number}": unit for number, unit in fs.cooler.items()}
         else:

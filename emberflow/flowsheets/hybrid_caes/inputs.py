@@ -21,6 +21,7 @@ from emberflow.flowsheets.hybrid_caes.engine_curve import (
 from emberflow.inputs import Section, choice, count, file_path, fraction, number, quantity
 from emberflow.inputs.fields import point_list
 from emberflow.inputs.points import point_pairs
+from emberflow.inputs.section import require_hotter
 from emberflow.inputs.sections import Ambient, Fuel
 from emberflow.inputs.spline import Spline
 
@@ -242,15 +243,9 @@ class Heat(Section):
             ("jacket_outlet", "supply"),
             ("jacket_inlet", "return"),
         ):
-            _require_above(
+            require_hotter(
                 self, f"heat.{hot}_temperature", f"heat.{cold}_temperature", gap=1.0, prefix="heat."
             )
-
-
-def _require_above(section: Section, hot: str, cold: str, gap: float, prefix: str = "") -> None:
-    high, low = (section.path_to(key.removeprefix(prefix))(section) for key in (hot, cold))
-    if high < low + gap:
-        raise InputError(f"{hot} ({high:g} K) must be at least {gap:g} K above {cold} ({low:g} K).")
 
 
 class HybridInputs(Section):
@@ -299,5 +294,5 @@ class HybridInputs(Section):
                 f"exchangers.cooler_approach is {self.exchangers.cooler_approach:g} K, which no real cooler "
                 "reaches. Give at least 1 K, or set costs.include_trim_coolers = false."
             )
-        _require_above(self, "dryer.air_temperature", "ambient.temperature", _LEAST_GAP)
-        _require_above(self, "heat.jacket_inlet_temperature", "ambient.temperature", 1.0)
+        require_hotter(self, "dryer.air_temperature", "ambient.temperature", _LEAST_GAP)
+        require_hotter(self, "heat.jacket_inlet_temperature", "ambient.temperature", 1.0)

@@ -5,13 +5,14 @@ from typing import Any, ClassVar
 
 from pyomo.environ import Expression, units, value
 
+from emberflow.flowsheets.common.exchangers import exchanger_table
 from emberflow.flowsheets.common.gasification import (
     DOWNDRAFT_NOTE,
     add_gasifier_packages,
     gasifier_outputs,
     residue_exergy,
 )
-from emberflow.flowsheets.hybrid_caes.air_path import AirPath
+from emberflow.flowsheets.hybrid_caes.air_path import AirPath, labelled_exchangers
 from emberflow.flowsheets.hybrid_caes.economics import HybridEconomics
 from emberflow.flowsheets.hybrid_caes.engine_path import EnginePath
 from emberflow.flowsheets.hybrid_caes.fuel_path import FuelPath
@@ -167,21 +168,12 @@ class HybridPlant(Plant):
         }
 
     def tables(self) -> dict[str, Table]:
-        fs = self.fs
-        exchangers = {"HX1": fs.hx1, "HX2": fs.hx2, "HX3": fs.hx3}
-        exchangers |= {f"Reheater {n}": unit for n, unit in fs.reheater.items()}
-        exchangers["District exchanger"] = fs.district_exchanger
-        rows: list[list[Any]] = [
-            [label, value(unit.heat_duty[0]) / 1e3, value(unit.area), value(unit.effectiveness[0])]
-            for label, unit in exchangers.items()
-        ]
         ideal = self.spec["exchangers.cooler_approach"].value == 0
-        rows += [
+        coolers = [
             [f"Trim cooler {n}", value(unit.heat_loss[0]) / 1e3, None if ideal else value(unit.area), None]
-            for n, unit in fs.cooler.items()
+            for n, unit in self.fs.cooler.items()
         ]
-        columns = [("exchanger", ""), ("duty", "kW"), ("area", "m^2"), ("effectiveness", "")]
-        return {"exchangers": Table("Heat exchangers", columns, rows), **super().tables()}
+        return {"exchangers": exchanger_table(labelled_exchangers(self.fs), coolers), **super().tables()}
 
     def doubts(self) -> list[str]:
         warnings = super().doubts()

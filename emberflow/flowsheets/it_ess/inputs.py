@@ -3,23 +3,16 @@
 from math import pi, sqrt
 from typing import Any
 
-from emberflow.data import read_data
 from emberflow.data.media import medium_names, salt_names
 from emberflow.errors import InputError
 from emberflow.flowsheets.common.bed_inputs import BedPacking
 from emberflow.flowsheets.common.dispatch_inputs import ItEssDispatch, Series
-from emberflow.flowsheets.common.economic_inputs import (
-    CapitalCosts,
-    Finance,
-    PriceList,
-    own_price,
-    power_price,
-)
+from emberflow.flowsheets.common.economic_inputs import Finance
+from emberflow.flowsheets.it_ess.cost_inputs import Costs, Prices
 from emberflow.inputs import Section, choice, flag, fraction, number, quantity
 from emberflow.inputs.bed_grid import BedGrid
 from emberflow.inputs.sections import Ambient
 
-_COSTS = read_data("costs")
 _LEAST_GAP = 5.0  # K
 
 
@@ -118,27 +111,6 @@ class Recuperator(Section):
     effectiveness: float = fraction(0.8, "Effectiveness (assumed)", ge=0.05, le=0.99)
     pressure_loss_fraction: float = _loss(0.0, "Of each side, over its inlet pressure (assumed)")
     heat_transfer_coefficient: float = quantity(50, "W/m^2/K", "Overall (a guess)", ge=1, le=2000)
-
-
-class Prices(PriceList):
-    """Prices in 2017 money, which then rise with inflation. The defaults are those of Diyoke (2018)."""
-
-    electricity: float = power_price(0.14, "Price of all the power sold")
-    wind: float = power_price(0.042, "Price of the power bought for charging")
-
-
-class Costs(CapitalCosts):
-    """Capital costs in GBP of 2017."""
-
-    lining_price: float = quantity(
-        _COSTS["equipment"]["lining"]["cost"], "GBP/m^2", "Refractory lining (a guess)", ge=0, le=1e6
-    )
-    medium_price: float | None = own_price("GBP/m^3", "Purchase price of the medium, voids excluded")
-    heater_price: float | None = own_price("GBP/kW", "Purchase price of the heater, on electric power")
-    compressor_price: float | None = own_price(
-        "GBP/kW", "Purchase price of compressor and fan, on shaft power"
-    )
-    turbine_price: float | None = own_price("GBP/kW", "Purchase price of the turbine, on its peak power")
 
 
 class ItEssInputs(Section):
