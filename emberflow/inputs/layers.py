@@ -29,7 +29,7 @@ class Layer:
 def read_layers(defaults: Section, layers: Sequence[Layer]) -> list[dict[str, Any]]:
     """Each layer as dotted keys with values in the fixed units. Reports every faulty entry at once."""
     kinds = {key: kind for key, _, _, kind in defaults.walk()}
-    rates = _exchange_rates(defaults, layers, kinds)
+    rates = _rates_after(defaults, layers, kinds)
     problems: list[str] = []
     read = []
     for layer in layers:
@@ -55,7 +55,7 @@ def value_reader(inputs: Section, key: str, folder: Path = Path()) -> Callable[[
     kinds = {name: kind for name, _, _, kind in inputs.walk()}
     if key not in kinds:
         raise InputError(f"{_shown(key)}: {_unknown_key(key, list(kinds))}")
-    origin = Origin(folder, _exchange_rates(inputs, [], kinds))
+    origin = Origin(folder, exchange_rates(inputs))
 
     def read(typed: object) -> Any:
         try:
@@ -64,6 +64,11 @@ def value_reader(inputs: Section, key: str, folder: Path = Path()) -> Callable[[
             raise InputError(f"{key} = {_shown(typed)}: {error}") from None
 
     return read
+
+
+def exchange_rates(inputs: Section) -> dict[str, float]:
+    """GBP for one of each foreign currency that these inputs have a rate for."""
+    return _rates_after(inputs, [], {})
 
 
 def _read_entry(key: str, typed: object, kinds: Mapping[str, Kind], origin: Origin) -> Any:
@@ -107,9 +112,7 @@ def _dotted(
             yield key, typed
 
 
-def _exchange_rates(
-    defaults: Section, layers: Sequence[Layer], kinds: Mapping[str, Kind]
-) -> dict[str, float]:
+def _rates_after(defaults: Section, layers: Sequence[Layer], kinds: Mapping[str, Kind]) -> dict[str, float]:
     """The rates that the finished case holds, whichever layer sets them."""
     rates = {key: getattr(section, name) for key, section, name, _ in defaults.walk()}
     for layer in layers:

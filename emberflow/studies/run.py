@@ -32,11 +32,16 @@ def run(
     if check_grid:
         finer = finer_case(case)
         return with_grid_check(run(case, solver=solver), run(finer, solver=solver))
+    return collect_result(case, *solve_case(case, solver))
+
+
+def solve_case(case: Case, solver: str) -> tuple[Plant, SolveOutcome]:
+    """Build the case's plant and solve it from cold, or raise InfeasibleError."""
     # Only now, so that bad input is refused before IDAES loads.
     from emberflow.flowsheets.solving import solve_plant
 
     plant = case.plant.build(case.inputs)
-    return collect_result(case, plant, solve_plant(plant, solver, reference_values(case)))
+    return plant, solve_plant(plant, solver, reference_values(case))
 
 
 def reference_values(case: Case) -> dict[str, float]:

@@ -9,7 +9,8 @@ import numpy as np
 from emberflow.data import read_data
 from emberflow.errors import InputError
 from emberflow.flowsheets.reduced import ReducedModel
-from emberflow.inputs.units import EXCHANGE_RATE_KEYS, HOURS_A_YEAR
+from emberflow.inputs.layers import exchange_rates
+from emberflow.inputs.units import HOURS_A_YEAR
 from emberflow.inputs.user_tables.alignment import Aligned, align
 from emberflow.inputs.user_tables.series import read_series
 from emberflow.inputs.user_tables.time_steps import DAY, HOUR
@@ -58,7 +59,7 @@ class UserSeries:
 
 def read_user_series(inputs: Any) -> UserSeries | None:
     """The series that the case names. This needs no model, so a faulty file is refused at once."""
-    rates = {currency: inputs.path_to(key)(inputs) for currency, key in EXCHANGE_RATE_KEYS.items()}
+    rates = exchange_rates(inputs)
     series = {}
     for name, given in inputs.series.files().items():
         try:

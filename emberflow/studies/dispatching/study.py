@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from emberflow.errors import InputError
 from emberflow.studies.case import Case, load_case
 from emberflow.studies.result import Result
+from emberflow.studies.run import collect_result, solve_case
 
 if TYPE_CHECKING:
     from emberflow.flowsheets.reduced import ReducedModel
@@ -31,13 +32,11 @@ def dispatch(
     _require_storage(case)
     series = read_user_series(inputs)
     # Only now, so that bad input is refused before IDAES loads.
-    from emberflow.flowsheets.solving import solve_plant
     from emberflow.studies.dispatching.comparison import compare
     from emberflow.studies.dispatching.report import dispatch_result
-    from emberflow.studies.run import collect_result, reference_values
 
-    plant = case.plant.build(inputs)
-    design = collect_result(case, plant, solve_plant(plant, solver, reference_values(case)))
+    plant, outcome = solve_case(case, solver)
+    design = collect_result(case, plant, outcome)
     model = plant.reduced_model(solver)
     comparison = compare(model, build_market(inputs, model, series), inputs.dispatch.charge_start)
     return dispatch_result(design, plant.economics, comparison)
@@ -55,11 +54,7 @@ def reduced_model(
     """
     case = load_case(case, overrides)
     _require_storage(case)
-    from emberflow.flowsheets.solving import solve_plant
-    from emberflow.studies.run import reference_values
-
-    plant = case.plant.build(case.inputs)
-    solve_plant(plant, solver, reference_values(case))
+    plant, _ = solve_case(case, solver)
     return plant.reduced_model(solver)
 
 

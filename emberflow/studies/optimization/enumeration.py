@@ -17,8 +17,8 @@ from emberflow.studies.variations import with_values
 
 _CORRECTIONS = 3
 _AGREEMENT = 1e-5  # between the optimiser's objective and that of a plain run on the same grid
-_ROOM = 1e-6
-_REGRID = 1.4
+_ROOM = 1e-6  # of a condition's size, by which the plain run may break it
+_REGRID = 1.4  # times the cells or time elements of the search, beyond which it is repeated
 
 
 @dataclass
@@ -37,14 +37,19 @@ def find_optimum(case: Case, request: Request, solver: str) -> Optimum:
     best: tuple[dict[str, Any], DesignProblem, Search] | None = None
     used: set[str] = set()
     built = False
+
+    def rule_out(choices: dict[str, Any], error: Exception) -> None:
+        """With nothing to choose from, the failure is the whole study's."""
+        if not choices:
+            raise error
+        ranking.append((choices, None, str(error)))
+
     for values in product(*request.options.values()):
         choices = dict(zip(request.options, values, strict=True))
         try:
             chosen = _search_case(with_values(case, choices), request)
         except InputError as error:
-            if not choices:
-                raise
-            ranking.append((choices, None, str(error)))
+            rule_out(choices, error)
             continue
         built = True
         try:
@@ -54,9 +59,7 @@ def find_optimum(case: Case, request: Request, solver: str) -> Optimum:
                 _refuse_idle(request, used)
             problem, found = _regridded(with_values(case, choices), problem, search(problem))
         except InfeasibleError as error:
-            if not choices:
-                raise
-            ranking.append((choices, None, str(error)))
+            rule_out(choices, error)
             continue
         ranking.append((choices, found.best.objective, ""))
         if best is None or request.sign * (found.best.objective - best[2].best.objective) < 0:

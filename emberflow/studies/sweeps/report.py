@@ -15,6 +15,7 @@ from emberflow.studies.grid_check import has_grid
 from emberflow.studies.provenance import provenance
 from emberflow.studies.result import Chart, Quantity, Result, Table, about
 from emberflow.studies.run import run
+from emberflow.studies.sweeps.table import read_frame
 from emberflow.studies.variations import unknown_result
 
 MOST_REPORTED_CELLS = 250_000
@@ -34,16 +35,14 @@ def sweep_result(case: Case, path: Path, plot: str | None = None, headline: Sequ
     """Reads only the inputs and the plotted result: `plot`, else coe, npv, a headline or the first."""
     import pandas as pd
 
-    titles = list(pd.read_csv(path, nrows=0).columns)
+    titles = list(read_frame(path, nrows=0).columns)
     axes, known = titles[: titles.index("status")], titles[titles.index("message") + 1 :]
     results = {_column(title)[0]: title for title in known}
     if plot is not None and results and plot not in results:
         raise unknown_result(plot, results)
     name = next((x for x in (plot, "coe", "npv", *headline, *results) if x in results), None)
     wanted = [*axes, "status", *([results[name]] if name else [])]
-    frame = pd.read_csv(
-        path, usecols=wanted, dtype={"status": "category"}, keep_default_na=False, na_values=[""]
-    )
+    frame = read_frame(path, usecols=wanted, dtype={"status": "category"})
     failed = int((frame["status"] != "ok").sum())
     figures = {"points": Quantity(len(frame)), "failed_points": Quantity(failed)}
     tables, charts, notes = {}, {}, []
@@ -77,11 +76,8 @@ def sweep_result(case: Case, path: Path, plot: str | None = None, headline: Sequ
 
 def with_rows(result: Result, path: Path, warned: int = 0) -> Result:
     """`result` with the sweep's own rows as the table "rows", as far as MOST_REPORTED_CELLS."""
-    import pandas as pd
-
-    most = MOST_REPORTED_CELLS // len(pd.read_csv(path, nrows=0).columns)
-    options = {"keep_default_na": False, "na_values": [""]}
-    frame = pd.read_csv(path, nrows=most, low_memory=False, **options)
+    most = MOST_REPORTED_CELLS // len(read_frame(path, nrows=0).columns)
+    frame = read_frame(path, nrows=most, low_memory=False)
     rows = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
     points, warnings = result.results["points"].value, list(result.warnings)
     if warned:

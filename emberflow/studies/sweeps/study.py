@@ -16,7 +16,7 @@ from emberflow.studies.batch.running import check_workers, progress_bar, solved_
 from emberflow.studies.case import Case, load_case
 from emberflow.studies.sweeps.optimising import check_result_names, optimisation_arguments
 from emberflow.studies.sweeps.request import read_points
-from emberflow.studies.sweeps.table import SweepTable, Tally
+from emberflow.studies.sweeps.table import SweepTable, Tally, read_frame
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -83,10 +83,7 @@ def plan_sweep(
 
 
 def read_sweep(path: Path) -> pd.DataFrame:
-    import pandas as pd
-
-    options = {"keep_default_na": False, "na_values": [""]}
-    return pd.read_csv(path, dtype={"message": str}, low_memory=False, **options).fillna({"message": ""})
+    return read_frame(path, dtype={"message": str}, low_memory=False).fillna({"message": ""})
 
 
 def sweep(

@@ -200,3 +200,10 @@ class SweepTable:
             scratch.replace(path)
         finally:
             scratch.unlink(missing_ok=True)
+
+
+def read_frame(path: Path, **options: Any) -> Any:
+    """A sweep's file as a DataFrame. Only an empty cell is missing, so that text such as "NA" stays text."""
+    import pandas as pd
+
+    return pd.read_csv(path, keep_default_na=False, na_values=[""], **options)

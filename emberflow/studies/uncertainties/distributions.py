@@ -10,8 +10,9 @@ import numpy as np
 
 from emberflow.errors import InputError
 from emberflow.inputs.kinds import Dimensioned, Number, Origin
+from emberflow.inputs.layers import exchange_rates
 from emberflow.inputs.numbers import split_number
-from emberflow.inputs.units import EXCHANGE_RATE_KEYS, split_quantity
+from emberflow.inputs.units import split_quantity
 from emberflow.studies.case import Case
 from emberflow.studies.variations import dotted, read_values
 
@@ -100,7 +101,7 @@ def _read(case: Case, key: str, text: str) -> Distribution:
 def _numbers(case: Case, key: str, kind: Number, parts: list[str], ends_in_width: bool) -> list[float]:
     """In the fixed unit. A unit on the last serves the rest; 1.2x is a multiple of the case's value."""
     inputs = case.inputs.flatten()
-    rates = {name: inputs[path].value for name, path in EXCHANGE_RATE_KEYS.items() if path in inputs}
+    rates = exchange_rates(case.inputs)
     unbounded = replace(kind, ge=None, gt=None, le=None, lt=None, optional=False)
     shared = split_quantity(parts[-1])[1]
     numbers = []
