@@ -24,20 +24,33 @@ def present(
     out: str | None,
     case_files: Callable[[Result], dict[str, str]] = lambda _: {},
 ) -> None:
-    from emberflow.reporting.folder import check_folder, write_folder
     from emberflow.reporting.json_format import result_json
     from emberflow.reporting.summary import summary
 
-    folder = None if out is None else out_path(out)
-    if folder:
-        check_folder(folder)
+    folder = checked_folder(out)
     with stdout_to_stderr():
         result = study()
     if folder:
         result = with_command(result)
-        write_folder(result, folder, case_files(result))
-        print(f"Wrote the results to {folder}; start with report.html", file=sys.stderr)
+        save(result, folder, case_files(result))
     write(result_json(result) if as_json else summary(result))
+
+
+def checked_folder(out: str | None) -> Path | None:
+    """The `--out` folder, refused before the study runs if it could not take the result."""
+    from emberflow.reporting.folder import check_folder
+
+    if out is None:
+        return None
+    check_folder(folder := out_path(out))
+    return folder
+
+
+def save(result: Result, folder: Path, case_files: dict[str, str] | None = None) -> None:
+    from emberflow.reporting.folder import write_folder
+
+    write_folder(result, folder, case_files)
+    print(f"Wrote the results to {folder}; start with report.html", file=sys.stderr)
 
 
 def with_command(result: Result) -> Result:

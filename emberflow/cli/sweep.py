@@ -105,8 +105,7 @@ def _check(plan: Sweep, path: Path, plot: str | None) -> None:
 
 def _report(case: Case, path: Path, name: str | None, solver: str, tally: Tally) -> None:
     from emberflow.reporting.contents import gather
-    from emberflow.reporting.sweep_files import write_reports
-    from emberflow.reporting.sweep_plots import write_plots
+    from emberflow.reporting.sweep_files import write_plots, write_reports
     from emberflow.studies.sweeps.report import sweep_result, with_design_point, with_rows
 
     result = with_rows(sweep_result(case, path, name, case.plant.model_class().HEADLINE), path, tally.warned)

@@ -1,12 +1,16 @@
-"""A sweep's page and workbook, as files beside its table."""
+"""A sweep's page, workbook and plot, as files beside its table."""
 
 import os
+import tempfile
+from collections.abc import Mapping
 from pathlib import Path
 
 from emberflow.errors import EmberflowError, InputError
 from emberflow.reporting.contents import Contents
 from emberflow.reporting.folder import replace_files
+from emberflow.reporting.plots import chart_png, is_own_plot
 from emberflow.reporting.reports import EXTENSIONS, is_untouched_report, report_files
+from emberflow.studies.result import Result
 
 
 def check_reports(table: Path) -> None:
@@ -35,6 +39,25 @@ def write_reports(contents: Contents, table: Path) -> list[Path]:
             "close it. The rows are kept, and the same command writes the report."
         ) from None
     return paths
+
+
+def write_plots(result: Result, table: Path, drawn: Mapping[str, bytes] | None = None) -> list[str]:
+    """Write TABLE-<chart>.png in one step, unless another's file has that name. Says what was done."""
+    said = []
+    for name, chart in result.charts.items():
+        path = table.with_name(f"{table.stem}-{name}.png")
+        try:
+            if os.path.lexists(path) and not is_own_plot(path):
+                said.append(f"No plot was written: {path} is not Emberflow's. Move it and run this again.")
+                continue
+            with tempfile.TemporaryDirectory(prefix=".emberflow-", dir=path.parent) as scratch:
+                picture = Path(scratch, "plot.png")
+                picture.write_bytes(drawn[name] if drawn else chart_png(chart, result.tables[chart.table]))
+                picture.replace(path)
+        except OSError as error:
+            raise EmberflowError(f"Cannot write the plot {path} ({error.strerror}).") from None
+        said.append(f"Wrote the plot to {path}")
+    return said or ["There is no number to plot."]
 
 
 def _stem(table: Path) -> str:

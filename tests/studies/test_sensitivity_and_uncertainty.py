@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import qmc
 
 import emberflow
-from emberflow.reporting.sweep_plots import write_plots
+from emberflow.reporting.sweep_files import write_plots
 from emberflow.studies.case import builtin_cases
 from emberflow.studies.sweeps.report import sweep_result
 from emberflow.studies.uncertainties.distributions import read_distributions
