@@ -1,7 +1,6 @@
 """The user's own profile of demand for power and heat."""
 
 import os
-import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -10,16 +9,18 @@ from numpy.typing import NDArray
 
 from emberflow.errors import InputError
 from emberflow.inputs.user_tables.columns import Column, UserTable, read_table
+from emberflow.inputs.user_tables.headings import (
+    DEMAND_WORDS,
+    FILLER_WORDS,
+    HEAT_WORDS,
+    POWER_WORDS,
+    demand_kind,
+    heading_words,
+)
 from emberflow.inputs.user_tables.series_units import kilowatts_per_unit, power_scale, with_unit
 from emberflow.inputs.user_tables.time_steps import HOUR, Timeline
 from emberflow.inputs.user_tables.timeline import read_timeline
-
-_HEAT_WORDS = {"heat", "heating", "thermal"}
-_POWER_WORDS = {"power", "electricity", "electric", "electrical", "elec"}
-_DEMAND_WORDS = {"demand", "load", "consumption"}
-_FILLER_WORDS = {"total", "mean", "average", "hourly", "site", "district", "energy", "use"}
-_MAX_POWER = 1e9  # kW; more than any country's
-_MISSING_CODES = (999.9, 9999, 9999.9, 99999, 999999, -999, -999.9, -9999, -9999.9, -99999, -999999)
+from emberflow.inputs.user_tables.values import read_powers
 
 
 @dataclass(frozen=True)
@@ -67,58 +68,15 @@ def read_demand(path: str | os.PathLike[str]) -> DemandProfile:
     return DemandProfile(hourly.get("power"), hourly.get("heat"), Path(path).name, warnings)
 
 
-def read_powers(table: UserTable, column: Column, kilowatts_each: float) -> NDArray[np.float64]:
-    """The column in kW, given the kW in one of its units."""
-    values = np.array(table.numbers(column))
-    for index in np.flatnonzero((values < 0) | (values > _MAX_POWER / kilowatts_each))[:1]:
-        raise table.error(
-            int(index),
-            f'"{column.name}" is {values[index]:g}. It must be from 0 to {_MAX_POWER:g} kW; '
-            "replace codes for missing data with values.",
-        )
-    refuse_missing_codes(table, column, values)
-    return values * kilowatts_each
-
-
-def refuse_missing_codes(table: UserTable, column: Column, values: NDArray[np.float64]) -> None:
-    """Refuse a value such as -999 or 9999 if it lies far beyond all the others."""
-    is_code = np.isin(values, _MISSING_CODES)
-    others = values[~is_code]
-    if others.any():
-        is_far = (values > 3 * np.abs(others).max()) | (values < 1.5 * min(others.min(), 0))
-        for index in np.flatnonzero(is_code & is_far)[:1]:
-            raise table.error(
-                int(index),
-                f'"{column.name}" is {values[index]:g}, which looks like a code for missing data. Replace it '
-                "with a value; if it is real, change its last digit.",
-            )
-
-
-def heading_words(heading: str) -> set[str]:
-    """The words of a heading in lower case, however they are joined."""
-    return set(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", heading).lower()))
-
-
 def _mentions_demand(heading: str) -> bool:
-    return bool(heading_words(heading) & (_HEAT_WORDS | _POWER_WORDS | _DEMAND_WORDS))
-
-
-def demand_kind(column: Column) -> str | None:
-    """Whether the heading speaks of "power" or "heat", if either."""
-    words = heading_words(column.name)
-    if words & {"price", "tariff", "cost"}:
-        return None
-    if words & _HEAT_WORDS or (words & _DEMAND_WORDS and column.unit.lower().endswith("th")):
-        return "heat"
-    is_plain_demand = words & _DEMAND_WORDS and words <= _DEMAND_WORDS | _FILLER_WORDS
-    return "power" if words & _POWER_WORDS or is_plain_demand else None
+    return bool(heading_words(heading) & (HEAT_WORDS | POWER_WORDS | DEMAND_WORDS))
 
 
 def _demand_columns(table: UserTable, columns: list[Column]) -> dict[str, Column]:
     found = {}
-    for kind, own_words in (("power", _POWER_WORDS), ("heat", _HEAT_WORDS | {"power"})):
+    for kind, own_words in (("power", POWER_WORDS), ("heat", HEAT_WORDS | {"power"})):
         related = [column for column in columns if demand_kind(column) == kind]
-        known = own_words | _DEMAND_WORDS | _FILLER_WORDS
+        known = own_words | DEMAND_WORDS | FILLER_WORDS
         plain = [column for column in related if heading_words(column.name) <= known]
         if len(plain) == 1:
             found[kind] = plain[0]

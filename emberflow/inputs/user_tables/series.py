@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from emberflow.errors import InputError
 from emberflow.inputs.user_tables.cells import is_number
 from emberflow.inputs.user_tables.columns import Column, UserTable, read_table, split_heading
-from emberflow.inputs.user_tables.demand import demand_kind, heading_words, read_powers, refuse_missing_codes
+from emberflow.inputs.user_tables.headings import demand_kind, heading_words
 from emberflow.inputs.user_tables.series_units import (
     Scale,
     kilowatts_per_unit,
@@ -27,6 +27,7 @@ from emberflow.inputs.user_tables.series_units import (
 from emberflow.inputs.user_tables.time_columns import places_rows
 from emberflow.inputs.user_tables.time_steps import HOUR
 from emberflow.inputs.user_tables.timeline import read_timeline
+from emberflow.inputs.user_tables.values import read_powers, refuse_missing_codes
 
 _SCALES = {"price": price_scale, "wind": wind_scale, "demand": power_scale, "heat": power_scale}
 _EXAMPLE_UNITS = {"price": "GBP/MWh", "wind": "kW", "demand": "kW", "heat": "kW"}
