@@ -9,7 +9,7 @@ from pydantic import Field
 from emberflow.errors import InputError
 from emberflow.flowsheets.registry import PLANTS
 from emberflow.inputs import Section, choice, count, file_path, flag, fraction, number, quantity
-from emberflow.inputs.sections import Ambient, Fuel
+from emberflow.inputs.common_sections import Ambient, Fuel
 
 
 class Engine(Section):

@@ -1,4 +1,4 @@
-"""The arguments that commands share."""
+"""The arguments that commands share, and the case that they name."""
 
 import sys
 from typing import TYPE_CHECKING, Annotated

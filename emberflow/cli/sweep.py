@@ -94,13 +94,13 @@ def sweep(
 
 def _check(plan: Sweep, path: Path, plot: str | None) -> None:
     from emberflow.reporting.sweep_files import check_reports
-    from emberflow.studies.sweeps.optimising import check_names
+    from emberflow.studies.sweeps.result_names import check_result_names
 
     check_reports(path)
     # An optimising sweep has more columns than its plant has results.
     if plot is not None and plan.job.optimize is None:
         with stdout_to_stderr():
-            check_names(plan.job, plan.points, {plot})
+            check_result_names(plan.job, plan.points, {plot})
 
 
 def _report(case: Case, path: Path, name: str | None, solver: str, tally: Tally) -> None:

@@ -103,6 +103,7 @@ def restored(*blocks: Any) -> Iterator[None]:
 
 
 def is_large(plant: Plant) -> bool:
+    """By its count of equations, so a plant with a small bed is not."""
     return sum(map(len, plant.fs.component_objects(Constraint, active=True))) > _LARGE_EQUATIONS
 
 

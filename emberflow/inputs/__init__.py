@@ -1,8 +1,8 @@
 """Case files, quantities with units, and users' tables."""
 
+from emberflow.inputs.common_sections import Ambient, Fuel
 from emberflow.inputs.fields import choice, count, file_path, flag, fraction, number, quantity
 from emberflow.inputs.section import InputValue, Section
-from emberflow.inputs.sections import Ambient, Fuel
 
 __all__ = [
     "Ambient",

@@ -177,7 +177,7 @@ class Choice(Kind):
 
     def _read(self, typed: object, origin: Origin) -> str:
         for name in self._names():
-            if _plain(name) == _plain(str(typed)):
+            if _folded(name) == _folded(str(typed)):
                 return name
         raise InputError("it is not one of the options")
 
@@ -249,5 +249,5 @@ def _finite(typed: object) -> float:
     return float(typed)
 
 
-def _plain(name: str) -> str:
+def _folded(name: str) -> str:
     return re.sub(r"[\s_-]+", "", name).casefold()

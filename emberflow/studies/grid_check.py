@@ -11,6 +11,7 @@ NOTABLE_CHANGE = 0.005
 
 
 def has_grid(case: Case) -> bool:
+    """Whether the plant has beds. This shows in its inputs, with no model built."""
     return "grid.refinement" in case.inputs.flatten()
 
 

@@ -34,7 +34,7 @@ _GRAPHITE_VOLUME = 12.011e-3 / 2160  # m^3/mol, at the density in Cantera's grap
 _BOUNDARY_ROUNDING = 1e-4  # leaves half this share of the carbon solid on the boundary itself
 _SEARCH_RANGE = (300.0, 2950.0)  # K
 _RATIO_RANGE = (1e-3, 0.99)  # equivalence ratios in which the boundary is sought
-_LEANEST, _RICHEST = 2e-3, 0.98  # inside that range, so that an estimate which ran off an end shows it
+_LEAST_RATIO, _MOST_RATIO = 2e-3, 0.98  # inside that range, so an estimate that ran off an end shows it
 _WARMTH_SCALE = 100.0  # K that weigh as much as one unit of ln(carbon activity)
 _HOLDING_ROUNDING = 1e-3  # 0.05 K too hot where the boundary lies at the least temperature itself
 _WALL_LOSS = 0.05  # Brammer (2001)
@@ -195,8 +195,8 @@ class GibbsGasifierData(GasifierData):
         elif surplus_on_boundary(least) > 0:
             surplus_on_boundary(falling_root(surplus_on_boundary, least, hottest, 1e-3))
         else:
-            leanest, richest = self.equivalence_ratio[t].value, _RATIO_RANGE[1]
-            surplus_at(falling_root(lambda ratio: -surplus_at(ratio, least), leanest, richest, 1e-7), least)
+            low, high = self.equivalence_ratio[t].value, _RATIO_RANGE[1]
+            surplus_at(falling_root(lambda ratio: -surplus_at(ratio, least), low, high, 1e-7), least)
 
     def _boundary_ratio(self, t: float, temperature: float) -> float:
         """The equivalence ratio that just leaves no graphite at this gas temperature."""
@@ -272,8 +272,8 @@ class GibbsGasifierData(GasifierData):
             ratio = self.equivalence_ratio[t]
             wet = "even burning all of this fuel cannot hold the least gas temperature, so dry it further"
             idle = "the feeds gasify all the carbon with no oxidant, so there is no carbon boundary"
-            limits.append(Limit("equivalence_ratio", ratio, "<=", _RICHEST, "", wet, True))
-            limits.append(Limit("boundary_equivalence_ratio", ratio, ">=", _LEANEST, "", idle, True))
+            limits.append(Limit("equivalence_ratio", ratio, "<=", _MOST_RATIO, "", wet, True))
+            limits.append(Limit("boundary_equivalence_ratio", ratio, ">=", _LEAST_RATIO, "", idle, True))
         if not self.config.has_graphite:
             sooty = "solid carbon is stable here but is left out, so the gas is optimistic"
             limits.append(Limit("carbon_activity", exp(self.log_carbon_activity[t]), "<=", 1, "", sooty))

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from emberflow.data.fuels import DIESEL, correlated_hhv, fuel_names, library_fuel
 from emberflow.errors import InputError
-from emberflow.inputs.sections import Fuel
+from emberflow.inputs.common_sections import Fuel
 
 pytestmark = pytest.mark.unit
 

@@ -153,7 +153,7 @@ def test_code_builds_a_section_in_fixed_units():
 
 def test_usual_units_do_not_load_pint():
     code = (
-        "import sys; from emberflow.inputs.sections import Ambient;"
+        "import sys; from emberflow.inputs.common_sections import Ambient;"
         "Ambient(temperature='20 degC', pressure='1 bar'); sys.exit('pint' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -1,7 +1,7 @@
 import pytest
 
 from emberflow import load_case
-from emberflow.inputs.sections import Fuel
+from emberflow.inputs.common_sections import Fuel
 from emberflow.reporting.case_template import case_template
 from emberflow.studies.case import builtin_cases
 

@@ -6,7 +6,7 @@ from emberflow.errors import InputError
 from emberflow.flowsheets.bed_store.bed_inputs import Bed
 from emberflow.inputs import Section, choice, fraction, quantity
 from emberflow.inputs.bed_grid import BedGrid
-from emberflow.inputs.sections import Ambient
+from emberflow.inputs.common_sections import Ambient
 
 _GAS_RANGE: dict[str, Any] = {"ge": 230, "le": 2000}  # K
 _DURATION: dict[str, Any] = {"ge": 0.001, "le": 1000}  # h

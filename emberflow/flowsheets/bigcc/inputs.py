@@ -9,7 +9,7 @@ from emberflow.errors import InputError
 from emberflow.flowsheets.bigcc.cost_inputs import BigccCostInputs
 from emberflow.flowsheets.common.gasifier_inputs import OptionalGraphite
 from emberflow.inputs import Section, fraction, number, quantity
-from emberflow.inputs.sections import Ambient, Fuel
+from emberflow.inputs.common_sections import Ambient, Fuel
 
 
 def _drop(default: float) -> float:

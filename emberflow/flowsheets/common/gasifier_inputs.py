@@ -1,7 +1,7 @@
 """Inputs of the Gibbs and downdraft gasifiers, in any plant."""
 
 from emberflow.inputs import Section, flag, fraction, number, quantity
-from emberflow.inputs.sections import Fuel
+from emberflow.inputs.common_sections import Fuel
 
 
 class Firing(Section):

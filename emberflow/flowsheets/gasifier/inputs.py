@@ -2,7 +2,7 @@
 
 from emberflow.flowsheets.common.gasifier_inputs import FuelFeed, Kinetics, OptionalGraphite
 from emberflow.inputs import Section, fraction, number, quantity
-from emberflow.inputs.sections import Ambient
+from emberflow.inputs.common_sections import Ambient
 
 
 class Blast(Section):

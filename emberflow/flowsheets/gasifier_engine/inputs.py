@@ -6,8 +6,8 @@ from emberflow.errors import InputError
 from emberflow.flowsheets.common.gasifier_inputs import FuelFeed
 from emberflow.flowsheets.gasifier_engine.cost_inputs import Costs, Finance, Prices
 from emberflow.inputs import Section, choice, count, flag, fraction, number, quantity
+from emberflow.inputs.common_sections import Ambient
 from emberflow.inputs.section import require_hotter
-from emberflow.inputs.sections import Ambient
 
 _LEAST_GAP = 1.0  # K
 _STUDIED_FEED = (0.5 / 3.6, 2.0 / 3.6)  # kg/s

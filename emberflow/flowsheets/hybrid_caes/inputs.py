@@ -19,10 +19,10 @@ from emberflow.flowsheets.hybrid_caes.engine_curve import (
     read_efficiency_file,
 )
 from emberflow.inputs import Section, choice, count, file_path, fraction, number, quantity
+from emberflow.inputs.common_sections import Ambient, Fuel
 from emberflow.inputs.fields import point_list
 from emberflow.inputs.points import point_pairs
 from emberflow.inputs.section import require_hotter
-from emberflow.inputs.sections import Ambient, Fuel
 from emberflow.inputs.spline import Spline
 
 MOST_STORES = 5

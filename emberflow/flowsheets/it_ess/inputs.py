@@ -11,7 +11,7 @@ from emberflow.flowsheets.common.economic_inputs import Finance
 from emberflow.flowsheets.it_ess.cost_inputs import Costs, Prices
 from emberflow.inputs import Section, choice, flag, fraction, number, quantity
 from emberflow.inputs.bed_grid import BedGrid
-from emberflow.inputs.sections import Ambient
+from emberflow.inputs.common_sections import Ambient
 
 _LEAST_GAP = 5.0  # K
 

@@ -4,17 +4,15 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from emberflow.errors import InfeasibleError, InputError
-from emberflow.studies.batch.chunks import Job, structures
+from emberflow.errors import InputError
+from emberflow.studies.batch.chunks import Job
 from emberflow.studies.batch.points import Points
 from emberflow.studies.case import Case
 from emberflow.studies.optimization.request import read_request
-from emberflow.studies.variations import dotted, unknown_result, with_values
+from emberflow.studies.sweeps.result_names import check_result_names
+from emberflow.studies.variations import dotted
 
 _OPTIMIZE_KEYS = ("minimize", "maximize", "vary", "choose", "subject_to", "relax", "starts")
-_STRUCTURES_ASKED = 8
 
 
 def optimisation_arguments(case: Case, swept: tuple[str, ...], given: Mapping[str, Any]) -> dict[str, Any]:
@@ -43,30 +41,9 @@ def optimisation_arguments(case: Case, swept: tuple[str, ...], given: Mapping[st
     }
 
 
-def check_result_names(job: Job, points: Points) -> None:
+def check_optimised_names(job: Job, points: Points) -> None:
     """Refuse a misspelt objective or constraint now, rather than fail at every point."""
     request = read_request(replace(job.case, studies={}), **(job.optimize or {}))
     names = {request.objective, *(requirement.name for requirement in request.requirements)}
     chosen = {key: options[0] for key, options in request.options.items()}
-    check_names(job, points, names, chosen)
-
-
-def check_names(job: Job, points: Points, names: set[str], chosen: Mapping[str, Any] | None = None) -> None:
-    """Refuse a name that is not a result of the sweep's plants, with the inputs `chosen` as well."""
-    firsts = np.unique(structures(job, points), return_index=True)[1]
-    refusal = None
-    # Structures differ in their results, so one that has them all is enough.
-    for number in firsts[np.linspace(0, len(firsts) - 1, min(len(firsts), _STRUCTURES_ASKED), dtype=int)]:
-        try:
-            case = with_values(
-                job.case, dict(zip(job.keys, points[int(number)], strict=True), **(chosen or {}))
-            )
-            plant = case.plant.build(case.inputs)
-        except (InputError, InfeasibleError):
-            continue
-        known = [*plant.outputs(), *plant.implicit_results()]
-        if not (unknown := sorted(names - set(known))):
-            return
-        refusal = unknown_result(unknown[0], known)
-    if refusal is not None:
-        raise refusal
+    check_result_names(job, points, names, chosen)

@@ -14,7 +14,7 @@ from emberflow.studies.batch.chunks import ChunkQueue, Job
 from emberflow.studies.batch.points import Points, check_size
 from emberflow.studies.batch.running import check_workers, progress_bar, solved_rows
 from emberflow.studies.case import Case, load_case
-from emberflow.studies.sweeps.optimising import check_result_names, optimisation_arguments
+from emberflow.studies.sweeps.optimising import check_optimised_names, optimisation_arguments
 from emberflow.studies.sweeps.request import read_points
 from emberflow.studies.sweeps.table import SweepTable, Tally, read_frame
 
@@ -78,7 +78,7 @@ def plan_sweep(
     check_workers(jobs, scheduler, solver)
     job = Job(case, wanted.keys, "embedded" if solver == "auto" else solver, request)
     if request is not None:
-        check_result_names(job, wanted)
+        check_optimised_names(job, wanted)
     return Sweep(job, wanted, jobs, scheduler)
 
 
