@@ -46,7 +46,7 @@ def sensitivity(
     from emberflow.studies.sensitivities.study import sensitivity_study
     from emberflow.studies.variations import split_assignments
 
-    with reported_failures():
+    with reported_failures(as_json=as_json):
         loaded = read_case(case, settings, plugins)
         workers = Workers(jobs, scheduler, solver, progress=True)
         ranges = split_assignments("--vary", vary or [], "engine.syngas_fraction=0.2:0.8")

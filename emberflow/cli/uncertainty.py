@@ -35,7 +35,7 @@ def uncertainty(
     from emberflow.studies.batch.sampling import Workers
     from emberflow.studies.uncertainties.study import uncertainty_study
 
-    with reported_failures():
+    with reported_failures(as_json=as_json):
         loaded = read_case(case, settings, plugins)
         workers = Workers(jobs, scheduler, solver, progress=True)
         present(lambda: uncertainty_study(loaded, workers, results, samples, seed), as_json, out)

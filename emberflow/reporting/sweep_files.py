@@ -45,7 +45,7 @@ def write_plots(result: Result, table: Path, drawn: Mapping[str, bytes] | None =
     """Write TABLE-<chart>.png in one step, unless another's file has that name. Says what was done."""
     said = []
     for name, chart in result.charts.items():
-        path = table.with_name(f"{table.stem}-{name}.png")
+        path = table.with_name(f"{_stem(table)}-{name}.png")
         try:
             if os.path.lexists(path) and not is_own_plot(path):
                 said.append(f"No plot was written: {path} is not Emberflow's. Move it and run this again.")

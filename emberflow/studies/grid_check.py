@@ -37,7 +37,8 @@ def with_grid_check(result: Result, finer: Result) -> Result:
             changes[name] = (fine - coarse.value) / size
             if abs(changes[name]) > 1e-7:
                 rows.append([name, coarse.value, fine, coarse.unit, changes[name]])
-    worst = max((name for name in result.headline if name in changes), key=lambda name: abs(changes[name]))
+    watched = [name for name in result.headline if name in changes] or list(changes)
+    worst = max(watched, key=lambda name: abs(changes[name]))
     columns = [("result", ""), ("value", ""), ("finer", ""), ("unit", ""), ("relative_change", "")]
     largest = abs(changes[worst])
     said = f"On a grid {REFINEMENT:g} times finer, headline results change by up to {largest:.2%} ({worst})."

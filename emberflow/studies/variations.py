@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from difflib import get_close_matches
+from numbers import Integral
 from typing import Any
 
 from emberflow.errors import InputError
@@ -53,6 +54,12 @@ def split_list(text: str) -> list[str]:
 def with_values(case: Case, values: Mapping[str, Any]) -> Case:
     """A copy of `case` with inputs changed to values in their fixed units."""
     return replace(case, inputs=case.inputs.revised([values])) if values else case
+
+
+def whole_number(name: str, value: Any, low: int, high: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
+        raise InputError(f"{name} = {value!r} is not allowed. Give a whole number from {low:,} to {high:,}.")
+    return int(value)
 
 
 def unknown_result(name: str, known: Iterable[str]) -> InputError:

@@ -89,6 +89,12 @@ def test_failures(tmp_path, options, status, message):
     assert not any(tmp_path.iterdir())
 
 
+@pytest.mark.parametrize("command", ["optimize", "sensitivity", "uncertainty", "dispatch"])
+def test_every_study_reports_a_failure_as_json(command):
+    done = emberflow(command, "no-such-case", "--json")
+    assert (done.returncode, json.loads(done.stdout)["status"]) == (2, "failed")
+
+
 def test_a_bad_folder_is_refused_before_solving():
     done = emberflow("run", "gasifier", "--out", __file__)
     assert (done.returncode, done.stdout) == (2, "")

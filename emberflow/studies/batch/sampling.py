@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from emberflow.errors import InputError
 from emberflow.flowsheets.tables import plain_columns
 from emberflow.studies.batch.chunks import ChunkQueue, Job
 from emberflow.studies.batch.points import Listed
@@ -72,12 +71,6 @@ class Workers:
                         found.failed[row.number] = False
                 advance(len(rows))
         return found
-
-
-def whole_number(name: str, value: Any, low: int, high: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, int | np.integer) or not low <= value <= high:
-        raise InputError(f"{name} = {value!r} is not allowed. Give a whole number from {low:,} to {high:,}.")
-    return int(value)
 
 
 def listed(names: str | Sequence[str] | None) -> list[str]:

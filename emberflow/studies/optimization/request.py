@@ -10,7 +10,7 @@ from emberflow.data.fuels import CONSTITUENTS
 from emberflow.errors import InputError
 from emberflow.inputs.units import convert, split_quantity
 from emberflow.studies.case import Case
-from emberflow.studies.variations import dotted, read_values, split_list
+from emberflow.studies.variations import dotted, read_values, split_list, whole_number
 
 MOST_COMBINATIONS, MOST_STARTS, MOST_POINTS = 200, 50, 50
 _KEYS = (
@@ -86,10 +86,10 @@ def read_request(case: Case, **given: Any) -> Request:
         options=options,
         requirements=tuple(map(_read_requirement, added["subject_to"])),
         relaxed=tuple(added["relax"]),
-        starts=_whole("starts", entries.get("starts", 3), 1, MOST_STARTS),
+        starts=whole_number("starts", entries.get("starts", 3), 1, MOST_STARTS),
         against=against,
         against_sign=against_sign,
-        points=_whole("points", entries.get("points", 7), 3, MOST_POINTS),
+        points=whole_number("points", entries.get("points", 7), 3, MOST_POINTS),
         switch=_read_switch(case, entries.get("switch"), ranges),
     )
 
@@ -168,9 +168,3 @@ def _table(key: str, entries: Mapping[str, Any]) -> dict[str, Any]:
 def _texts(key: str, entries: Mapping[str, Any]) -> list[str]:
     typed = entries.get(key, [])
     return [str(text) for text in typed] if isinstance(typed, list | tuple) else [str(typed)]
-
-
-def _whole(key: str, typed: Any, least: int, most: int) -> int:
-    if type(typed) is not int or not least <= typed <= most:
-        raise InputError(f"{key} = {typed!r} is not allowed. Give a whole number from {least} to {most}.")
-    return typed

@@ -8,13 +8,14 @@ import numpy as np
 from emberflow.errors import InfeasibleError, InputError
 from emberflow.flowsheets.tables import plain_columns
 from emberflow.studies.batch.points import check_size
-from emberflow.studies.batch.sampling import Workers, chosen_results, failure_places, whole_number
+from emberflow.studies.batch.sampling import Workers, chosen_results, failure_places
 from emberflow.studies.case import Case
 from emberflow.studies.grid_check import has_grid
 from emberflow.studies.result import Chart, Quantity, Result, Table, about
 from emberflow.studies.run import run
 from emberflow.studies.uncertainties.distributions import read_distributions
 from emberflow.studies.uncertainties.study import MOST_SEED
+from emberflow.studies.variations import whole_number
 
 MOST_SOLVES = 200_000
 _SAMPLES, _BED_SAMPLES = 256, 16

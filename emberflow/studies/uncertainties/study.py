@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from emberflow.errors import InfeasibleError
-from emberflow.studies.batch.sampling import Workers, as_frame, chosen_results, whole_number
+from emberflow.studies.batch.sampling import Workers, as_frame, chosen_results
 from emberflow.studies.case import Case, load_case
 from emberflow.studies.result import Result
 from emberflow.studies.run import run
 from emberflow.studies.uncertainties.distributions import read_distributions, study_table
 from emberflow.studies.uncertainties.report import uncertainty_result
+from emberflow.studies.variations import whole_number
 
 if TYPE_CHECKING:
     import pandas as pd
