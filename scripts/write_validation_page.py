@@ -26,12 +26,12 @@ TEXT = """\
 emberflow validate            # also --json, --out DIR and --solver
 ```
 
-The command solves the cases behind each figure below and compares, in about 30 s on one core. No figure
+The command solves the cases behind each figure below and compares, in about 35 s on one core. No figure
 depends on the hardware. `python scripts/write_validation_page.py` writes this page from the result.
 
-**Only the gasifiers and one regenerator are compared with measurements, and no whole plant is.** The rest
-sets one model against another. The sources' errors are not copied, so many of their figures are known
-disagreements.
+**Only the gasifiers have any support from measurements, and no whole plant is compared with any.** One pilot
+regenerator is compared too, but its only informative figure disagrees, by 28 K. The rest sets one model
+against another. The sources' errors are not copied, so many of their figures are known disagreements.
 
 {counts}
 
@@ -50,19 +50,40 @@ as methane is smaller than its tolerance, so its agreement says little.
 
 {rules}
 
-Left out are figures that appear only in plots or rest on an unstated threshold (the melting times of
-capsules, counts of hot layers), inputs, values quoted for other technologies, the hybrid's dryer duty and
-its exergy efficiencies by unit, the two-salt and layer-height studies, Lecchi's recharge, flow and
-pressure-ratio studies, and Brammer's engine study, coal and tyres. Four of Brammer's 20 gasifier cases are
-here, and the unit tests hold all 20. We refuse the paper's hybrid with a heat return of 0.95, because its
-discharge air is too warm to empty a store. [Brammer's other
-trends](plants/gasifier-engine-economics.md#studies) have a table of their own.
+## What is left out
+
+- Inputs, such as Lecchi's flat pressure losses, the hybrid's air humidity, the total air of the latent-heat
+  store, and Brammer's learning ratio, loader's fuel and engine data sheet. We are given them, and do not
+  compute them.
+- Figures that appear only in plots, and the temperatures of the latent-heat rig. The text has no numbers, or
+  not the conditions of the test.
+- Lecchi's counts of hot layers; the times at which capsules melt or freeze, or two salts stop storing. They
+  rest on a threshold or a probe's position that is not stated.
+- The grid studies of Lecchi and Diyoke, and the gap between Lecchi's two codes. They measure the error of
+  schemes that we do not have.
+- The latent-heat store's sizing rules and voidage correlation. Our bed takes its size and voidage as
+  inputs.
+- The study of layer heights. We could not read the heights in our copy of Table 3.4.
+- The downdraft gasifier's pyrolysis temperature and heat loss, and its change of the char's CO/CO2 split.
+  Our model has one energy balance for pyrolysis and oxidation, and no such input.
+- Diyoke's errors against the measured gases. They score that thesis's model. The measurements themselves
+  are here.
+- Diyoke's oxygen demand; Desta's heating value, eq. 58 and sums of rows. They are slips in a formula or a
+  table, and no printed result.
+- Desta's combined cycle. The thesis gives no result for it.
+- Values quoted for other plants and technologies. Their inputs are not given.
+- The paper's hybrid with a heat return of 0.95. We refuse it: its discharge air is too warm to empty a
+  store.
+- Sixteen of Brammer's 20 wood gasifier cases. For speed. The unit tests hold all 20.
+- Brammer's means over its grid of plants, and the feed at which one dryer overtakes another. They take too
+  many solves, and have [a table of their own](plants/gasifier-engine-economics.md#studies).
 
 ## Output
 
 `--json` prints `format`, `status` (`ok` or `failed`), `message` and `checks`. `--out` writes the usual
-[reports](reports.md), with any failures as warnings. In Python, `emberflow.validate()` returns `passed`,
-`checks` and `failures`.
+[reports](reports.md). The `status` of that result.json says only that it is complete: `study.passed` and
+the result `verdict` say how the validation went, and a failure is also in its heading and first warning.
+In Python, `emberflow.validate()` returns `passed`, `checks` and `failures`.
 
 | Field of a check | Meaning |
 |---|---|
@@ -79,6 +100,7 @@ trends](plants/gasifier-engine-economics.md#studies) have a table of their own.
 Add it to a file in `emberflow/data/published/`. A `[[case]]` names a built-in case or a calculation as
 `model`, and changes its inputs with `set`. Each of its `figures` gives `what`, the printed `value` and
 `unit`, `where`, and the name to `read` from the solution; `studies/validation/readings.py` lists the names.
+`per` divides by another, and `against` with `by` compares cases; see `Recipe` in `figures.py` there.
 A known disagreement adds `ours` and `why`, a key of `[reasons]`. A figure inherits any other key from its
 case or file.
 
@@ -94,11 +116,10 @@ def table(headings: list[str] | tuple[str, ...], rows: list[list[object]]) -> st
 
 
 def section_text(section: Section) -> list[str]:
-    sources = list(dict.fromkeys(check.figure.source for check in section.checks))
     rows, last = [], None
     for check in section.checks:
         figure = check.figure
-        where = figure.where if len(sources) == 1 else f"{figure.source}, {figure.where}"
+        where = figure.where if section.source else f"{figure.source}, {figure.where}"
         is_new = last is None or last.case != figure.case
         is_elsewhere = last is None or last.where != figure.where
         rows.append(
@@ -107,7 +128,7 @@ def section_text(section: Section) -> list[str]:
         last = figure
     headings = ["Case", "Quantity", "Published", "Ours", "Tolerance", "Unit", "Verdict", "Where"]
     return [
-        f"### {section.topic}" + (f": {sources[0]}" if len(sources) == 1 else ""),
+        f"### {section.topic}" + (f": {section.source}" if section.source else ""),
         "\n".join(f"- {text}" for text in section.settings),
         table(headings, rows),
         "\n".join(f"{number}. {text}" for text, number in section.reasons.items()),

@@ -25,10 +25,8 @@ from emberflow.studies.validation.checks import AGREES, DISAGREES, Check, Valida
 _WIDTH = 100
 _ROW = "    {:<34}{:>12}{:>12}{:>11}  {:<11}{}"
 _COUNT_ROW = "  {:<25}{:<24}{:>8}{:>8}{:>10}{:>14}{:>7}"
-_TABLE_FIELDS = (
-    *("source", "where", "case", "quantity", "unit", "published", "computed", "tolerance", "outcome"),
-    *("fitted", "reason"),
-)
+_HEADING = "Models against measurements, publications and other tools"
+_FIGURE_COLUMNS = ("case", "quantity", "published", "ours", "tolerance", "unit", "verdict", "where")
 
 
 def validation_json(validation: Validation) -> str:
@@ -93,30 +91,45 @@ def _wrapped(text: str, bullet: str = "") -> list[str]:
 
 
 def validation_result(validation: Validation) -> Result:
-    """A table for each section. Its warnings are the failures."""
+    """Figures and reasons for each section. The warnings are a failed verdict, and then the failures."""
     columns = [(name.lower().replace("(", "").replace(")", ""), "") for name in COUNT_COLUMNS]
     tables = {"counts": Table("Counts", columns, count_rows(validation))}
-    notes = []
+    notes = [LEGEND]
     for section in sections(validation):
-        rows = [[entry[name] for name in _TABLE_FIELDS] for entry in map(_entry, section.checks)]
-        name = re.sub(r"\W+", "_", section.title.lower())
-        tables[name] = Table(section.title, plain_columns(*_TABLE_FIELDS), rows)
+        name = re.sub(r"\W+", "_", f"{section.topic} {section.kind}".lower())
+        tables[name] = _figure_table(section)
+        if reasons := [[f"[{number}]", text] for text, number in section.reasons.items()]:
+            title = f"Reasons: {section.topic}"
+            tables[f"reasons_{name}"] = Table(title, plain_columns("number", "reason"), reasons)
         notes += [f"{section.topic}. {text}" for text in section.settings]
     outcomes = Counter(check.outcome for check in validation.checks)
-    totals = {
+    failures = [failure_text(check) for check in validation.failures]
+    totals: dict[str, Any] = {
+        "verdict": "FAILED" if failures else "passed",
         "figures": len(validation.checks),
         "agree": outcomes[AGREES],
         "disagree": outcomes[DISAGREES],
         "fail": len(validation.failures),
     }
     return Result(
-        case="Emberflow",
+        case=f"FAILED: {_HEADING}" if failures else _HEADING,
         description=verdict(validation),
         inputs={},
         results={name: Quantity(count) for name, count in totals.items()},
         headline=list(totals),
         tables=tables,
-        warnings=[failure_text(check) for check in validation.failures],
+        warnings=[verdict(validation), *failures] if failures else [],
         notes=notes,
         study={"kind": "validate", "passed": validation.passed, "tables": list(tables)},
     )
+
+
+def _figure_table(section: Section) -> Table:
+    rows = []
+    for check in section.checks:
+        figure = check.figure
+        case = figure.case if section.source else f"{figure.source}: {figure.case}"
+        numbers = (figure.published, check.computed, figure.tolerance)
+        rows.append([case, figure.quantity, *numbers, *cells(check, section)[-2:], figure.where])
+    title = f"{section.title}: {section.source}" if section.source else section.title
+    return Table(title, plain_columns(*_FIGURE_COLUMNS), rows)

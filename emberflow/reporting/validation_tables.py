@@ -27,6 +27,12 @@ class Section:
         return f"{KINDS[self.kind]}: {self.topic}"
 
     @property
+    def source(self) -> str | None:
+        """The source of all its figures, if they have but one."""
+        first, *others = {check.figure.source for check in self.checks}
+        return None if others else first
+
+    @property
     def reasons(self) -> dict[str, int]:
         """Numbered in the order of their first use."""
         texts = dict.fromkeys(check.figure.reason for check in self.checks if check.figure.reason)

@@ -27,9 +27,9 @@ import emberflow
 from emberflow.cli import app
 from emberflow.data import read_data
 from emberflow.property_packages.species import DRY_AIR
-from emberflow.reporting.validation import validation_json, validation_text
+from emberflow.reporting.validation import validation_json, validation_result, validation_text
 from emberflow.studies.validation import study
-from emberflow.studies.validation.checks import Check
+from emberflow.studies.validation.checks import Check, Validation
 from emberflow.studies.validation.figures import load_figures, parse_figures
 
 pytestmark = [pytest.mark.integration, pytest.mark.solver]
@@ -55,6 +55,13 @@ RECOMPUTED = {
     ("Diyoke (2018)", "Compressed air alone", "Round trip"): approx(87.3, abs=1),
     ("Diyoke (2018)", "Compressed air alone", "Overall exergy efficiency"): approx(84.0, abs=1),
     ("Brammer (2001)", "Charcoal", "Gas outlet"): approx(1533, abs=5),
+    ("Brammer (2001)", "Coal", "Gas outlet"): approx(1094, abs=5),
+    ("Brammer (2001)", "Tyres", "Gas outlet"): approx(2004, abs=5),
+    ("Brammer (2001)", "Engine on 4.5 MJ/Nm3", "Derating"): approx(26.6, abs=0.3),
+    ("Lecchi (2024)", "First discharge", "Peak net power"): approx(909, rel=0.01),
+    ("Diyoke (2018)", "Design point", "Exergy efficiency: engine"): approx(20.2, abs=0.3),
+    ("Diyoke (2018)", "Two salts, heater, 140 min", "Round trip"): approx(72.8, abs=1),
+    ("Diyoke (2018)", "Two salts, 140 min", "Round trip"): approx(77.7, abs=1),
 }
 
 
@@ -71,10 +78,17 @@ def last_digit(text):
 
 def test_every_figure_passes_and_the_page_is_current():
     """One test, so that parallel workers do not each solve everything."""
-    validation = emberflow.validate(solver="embedded")
+    figures = load_figures()
+    first_charge = next(x for x in figures if (x.case, x.quantity) == ("First charge", "Electricity in"))
+    unpublished = replace(first_charge, recipe=replace(first_charge.recipe, read=("stored_energy",)))
+    *checks, stored_energy = emberflow.validate([*figures, unpublished], solver="embedded").checks
+    assert stored_energy.computed == approx(34.5, rel=0.01), "MWh, by a separate model"
+    validation = Validation(checks)
     assert [(x.figure.case, x.figure.quantity, x.computed, x.message) for x in validation.failures] == []
     found = {(x.figure.source, x.figure.case, x.figure.quantity): x.computed for x in validation.checks}
     assert {key: found[key] for key in RECOMPUTED} == RECOMPUTED
+    (stage,) = (x for x in checks if x.figure.quantity == "Compressor 1 power")
+    assert stage.figure.published == approx(stage.computed, rel=1e-3), "near 1 bar, TESPy's air is ideal"
 
     document = json.loads(validation_json(validation))
     assert (document["format"], document["status"]) == (1, "ok")
@@ -149,8 +163,19 @@ def test_a_case_with_no_solution_fails_alone_and_the_reports_say_so(command, tmp
     assert all(words in done.stdout for words in ("This design cannot work", "FAILED: 2 of 3"))
     saved = emberflow.load_result(tmp_path)
     assert [saved.results[name].value for name in ("agree", "fail")] == [1, 2]
-    assert "Too hot" in saved.warnings[0]
+    assert (saved.results[saved.headline[0]].value, saved.study["passed"]) == ("FAILED", False)
+    assert all(text.startswith("FAILED") for text in (saved.case, saved.description, saved.warnings[0]))
+    assert "Too hot" in saved.warnings[1]
     assert "Nobody (2000)" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_report_lists_each_reason_once_under_its_figures():
+    known = nitrogen("40", ours=32.653, why="wrong")
+    result = validation_result(emberflow.validate(few(known, nitrogen("32.7", fitted=True), known)))
+    _, figures, reasons = result.tables.values()
+    assert [row[-2] for row in figures.rows] == ["differs [1]", "agrees*", "differs [1]"]
+    assert reasons.rows == [["[1]", "The table is wrong."]]
+    assert (result.results["verdict"].value, result.warnings) == ("passed", [])
 
 
 @pytest.mark.parametrize("option", [("--solver", "nonesuch"), ("--out", __file__)])
@@ -251,6 +276,7 @@ def by_tespy(case):
     ]
     return {
         "Compressor work": sum(power for power, _ in compressors) / ours["charge_air_flow"] / 0.99,
+        "Compressor 1 power": compressors[0][0],
         "Expander power": 0.97 * sum(power for power, _ in expanders),
         **{f"Compressor {n} outlet": kelvin for n, (_, kelvin) in enumerate(compressors, 1)},
         **{f"Expander {n} outlet": kelvin for n, (_, kelvin) in enumerate(expanders, 1)},

@@ -9,7 +9,7 @@ from math import exp
 from emberflow.costing.finance import Project
 from emberflow.property_packages import if97, saturation, species
 from emberflow.studies.validation.readings import Reading
-from emberflow.studies.validation.units_alone import boundary_gasifier, rated_regenerator
+from emberflow.studies.validation.units_alone import boundary_gasifier, engine_on_weak_gas, rated_regenerator
 
 _REACTIONS = {
     "shift_constant": {"CO": -1, "H2O": -1, "CO2": 1, "H2": 1},
@@ -68,5 +68,6 @@ CALCULATIONS: dict[str, Callable[..., dict[str, Reading]]] = {
     "water": _water,
     "loan": _loan,
     "boundary-gasifier": boundary_gasifier,
+    "engine": engine_on_weak_gas,
     "regenerator": rated_regenerator,
 }

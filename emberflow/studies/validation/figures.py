@@ -1,6 +1,6 @@
 """The figures to meet, from data/published. docs/validation.md describes the files."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
@@ -28,16 +28,17 @@ class Setup:
 
 @dataclass(frozen=True)
 class Recipe:
-    """Our value is the sum of the readings `read`, over any reading `per`.
+    """Our value is the sum of the readings `read`, over any sum `per`. A leading minus subtracts.
 
-    With `against`, it is that value's "difference" or relative "change" from another setup's, or the
-    "exponent" by which `read` follows `per` between the two.
+    With one setup `against`, it is that value's "difference" or relative "change" from the other's, or the
+    "exponent" by which `read` follows `per` between the two. With any number, "best" is `per` at the setup
+    whose `read` is greatest.
     """
 
     setup: Setup
     read: tuple[str, ...]
-    per: str | None = None
-    against: Setup | None = None
+    per: tuple[str, ...] = ()
+    against: tuple[Setup, ...] = ()
     by: str = "change"
 
 
@@ -76,7 +77,7 @@ def parse_figures(file: Mapping[str, Any]) -> list[Figure]:
 
 
 def _figure(entry: Mapping[str, Any], setups: Mapping[str, Setup]) -> Figure:
-    printed, unit, read = entry["value"], entry.get("unit", ""), entry["read"]
+    printed, unit = entry["value"], entry.get("unit", "")
     ends = [Decimal(end) for end in printed.split(" to ")]
     published = float(sum(ends) / len(ends))
     # A range is met anywhere inside it.
@@ -102,9 +103,13 @@ def _figure(entry: Mapping[str, Any], setups: Mapping[str, Setup]) -> Figure:
         reason=entry["reasons"][entry["why"]] if "why" in entry else None,
         recipe=Recipe(
             setups[entry["name"]],
-            (read,) if isinstance(read, str) else tuple(read),
-            entry.get("per"),
-            setups[entry["against"]] if "against" in entry else None,
+            _names(entry["read"]),
+            _names(entry.get("per", ())),
+            tuple(setups[name] for name in _names(entry.get("against", ()))),
             entry.get("by", "change"),
         ),
     )
+
+
+def _names(given: str | Iterable[str]) -> tuple[str, ...]:
+    return (given,) if isinstance(given, str) else tuple(given)

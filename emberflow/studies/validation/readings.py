@@ -1,7 +1,7 @@
 """The numbers that a figure can ask of a solved plant, by name.
 
 A name is that of a result, a key of DERIVED, `input.KEY`, `stream.NAME.PROPERTY`, `model.COMPONENT`,
-`outlet.HOURS` (a bed's outlet during its charge), or `TABLE.ROW.COLUMN`.
+`outlet.HOURS` (a bed's outlet during its charge), `exergy_passed.UNIT`, or `TABLE.ROW.COLUMN`.
 """
 
 from collections.abc import Callable
@@ -15,8 +15,16 @@ from scipy.interpolate import PchipInterpolator
 from emberflow.flowsheets.ledger import describe_stream
 from emberflow.flowsheets.plant import Plant
 from emberflow.flowsheets.tables import Table
-from emberflow.property_packages.species import NORMAL_MOLAR_VOLUME
+from emberflow.property_packages.species import (
+    DATUM_TEMPERATURE,
+    FORMATION_ENTHALPY,
+    GAS_CONSTANT,
+    MOLAR_MASS,
+    NORMAL_MOLAR_VOLUME,
+)
+from emberflow.property_packages.water import LIQUID_FORMATION_ENTHALPY
 from emberflow.solver.evaluation import Evaluator
+from emberflow.unit_models.base import state_of
 
 Reading = tuple[float, str]
 """A value and its unit."""
@@ -45,6 +53,8 @@ class PlantReadings:
             return float(self.value(part)), str(units.get_units(part))
         if family == "outlet":
             return float(PchipInterpolator(*self.charge_history(), extrapolate=False)(float(rest))), "K"
+        if family == "exergy_passed":
+            return _exergy_passed(self, self.plant.fs.find_component(rest))
         row, _, column = rest.rpartition(".")
         if family == "stream":
             return describe_stream(self.plant.streams[row], self.value)[column]
@@ -63,6 +73,42 @@ class PlantReadings:
     @cached_property
     def _tables(self) -> dict[str, Table]:
         return self.plant.tables()
+
+
+def _exergy_passed(found: PlantReadings, unit: Any) -> Reading:
+    """What the heated side of an exchanger or a heat store gains, over what the cooled side gives up."""
+
+    def gain(side: str) -> Any:
+        inlet, outlet = (state_of(unit.component(f"{side}_{end}")) for end in ("inlet", "outlet"))
+        return outlet.exergy_flow - inlet.exergy_flow
+
+    if unit.component("hot_side_inlet") is not None:
+        return -found.value(gain("cold_side") / gain("hot_side")), ""
+    return -found.value(gain("discharge") * unit.discharge_time / (gain("charge") * unit.charge_time)), ""
+
+
+def _evaporation_exergy(found: PlantReadings) -> Reading:
+    """Of the latent heat, at the mean of the dryer's four end temperatures; Diyoke (2018), eq. 5.61."""
+    dryer = found.plant.fs.dryer
+    mean = np.mean([state_of(port).temperature.value for port in dryer.ports()])
+    latent = (FORMATION_ENTHALPY["H2O"] - LIQUID_FORMATION_ENTHALPY) / MOLAR_MASS["H2O"]
+    return found.value(dryer.evaporation[0]) * latent * (
+        1 - found["input.ambient.temperature"][0] / mean
+    ), "W"
+
+
+def _enthalpy_in(found: PlantReadings) -> Reading:
+    """A gasifier's fuel on its HHV, and the sensible heat of its oxidant."""
+    fs = found.plant.fs
+    blast = fs.gasifier.oxidant_inlet_state[0]
+    sensible = blast.enthalpy_flow - blast.enthalpy_flow_at(DATUM_TEMPERATURE * units.K)
+    return found.value(fs.gasifier.dry_feed[0] * fs.fuel.hhv + sensible), "W"
+
+
+def _drying_gas_flow(found: PlantReadings) -> Reading:
+    """The gas that enters a dryer, less its water."""
+    gas = found.plant.fs.dryer.air_inlet_state[0]
+    return found.value(gas.flow_mass) - found.value(gas.flow_mol_comp["H2O"]) * MOLAR_MASS["H2O"], "kg/s"
 
 
 def _dry_gas_flow(found: PlantReadings) -> Reading:
@@ -96,12 +142,31 @@ def _constant_power_time(found: PlantReadings) -> Reading:
     return float(PchipInterpolator(hours, outlet).solve(threshold, extrapolate=False)[0]), "h"
 
 
+def _momentary_efficiency(progress: int) -> Callable[[PlantReadings], Reading]:
+    """As `charge_efficiency`, but of the rates at the start (0) or the end (1) of the charge."""
+
+    def efficiency(found: PlantReadings) -> Reading:
+        charge, value = found.plant.fs.bed.charge, found.value
+        per_e_fold = value(charge.gas(0).molar_flow) * GAS_CONSTANT * found["input.ambient.temperature"][0]
+        pumping = -per_e_fold * np.log(value(charge.pressure_ratio(progress)))
+        heat = value(charge.heat_duty(progress))
+        return (heat - value(charge.heat_loss(progress))) / (heat + pumping), ""
+
+    return efficiency
+
+
 def _share_of_step(found: PlantReadings) -> Reading:
     """How much of the inlet's step in temperature has reached the outlet when the charge ends."""
     start = found["input.bed.initial_temperature"][0]
     return (found["charge_outlet_temperature"][0] - start) / (
         found["charge_inlet_temperature"][0] - start
     ), ""
+
+
+def _learning_factor(found: PlantReadings) -> Reading:
+    """This plant's capital over the first one's."""
+    finance = found.plant.inputs.finance
+    return float(finance.learning_ratio ** np.log2(finance.plant_number)), ""
 
 
 def _annuity_cost(found: PlantReadings) -> Reading:
@@ -116,6 +181,12 @@ DERIVED: dict[str, Callable[[PlantReadings], Reading]] = {
     **{f"nitrogen_free_{name}": _nitrogen_free(name) for name in ("H2", "CO", "CO2", "H2O", "CH4")},
     "primary_energy_saving": _primary_energy_saving,
     "constant_power_time": _constant_power_time,
+    "first_charge_efficiency": _momentary_efficiency(0),
+    "last_charge_efficiency": _momentary_efficiency(1),
+    "evaporation_exergy": _evaporation_exergy,
+    "enthalpy_in": _enthalpy_in,
+    "drying_gas_flow": _drying_gas_flow,
     "share_of_step": _share_of_step,
+    "learning_factor": _learning_factor,
     "annual_production_cost": _annuity_cost,
 }

@@ -40,8 +40,8 @@ class Solutions:
         self._solver = solver
         self._wanted: dict[Setup, set[str]] = defaultdict(set)
         for recipe in recipes:
-            for setup in filter(None, (recipe.setup, recipe.against)):
-                self._wanted[setup].update(filter(None, (*recipe.read, recipe.per)))
+            for setup in (recipe.setup, *recipe.against):
+                self._wanted[setup].update(name.removeprefix("-") for name in (*recipe.read, *recipe.per))
         self._found: dict[Setup, dict[str, Reading] | str] = {}
         self._families: dict[Hashable, dict[Setup, Case]] = defaultdict(dict)
         for setup in self._wanted:
@@ -57,8 +57,11 @@ class Solutions:
         """In `unit`. Raises UnsolvedError."""
         top, bottom = self._parts(recipe, recipe.setup)
         found = top if bottom is None else top / bottom
-        if recipe.against:
-            base_top, base_bottom = self._parts(recipe, recipe.against)
+        if recipe.by == "best":
+            rivals = [self._parts(recipe, setup) for setup in recipe.against]
+            _, found = max([(top, bottom), *rivals], key=lambda parts: parts[0])
+        elif recipe.against:
+            base_top, base_bottom = self._parts(recipe, *recipe.against)
             base = base_top if base_bottom is None else base_top / base_bottom
             if recipe.by == "exponent":
                 return log(top / base_top) / log(bottom / base_bottom)
@@ -69,11 +72,10 @@ class Solutions:
         if setup not in self._found:
             with PauseGC():  # collecting among live models would take as long as solving them
                 self._solve(setup)
-        found, quantity = self._found[setup], _registry().Quantity
+        found = self._found[setup]
         if isinstance(found, str):
             raise UnsolvedError(found)
-        first, *rest = (quantity(*found[name]) for name in recipe.read)
-        return sum(rest, first), quantity(*found[recipe.per]) if recipe.per else None
+        return _total(found, recipe.read), _total(found, recipe.per) if recipe.per else None
 
     def _solve(self, setup: Setup) -> None:
         """A plant's whole family at once, so that only one model is held at a time."""
@@ -90,6 +92,12 @@ class Solutions:
                 self._found[member] = str(error)
             except Exception as error:  # noqa: BLE001 - a fault in one model must not hide the others' checks
                 self._found[member] = repr(error)
+
+
+def _total(found: dict[str, Reading], names: Iterable[str]) -> Any:
+    quantity = _registry().Quantity
+    first, *rest = (-quantity(*found[x[1:]]) if x.startswith("-") else quantity(*found[x]) for x in names)
+    return sum(rest, first)
 
 
 def _structure(case: Case) -> Hashable:
