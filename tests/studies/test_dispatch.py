@@ -100,8 +100,10 @@ def test_a_low_flat_price_and_no_demand_leave_the_plant_idle(tmp_path):
 
 
 def test_wind_below_the_minimum_load_is_named_as_the_cause_of_idling(tmp_path):
-    file = series_file(tmp_path / "wind.csv", wind=[0.35] * 24)
-    warnings = emberflow.dispatch("hybrid-caes-2018", named(file, wind="per unit")).warnings
+    file = series_file(tmp_path / "wind.csv", wind=[0.35] * 24, demand=[60] * 24)
+    result = emberflow.dispatch("hybrid-caes-2018", named(file, wind="per unit", demand="GW"))
+    assert result.charts["week_power"].y == ("net_power", "wind")
+    warnings = result.warnings
     assert any("100% of the wind's energy" in text and "400 kW" in text for text in warnings)
     assert any("heat demand is synthetic" in text for text in warnings)
 

@@ -17,6 +17,7 @@ from emberflow.studies.result import Chart, Table
 _WEEK = 168  # h
 _MOST_POINTS = 400  # of a running total
 _DECIMALS = 6
+_TALLEST = 10  # times the plant's rating
 
 
 def model_tables(operation: Operation, checks: Sequence[Check]) -> dict[str, Table]:
@@ -77,7 +78,10 @@ def time_tables(best: Operation, fixed: Operation) -> tuple[dict[str, Table], di
         "schedule": schedule,
     }
     names = [name for name, _ in schedule.columns]
-    powers = tuple(name for name in ("net_power", "wind", "demand") if name in names)
+    # A whole country's demand would flatten the plant's own line.
+    tallest = _TALLEST * max(best.model.output_rating, best.model.wind_rating)
+    beside = {"wind": market.wind, "demand": market.demand}
+    powers = ("net_power", *(name for name, x in beside.items() if name in names and x.max() <= tallest))
     charts = {
         "cumulative_margin": Chart(
             "Operating margin so far", "cumulative_margin", "elapsed", ("dispatch", "fixed_schedule")
