@@ -15,7 +15,6 @@ from pathlib import Path
 import numpy as np
 
 import emberflow
-from emberflow.flowsheets.solving import solve_plant
 from emberflow.studies.dispatching.horizon import Horizon
 from emberflow.studies.dispatching.market import build_market, read_user_series
 
@@ -48,9 +47,7 @@ def speed(prices: np.ndarray) -> None:
 
 def optimality(name: str, settings: dict[str, object]) -> None:
     case = emberflow.load_case(name, settings)
-    plant = case.plant.build(case.inputs)
-    solve_plant(plant)
-    model = plant.reduced_model("auto")
+    model = emberflow.reduced_model(case)
     market = build_market(case.inputs, model, read_user_series(case.inputs)).part(slice(YEAR))
     rolling = Horizon(model, market)
     bound = Horizon(model, market, whole=True).best(relaxed=True).margin

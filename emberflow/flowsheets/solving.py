@@ -1,10 +1,8 @@
 """Solving a plant from cold, and saying why when it has no solution."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from typing import Any
+from collections.abc import Mapping
 
-from pyomo.environ import Constraint, Var
+from pyomo.environ import Constraint
 
 from emberflow.errors import InfeasibleError
 from emberflow.flowsheets.plant import Plant
@@ -88,18 +86,6 @@ def continue_from(plant: Plant, reference: Mapping[str, float], solver: str) -> 
 def solves_again(plant: Plant, solver: str) -> bool:
     """Whether a plant, changed since its solve, converges from where it is and keeps its hard limits."""
     return _solve(plant, solver).converged and not any(limit.hard for limit in plant.broken_limits())
-
-
-@contextmanager
-def restored(*blocks: Any) -> Iterator[None]:
-    """Afterwards each variable of these blocks has its present value again, and is fixed or free as now."""
-    saved = [(var, var.value, var.fixed) for block in blocks for var in block.component_data_objects(Var)]
-    try:
-        yield
-    finally:
-        for var, number, fixed in saved:
-            var.set_value(number, skip_validation=True)
-            var.fixed = fixed
 
 
 def is_large(plant: Plant) -> bool:

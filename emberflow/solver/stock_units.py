@@ -4,9 +4,9 @@ import logging
 from contextlib import suppress
 from typing import Any
 
-from pyomo.environ import Var
 from pyomo.network import Port
 
+from emberflow.solver.checkpoint import Checkpoint
 from emberflow.solver.plugin import embedded_ipopt
 
 
@@ -29,7 +29,7 @@ def _initializes(unit: Any) -> bool:
 
     if getattr(unit, "default_initializer", None) is None:
         return False
-    saved = [(var, var.value, var.fixed) for var in unit.component_data_objects(Var)]
+    before = Checkpoint(unit)
     quiet = logging.root.manager.disable
     # Each nested Initializer has a logger of its own, and a failure here is not yet the plant's.
     logging.disable(logging.WARNING)
@@ -38,9 +38,7 @@ def _initializes(unit: Any) -> bool:
             unit.default_initializer().initialize(unit)
     # The inherited Initializer gives a TypeError for a unit that has no control volume.
     except (InitializationError, ArithmeticError, ValueError, RuntimeError, TypeError):
-        for var, number, fixed in saved:
-            var.set_value(number, skip_validation=True)
-            var.fixed = fixed
+        before.restore()
         return False
     finally:
         logging.disable(quiet)

@@ -17,7 +17,8 @@ from emberflow.flowsheets.reduced import (
     Store,
     leaking_store,
 )
-from emberflow.flowsheets.solving import is_large, restored, solves_again
+from emberflow.flowsheets.solving import is_large, solves_again
+from emberflow.solver.checkpoint import restored
 from emberflow.solver.evaluation import evaluate
 from emberflow.unit_models.base import state_of
 
@@ -141,9 +142,8 @@ class _Survey:
             whole = not is_large(plant) and _solves_without(plant, solver, *fs.reheater.values())
             if whole:
                 self.plain = self._without_exhaust(fs, solver)
-                if share_without_syngas >= min(self.plain, default=2) and _solves_without(
-                    plant, solver, fs.hx2
-                ):
+                can_run = self.plain and share_without_syngas >= min(self.plain)
+                if can_run and _solves_without(plant, solver, fs.hx2):
                     reduced = _between(self.plain, share_without_syngas)
                     name = "Expanders with no gasifier and no engine"
                     self._check(name, _kilo(fs.expander.electric_power[0]), reduced)

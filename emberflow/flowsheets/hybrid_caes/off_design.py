@@ -1,14 +1,13 @@
 """The discharge train of a solved hybrid plant, solved again with less heat or less exhaust."""
 
-from contextlib import ExitStack
 from typing import Any, NamedTuple
 
 from pyomo.common.collections import ComponentMap
 from pyomo.environ import Block, Constraint, ConstraintList, Param, Reference
 
 from emberflow.errors import InfeasibleError
-from emberflow.flowsheets.solving import restored
 from emberflow.solver import solve
+from emberflow.solver.checkpoint import Checkpoint
 from emberflow.solver.evaluation import evaluate
 from emberflow.unit_models.base import state_of
 
@@ -38,9 +37,7 @@ class DischargeTrain:
 
     def __init__(self, fs: Any, solver: str) -> None:
         self._fs, self._solver = fs, solver
-        self._undo = ExitStack()
-        self._undo.enter_context(restored(fs.throttle, fs.expander, *fs.reheater.values()))
-        self._undo.callback(fs.del_component, "off_design")
+        self._before = Checkpoint(fs.throttle, fs.expander, *fs.reheater.values())
         self._design = ComponentMap(
             (var, var.value)
             for unit in fs.reheater.values()
@@ -106,4 +103,5 @@ class DischargeTrain:
         return min(max([0.0, *shares]), 1.0)
 
     def close(self) -> None:
-        self._undo.close()
+        self._fs.del_component(self._block)
+        self._before.restore()

@@ -13,8 +13,9 @@ from emberflow.flowsheets.reduced import (
     Taper,
     leaking_store,
 )
-from emberflow.flowsheets.solving import restored, solves_again
+from emberflow.flowsheets.solving import solves_again
 from emberflow.inputs.units import J_PER_KWH
+from emberflow.solver.checkpoint import restored
 from emberflow.solver.evaluation import evaluate
 
 _PART_CHARGE = 0.5

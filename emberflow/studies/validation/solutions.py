@@ -11,10 +11,9 @@ from pyomo.common.gc_manager import PauseGC
 
 from emberflow.errors import EmberflowError
 from emberflow.flowsheets.plant import Plant
-from emberflow.flowsheets.solving import solve_plant
 from emberflow.studies.batch.model import PlantModel
 from emberflow.studies.case import Case, load_case
-from emberflow.studies.run import reference_values
+from emberflow.studies.run import solve_case
 from emberflow.studies.validation.calculations import CALCULATIONS
 from emberflow.studies.validation.figures import Recipe, Setup
 from emberflow.studies.validation.readings import PlantReadings, Reading
@@ -116,9 +115,7 @@ class _Family:
 
     def solved(self, case: Case) -> Plant:
         if len(self._cases) < _WORTH_COMPILING:
-            plant: Plant = case.plant.build(case.inputs)
-            solve_plant(plant, self._solver, reference_values(case))
-            return plant
+            return solve_case(case, self._solver)[0]
         model = self._model = self._model or PlantModel(case, self._varied(), self._solver)
         warm = model.anchor and model.solve_warm(model.parameters(case.inputs), model.anchor)
         state = warm or model.solve_cold(case.inputs)
