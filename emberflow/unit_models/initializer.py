@@ -61,7 +61,12 @@ class UnitInitializer(ModularInitializerBase):
         limits = [limit for time in model.flowsheet().time for limit in model.limits(time)]
         problems = [limit.describe() for limit in limits if limit.hard and limit.is_broken()]
         if problems or not outcome.converged:
-            reason = " ".join(problems) or f"the solver ended with '{outcome.termination}'."
+            if not outcome.converged:
+                problems = [
+                    *(problems or [f"the solver ended with '{outcome.termination}'."]),
+                    *outcome.notes,
+                ]
+            reason = " ".join(problems)
             raise InitializationError(f"{model.name} has no solution for these inlets and settings: {reason}")
         results = SolverResults()
         results.solver.status = SolverStatus.ok
