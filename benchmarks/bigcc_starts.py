@@ -26,7 +26,7 @@ def try_design(plant: Plant, design: dict[str, float]) -> str:
         solve_plant(plant, "embedded")
     except emberflow.InfeasibleError as error:
         broken = [limit.name for limit in plant.limits() if limit.hard and limit.is_broken()]
-        if broken and "cannot work" in str(error):
+        if broken and ("cannot work" in str(error) or "likely cause" in str(error)):
             return f"refused for {broken[0]}"
         print(error)
         return "failed"

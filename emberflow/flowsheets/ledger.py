@@ -4,9 +4,8 @@ from collections import defaultdict
 from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import islice
-from numbers import Real
 from types import MethodType
-from typing import Any
+from typing import Any, NamedTuple
 
 from idaes.core import ControlVolume0DBlock
 from pyomo.environ import Expression, units
@@ -17,6 +16,9 @@ from emberflow.property_packages.species import ATOMIC_MASS
 from emberflow.solver.evaluation import Evaluator, evaluate
 from emberflow.unit_models.base import EmberflowUnit, in_watts, state_of
 from emberflow.unit_models.beds.quadrature import time_weights
+
+# Our own choices, which cover the solver's tolerance and the rounding of smooth switches.
+_EXERGY_SHARE, _EXERGY_PER_KG = 1e-6, 0.01  # of what crosses the unit's boundary; J/kg
 
 
 @dataclass(frozen=True)
@@ -66,7 +68,7 @@ class Account:
             for element, flow in state.element_flow.items():
                 self.elements[element].append(value(flow) * ATOMIC_MASS[element] * seconds)
 
-    def add_work_and_heat(self, member: Member, dead_state: float) -> None:
+    def add_work_and_heat(self, member: Member, dead_state: Any) -> None:
         unit, value = member.unit, self.value
         for time, weight in time_weights(unit.flowsheet().time).items():
             seconds = weight * member.seconds(value=value)
@@ -75,12 +77,10 @@ class Account:
             self.energy += [work, heat]
             self.exergy.append(work)
             self.heat.append(heat)
-            if (
-                isinstance(heat, Real)
-                and float(heat) > 0
-                and (source := unit.heat_source_temperature(time)) is not None
-            ):
-                self.exergy.append(heat * (1 - dead_state / value(source)))
+            if (source := unit.heat_source_temperature(time)) is not None:
+                # Heat above ambient, or cold below it, brings exergy. What flows the other way is lost.
+                carried = heat * (1 - value(dead_state) / value(source))
+                self.exergy.append((carried + abs(carried)) / 2)
         energy, exergy = map(value, unit.accumulation())
         self.energy.append(-energy)
         self.exergy.append(-exergy)
@@ -114,6 +114,23 @@ class Account:
     def exergy_kwh(self) -> float:
         """Exergy in less exergy out."""
         return sum(self.exergy) / J_PER_KWH
+
+
+class ExergyAccount(NamedTuple):
+    """What a unit destroys in a cycle, in J, and the most by which round-off can make that negative."""
+
+    label: str
+    destroyed: Any
+    round_off: Any
+
+    @classmethod
+    def of(cls, label: str, account: Account) -> "ExergyAccount":
+        exergy, mass = (sum(abs(term) for term in terms) for terms in (account.exergy, account.mass))
+        return cls(label, sum(account.exergy), _EXERGY_SHARE * exergy + _EXERGY_PER_KG * mass)
+
+    @property
+    def creates_exergy(self) -> bool:
+        return bool(self.destroyed < -self.round_off)
 
 
 def has_accounts(port: Any) -> bool:
@@ -152,7 +169,7 @@ def _outlet_temperature(unit: Any, t: float = 0) -> Any:
     return unit.control_volume.properties_out[t].temperature
 
 
-def unit_account(member: Member, dead_state: float, value: Evaluator) -> Account:
+def unit_account(member: Member, dead_state: Any, value: Callable[[Any], Any]) -> Account:
     account = Account(value=value)
     for port in member.unit.ports():
         account.add_port(member, port)
@@ -163,7 +180,7 @@ def unit_account(member: Member, dead_state: float, value: Evaluator) -> Account
 def boundary_account(
     members: Iterable[Member],
     inner_ports: Container[Any],
-    dead_state: float,
+    dead_state: Any,
     value: Callable[[Any], Any] | None = None,
 ) -> Account:
     """The account of the whole plant: every port not in `inner_ports`, and all work and heat."""

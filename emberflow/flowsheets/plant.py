@@ -14,6 +14,7 @@ from pyomo.network import Arc, Port
 
 from emberflow.flowsheets.ledger import (
     Account,
+    ExergyAccount,
     Member,
     boundary_account,
     describe_stream,
@@ -254,6 +255,10 @@ class Plant:
             destroyed[member.label] = destroyed.get(member.label, 0.0) + account.exergy_kwh
         return destroyed
 
+    def exergy_accounts(self, value: Any) -> list[ExergyAccount]:
+        """Of each unit, with `value` applied to every term."""
+        return [ExergyAccount.of(x.label, unit_account(x, self._dead_state(), value)) for x in self.members]
+
     def exergy_discarded(self) -> dict[str, float]:
         """Exergy that leaves unused in streams, in the unit of `exergy_destroyed`."""
         return {}
@@ -311,5 +316,5 @@ class Plant:
         evaluator = Evaluator()
         return [(member, unit_account(member, self._dead_state(), evaluator)) for member in self.members]
 
-    def _dead_state(self) -> float:
-        return float(self.spec["ambient.temperature"].value) if self.members else 0.0
+    def _dead_state(self) -> Any:
+        return self.spec["ambient.temperature"] if self.members else 0.0

@@ -151,7 +151,7 @@ def test_a_long_cycle_and_a_slender_bed_are_warned_of():
     ],
     ids=str,
 )
-def test_an_impossible_design_is_refused_before_any_solve(change, cause):
+def test_the_starting_values_show_why_a_design_is_unlikely_to_solve(change, cause):
     with pytest.raises(emberflow.InfeasibleError, match=cause):
         built("it-ess", change | COARSE).estimate()
 

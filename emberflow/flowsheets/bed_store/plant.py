@@ -17,7 +17,7 @@ from emberflow.flowsheets.common.beds import (
 )
 from emberflow.flowsheets.outputs import Output
 from emberflow.flowsheets.plant import Plant
-from emberflow.flowsheets.solving import refuse_breaches
+from emberflow.flowsheets.solving import suspect_breaches
 from emberflow.flowsheets.tables import Chart, Table
 from emberflow.inputs.bed_grid import BedGrid
 from emberflow.property_packages import GasProperties
@@ -181,10 +181,7 @@ class BedStorePlant(Plant):
         solve_for(state_of(store.charge_inlet).temperature, self.fs.heater_balance)
         store.estimate()
         # The march shows a choked bed or an end that never comes, on which the solver would spend long.
-        # Inputs other than the user's own, as on the way from a built-in case, are not to blame.
-        stated = self.inputs.flatten()
-        if all(stated[key].value == number for key, number in self.spec.values().items()):
-            refuse_breaches(self.broken_limits(), self)
+        suspect_breaches(self.broken_limits(), self)
 
     def outputs(self) -> dict[str, Output]:
         store, direction = self.fs.bed, _direction(self.inputs)

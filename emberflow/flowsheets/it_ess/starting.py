@@ -1,10 +1,11 @@
-"""Starting values for the IT-ESS plant, and the designs that they show to be impossible."""
+"""Starting values for the IT-ESS plant, and the designs that they show to be unlikely to solve."""
 
 import numpy as np
 
 from emberflow.errors import InfeasibleError
 from emberflow.flowsheets.it_ess.flowsheet import SHORTEST_PHASE, recuperator_of
 from emberflow.flowsheets.plant import Plant
+from emberflow.flowsheets.solving import likely_cause
 from emberflow.unit_models.base import state_of
 from emberflow.unit_models.beds.marching import March, end_state, estimate_cycle
 from emberflow.unit_models.starting_values import assign, copy_state
@@ -121,7 +122,7 @@ class CycleEstimate:
         transfer_units = march.wall.sum() / march.inflows[-1].gas.capacity_rate(end)
         steady = ambient + (self.hottest - ambient) * np.exp(-transfer_units)
         if end >= steady:
-            raise InfeasibleError(
+            raise likely_cause(
                 f"This charge never ends. The wall's loss keeps the bed's outlet below {steady:.0f} K, and "
                 f"charge.end_temperature is {end:.0f} K. Lower that or bed.wall_loss."
             )
@@ -142,14 +143,14 @@ class CycleEstimate:
 
 def _no_net_power(needed: float, available: str, remedy: str) -> InfeasibleError:
     figure = f"{'over ' if needed >= _HOTTEST else ''}{needed:.0f} K"
-    return InfeasibleError(
+    return likely_cause(
         "This design never gives net power. To drive the compressor the turbine needs air at "
         f"{figure}, but {available}. {remedy}"
     )
 
 
 def _no_charge(outlet: float, end: float) -> InfeasibleError:
-    return InfeasibleError(
+    return likely_cause(
         f"This design never charges. The bed's outlet starts at {outlet:.0f} K or more, and "
         f"charge.end_temperature is {end:.0f} K. Raise that, or lower compressor.pressure_ratio."
     )

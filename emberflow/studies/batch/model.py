@@ -10,8 +10,15 @@ from pyomo.core.base.expression import ExpressionData
 from pyomo.environ import Var
 
 from emberflow.errors import InfeasibleError
+from emberflow.flowsheets.ledger import ExergyAccount
 from emberflow.flowsheets.plant import Plant
-from emberflow.flowsheets.solving import BALANCE_TOLERANCE, refuse_breaches, solve_plant
+from emberflow.flowsheets.solving import (
+    BALANCE_TOLERANCE,
+    refuse_breaches,
+    refuse_created_exergy,
+    solve_plant,
+    suspect_breaches,
+)
 from emberflow.inputs import Section
 from emberflow.solver.evaluation import values_from
 from emberflow.solver.newton import SquareSystem
@@ -38,6 +45,7 @@ class Reading(NamedTuple):
     imbalance: float
     watched: list[float]
     """The values of the expressions that the plant's warnings read."""
+    creating_exergy: list[ExergyAccount]
 
     @property
     def is_balanced(self) -> bool:
@@ -73,12 +81,15 @@ class PlantModel:
         watched = _read_by_warnings(plant)
         self._watched = {id(expression): place for place, expression in enumerate(watched)}
         levels = [term for limit in self._limits for term in (limit.quantity, limit.bound)]
+        self._exergies = plant.exergy_accounts(lambda expression: expression)
+        exergies = [term for account in self._exergies for term in account[1:]]
+        results = [output.in_unit() for output in outputs.values()]
         self.system = SquareSystem(
             plant.fs,
             [plant.spec[key] for key in self.keys],
-            [*(output.in_unit() for output in outputs.values()), *levels, *watched, *self._balances.terms()],
+            [*results, *levels, *watched, *exergies, *self._balances.terms()],
         )
-        self._ends = np.cumsum([len(outputs), len(levels), len(watched)])
+        self._ends = np.cumsum([len(outputs), len(levels), len(watched), len(exergies)])
         self._signs = np.array([1.0 if limit.sense == ">=" else -1.0 for limit in self._limits])
         self._smooth = tuple((name, output.unit) for name, output in outputs.items())
         self.columns = (*self._smooth, *((name, unit) for name, (_, unit) in plant.derived().items()))
@@ -101,8 +112,11 @@ class PlantModel:
             point = self.system.follow(start.point, start.parameters, parameters)
         return None if point is None else State(point, parameters)
 
-    def solve_cold(self, inputs: Section) -> State:
-        """From the plant's own estimate, whatever was solved before. Raises InfeasibleError."""
+    def solve_cold(self, inputs: Section, confirmed: Collection[str] = ()) -> State:
+        """From the plant's own estimate, whatever was solved before. Raises InfeasibleError.
+
+        If Newton's method fails and the estimate breaks one of the `confirmed` limits, IPOPT is not tried.
+        """
         plant, parameters = self.plant, self.parameters(inputs)
         for var, number in self._estimated:
             var.set_value(number, skip_validation=True)
@@ -111,13 +125,14 @@ class PlantModel:
         plant.estimate()
         point = self.system.solve(self.system.current(), parameters)
         if point is None:
-            refuse_breaches(plant.broken_limits(), plant)
+            if any(limit.name in confirmed for limit in plant.broken_limits()):
+                suspect_breaches(plant.broken_limits(), plant)
             solve_plant(plant, self._solver, reference_values(self._case))
             point = self.system.current()
         return State(point, parameters)
 
     def read(self, state: State) -> Reading:
-        results, levels, watched, terms = np.split(self.system.outputs(*state), self._ends)
+        results, levels, watched, exergies, terms = np.split(self.system.outputs(*state), self._ends)
         quantities, bounds = levels[::2], levels[1::2]
         breaches = self._signs * (quantities - bounds) < -SLACK * np.maximum(np.abs(bounds), 1.0)
         broken = [
@@ -125,15 +140,19 @@ class PlantModel:
             for k in np.flatnonzero(breaches).tolist()
         ]
         imbalance = max(self._balances.with_terms(terms.tolist()).residuals().values(), default=0.0)
-        return Reading(
-            np.where(np.abs(results) < _ROUND_OFF, 0.0, results), broken, imbalance, watched.tolist()
-        )
+        creating = [
+            ExergyAccount(self._exergies[k].label, *exergies[2 * k : 2 * k + 2])
+            for k in np.flatnonzero(exergies[::2] < -exergies[1::2]).tolist()
+        ]
+        shown = np.where(np.abs(results) < _ROUND_OFF, 0.0, results)
+        return Reading(shown, broken, imbalance, watched.tolist(), creating)
 
     def check(self, reading: Reading) -> None:
         """Raise InfeasibleError unless this is a design that can work, with closed balances."""
         refuse_breaches(reading.broken, self.plant)
         if not reading.is_balanced:
             raise InfeasibleError(f"The solution found has balances out by {reading.imbalance:.1e}.")
+        refuse_created_exergy(reading.creating_exergy)
 
     def load(self, state: State, inputs: Section) -> None:
         """Put a state into the Pyomo model, for what is not compiled."""

@@ -103,7 +103,8 @@ class _ChunkSolver:
         reading = None if state is None else model.read(state)
         if state is None or reading is None or not self._is_trusted(known, reading):
             try:
-                state = model.solve_cold(case.inputs)
+                # With a start, the way from a solved neighbour has been tried already.
+                state = model.solve_cold(case.inputs, () if start is None else known.confirmed)
             except InfeasibleError:
                 # The model now holds the cold estimate.
                 known.confirmed |= {limit.name for limit in model.plant.broken_limits() if limit.hard}
@@ -120,7 +121,7 @@ class _ChunkSolver:
         """A warm start may find an unphysical root, so a new kind of failure is tried again from cold."""
         if hard := {limit.name for limit in reading.broken if limit.hard}:
             return not hard.isdisjoint(known.confirmed)
-        return reading.is_balanced
+        return reading.is_balanced and not reading.creating_exergy
 
     def _neighbours_of(self, case: Case, changes: Mapping[str, Any]) -> _Neighbours:
         chunk, shape = self._chunk, case.plant.structure(case.inputs)

@@ -8,7 +8,7 @@ import numpy as np
 from pyomo.environ import check_optimal_termination
 
 from emberflow.errors import InfeasibleError
-from emberflow.flowsheets.solving import BALANCE_TOLERANCE, refuse_breaches
+from emberflow.flowsheets.solving import BALANCE_TOLERANCE, refuse_breaches, refuse_created_exergy
 from emberflow.solver import SolveOutcome
 from emberflow.solver.evaluation import Evaluator
 from emberflow.solver.problem import Problem
@@ -47,6 +47,7 @@ def verify(boundary: Boundary, equations: Iterable[Any]) -> None:
             raise InfeasibleError(
                 f"{plant.fs.name} has no result: its {name} balance is off by {residual:.1e}."
             )
+    refuse_created_exergy(plant.exergy_accounts(Evaluator()))
 
 
 def _unmet_equation(block: Any, equations: list[Any]) -> str:
