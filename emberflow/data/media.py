@@ -1,10 +1,24 @@
 """The library of heat-storage media."""
 
+import warnings
 from dataclasses import dataclass
+from math import inf
 from typing import Any
 
 from emberflow.data import read_data
+from emberflow.data.checks import require_within
 from emberflow.errors import InputError
+
+# As in a case file, but for conductivity: a very high one is a way to make particles isothermal.
+_ALLOWED = {
+    "density": (100, 25e3, "kg/m^3"),
+    "solid_heat_capacity": (100, 1e4, "J/kg/K"),
+    "liquid_heat_capacity": (100, 1e4, "J/kg/K"),
+    "solid_conductivity": (0, inf, "W/m/K"),
+    "liquid_conductivity": (0, inf, "W/m/K"),
+    "price": (0, inf, "GBP/m^3"),
+}
+_ALLOWED_IF_MELTING = {"latent_heat": (1e3, 2e6, "J/kg"), "melting_temperature": (230, 2000, "K")}
 
 
 @dataclass(frozen=True)
@@ -32,9 +46,13 @@ class StorageMedium:
         for name in ("heat_capacity", "conductivity"):
             if not getattr(self, f"liquid_{name}"):
                 object.__setattr__(self, f"liquid_{name}", getattr(self, f"solid_{name}"))
-        for name in ("density", "solid_heat_capacity", *(("melting_temperature",) if self.melts else ())):
-            if not getattr(self, name) > 0:
-                raise InputError(f"The {name} of {self.name} is {getattr(self, name)}; it must be above 0.")
+        for name, allowed in (_ALLOWED | (_ALLOWED_IF_MELTING if self.latent_heat else {})).items():
+            require_within(f"The {name} of {self.name}", getattr(self, name), *allowed)
+        if self.range is not None and not (len(self.range) == 2 and 0 <= self.range[0] < self.range[1]):
+            raise InputError(f"The range of {self.name} is {self.range}. Allowed: (lowest, highest), in K.")
+        if self.melting_temperature and not self.melts:
+            doubt = f"{self.name} has a melting_temperature but no latent_heat, so it does not melt."
+            warnings.warn(doubt, stacklevel=3)
 
     @property
     def melts(self) -> bool:

@@ -1,16 +1,18 @@
 """The sections that plants share."""
 
-from math import fsum, isclose
+from math import isclose
 from typing import Any
 
+from emberflow.data.fuel_basis import BASES, HEATING_VALUES, Basis
 from emberflow.data.fuels import (
-    CONSTITUENTS,
     HHV_CORRELATION_RANGE,
+    HHV_RANGE,
+    MOST_MOISTURE,
+    REPORTED_PARTS,
     FuelAnalysis,
     correlated_hhv,
     fuel_names,
     library_fuel,
-    normalised,
 )
 from emberflow.errors import InputError
 from emberflow.inputs.fields import choice, fraction, quantity
@@ -18,12 +20,10 @@ from emberflow.inputs.section import Section
 
 _DEFAULT_FUEL = "rubber-wood"
 _MAIN_ELEMENTS = ("carbon", "hydrogen", "oxygen")
-_FROM_LIBRARY = ("name", *CONSTITUENTS, "hhv")
-_SUM_TOLERANCE = 0.01
-_HHV_RANGE = (3.0, 60.0)  # MJ/kg
-# Relative gaps worth a warning. The correlation's own mean error is about 1.5 %.
-_DOUBTFUL_HHV = 0.10
-_STALE_HHV = 0.01
+_FIGURES = (*REPORTED_PARTS, *HEATING_VALUES)
+_OF_ONE_FUEL = ("name", "analysis_moisture", *_FIGURES)
+_STALE_HHV = 0.01  # a relative gap worth a warning
+_LEAST_LHV = -2.5  # MJ/kg; the wettest fuels cannot evaporate their own water
 
 
 class Ambient(Section):
@@ -38,47 +38,76 @@ class Fuel(Section):
     """Solid fuel: a name from the library, or an ultimate analysis in its place."""
 
     name: str | None = choice(None, fuel_names, "Library fuel")
-    carbon: float = fraction(None, "Carbon, by mass of dry fuel", gt=0)
-    hydrogen: float = fraction(None, "Hydrogen, by mass of dry fuel")
-    oxygen: float = fraction(None, "Oxygen, by mass of dry fuel")
-    nitrogen: float = fraction(None, "Nitrogen, by mass of dry fuel")
-    sulfur: float = fraction(None, "Sulfur, by mass of dry fuel")
-    ash: float = fraction(None, "Ash, by mass of dry fuel")
+    basis: str = choice(
+        "dry", BASES, "What the analysis and heating values are of; daf is the dry, ash-free fuel"
+    )
+    carbon: float = fraction(None, "Carbon, by mass, on fuel.basis", gt=0)
+    hydrogen: float = fraction(None, "Hydrogen, by mass, on fuel.basis; without that of the moisture")
+    oxygen: float = fraction(None, "Oxygen, by mass, on fuel.basis; without that of the moisture")
+    nitrogen: float = fraction(None, "Nitrogen, by mass, on fuel.basis")
+    sulfur: float = fraction(None, "Sulfur, by mass, on fuel.basis")
+    chlorine: float = fraction(None, "Chlorine, by mass, on fuel.basis; it is counted as inert ash")
+    ash: float = fraction(None, "Ash, by mass, on fuel.basis; with daf, of the dry fuel")
     hhv: float = quantity(
         None,
         "MJ/kg",
-        "Higher heating value of dry fuel; if not given, the library's or a correlation's",
-        ge=_HHV_RANGE[0],
-        le=_HHV_RANGE[1],
+        "Higher heating value, on fuel.basis; if not given, from fuel.lhv, the library or a correlation",
+        gt=0,
+        le=HHV_RANGE[1],
     )
-    moisture: float = fraction(0.5, "Moisture as received, wet basis", le=0.9)
+    lhv: float = quantity(
+        None,
+        "MJ/kg",
+        "Lower heating value, on fuel.basis; as received, it is net of evaporating the moisture",
+        ge=_LEAST_LHV,
+        le=HHV_RANGE[1],
+    )
+    moisture: float = fraction(0.5, "Moisture as received, wet basis", le=MOST_MOISTURE)
+    analysis_moisture: float | None = fraction(
+        None, "Moisture of the sample that as-received figures are of, if not fuel.moisture", le=MOST_MOISTURE
+    )
     temperature: float = quantity(293.15, "K", "Temperature as received", ge=233.15, le=373.15)
 
     @property
     def analysis(self) -> FuelAnalysis:
-        """The dry fuel, in the form that the library gives."""
-        parts = {part: getattr(self, part) for part in CONSTITUENTS}
-        return FuelAnalysis(name=self.name or "own analysis", **parts, hhv=self.hhv)
+        """The dry fuel, in the form that the library gives. The section's own figures are on its basis."""
+        figures: dict[str, Any] = {name: getattr(self, name) for name in (*REPORTED_PARTS, "hhv")}
+        return FuelAnalysis(
+            self.name or "own analysis", **figures, basis=self.basis, moisture=self.analysis_moisture
+        )
+
+    @property
+    def heating_values_given(self) -> list[str]:
+        """The first of these sets the heating value. It is "hhv" unless only "lhv" is stated."""
+        return list(self._given(*HEATING_VALUES)) or ["hhv"]
+
+    @property
+    def figures_follow_moisture(self) -> bool:
+        """Whether the analysis and heating values are of the fuel at `moisture`, and so change with it."""
+        return self.basis == "as-received" and not self._given("analysis_moisture")
+
+    def echoes(self) -> list[str]:
+        """The inputs that only say again what another one does."""
+        repeated = [name for name in HEATING_VALUES if name != self.heating_values_given[0]]
+        return [*repeated, "analysis_moisture"] if self.figures_follow_moisture else repeated
 
     def independent_values(self) -> dict[str, Any]:
-        values = {name: value for name, value in self if name not in _FROM_LIBRARY}
+        values = {name: value for name, value in self if name not in _OF_ONE_FUEL}
         if base := self._library_base():
             values["name"] = base.name
-        return values | self._given(*CONSTITUENTS, "hhv")
+        return values | self._given("analysis_moisture", *_FIGURES)
 
     def warnings(self) -> list[str]:
-        fractions = self.analysis.fractions
-        estimate = correlated_hhv(fractions)
-        base = self._library_base()
-        if self._given("hhv"):
-            if abs(self.hhv - estimate) <= _DOUBTFUL_HHV * estimate:
-                return []
-            return [
-                f"fuel.hhv is {self.hhv:.4g} MJ/kg, but the analysis suggests about {estimate:.3g} MJ/kg. "
-                "Check that it is the higher heating value of the dry fuel."
-            ]
+        fuel = self.analysis
+        return [*self._heating_value_warnings(fuel), *fuel.chlorine_warnings()]
+
+    def _heating_value_warnings(self, fuel: FuelAnalysis) -> list[str]:
+        fractions, base = fuel.fractions, self._library_base()
+        if self._given(*HEATING_VALUES):
+            return fuel.heating_value_warnings(self.heating_values_given[0], self._reported_basis())
         if base:
-            shift = estimate / correlated_hhv(base.fractions) - 1
+            # Free of ash, the library's heating value already follows the ash.
+            shift = correlated_hhv(fractions) / correlated_hhv(base.fractions) * base.hhv / fuel.hhv - 1
             if abs(shift) <= _STALE_HHV:
                 return []
             return [
@@ -87,48 +116,95 @@ class Fuel(Section):
             ]
         return [
             f"fuel.hhv ({self.hhv:.4g} MJ/kg) comes from a correlation fitted for fuel.{part} from "
-            f"{low:g} to {high:g}, and this fuel has {fractions[part]:.4g}. Give a measured fuel.hhv."
+            f"{low:g} to {high:g} of the dry fuel, and this fuel has {fractions[part]:.4g}. "
+            "Give a measured fuel.hhv."
             for part, (low, high) in HHV_CORRELATION_RANGE.items()
             if not low <= fractions[part] <= high
         ]
 
+    def _reported_basis(self) -> Basis:
+        return Basis(self.basis, self.analysis_moisture, self.ash)
+
     def _merge(self, earlier: dict[str, Any], later: dict[str, Any]) -> dict[str, Any]:
-        """A new name or a new analysis is another fuel, which inherits nothing of the last one's."""
-        if later.get("name") or all(later.get(element) is not None for element in _MAIN_ELEMENTS):
-            earlier = {name: value for name, value in earlier.items() if name not in _FROM_LIBRARY}
-        return earlier | later
+        """A new name or a new analysis is another fuel, which inherits nothing of the last one's figures."""
+        gives = {name for name, value in later.items() if value is not None}
+        dropped: tuple[str, ...] = ()
+        if "name" in gives or gives.issuperset(_MAIN_ELEMENTS):
+            dropped = _OF_ONE_FUEL
+        else:
+            earlier = earlier | self._restated(earlier, later)
+            if gives.intersection(HEATING_VALUES):
+                dropped = HEATING_VALUES
+        if later.get("basis", "as-received") != "as-received":
+            dropped += ("analysis_moisture",)
+        return {name: value for name, value in earlier.items() if name not in dropped} | later
+
+    def _restated(self, earlier: dict[str, Any], later: dict[str, Any]) -> dict[str, float]:
+        """The earlier figures on the later layer's basis and moisture, so that the dry fuel stays the same.
+
+        A layer with a new basis and no figures, or one that mends a faulty fuel, says how to read them.
+        """
+        figures = {name: earlier[name] for name in _FIGURES if earlier.get(name) is not None}
+        basis = earlier.get("basis", "dry")
+        if later.get("basis", basis) != basis:
+            converts = any(later.get(name) is not None for name in _FIGURES)
+        else:
+            converts = basis == "as-received" and "moisture" in later and "analysis_moisture" not in later
+        if not (figures and converts):
+            return {}
+        try:
+            old = type(self)(**earlier)
+        except InputError:
+            return {}
+        merged = {"moisture": old.moisture} | earlier | later
+        sample = merged.get("analysis_moisture")
+        before = old._reported_basis()
+        after = Basis(merged["basis"], merged["moisture"] if sample is None else sample, old.analysis.ash)
+        if after.name == "as-received" and not 0 <= after.moisture <= MOST_MOISTURE:
+            return {}  # refused with the other inputs
+        return {name: after.from_dry(name, before.to_dry(name, x)) for name, x in figures.items()}
 
     def _derive(self) -> dict[str, Any]:
         base = self._library_base()
-        given = self._given(*CONSTITUENTS)
+        given = self._given(*REPORTED_PARTS)
         missing = [f"fuel.{element}" for element in _MAIN_ELEMENTS if element not in given]
         if base is None and missing:
             raise InputError(f"A fuel with no fuel.name needs an analysis: give {', '.join(missing)}.")
-        fractions = (base.fractions if base else {}) | given
+        moisture = self._sample_moisture()
+        inherited: dict[str, Any] = {}
+        if base:
+            library = Basis(self.basis, moisture, base.ash)
+            inherited = {name: library.from_dry(name, getattr(base, name)) for name in REPORTED_PARTS}
         unchanged = base is not None and all(
-            isclose(share, fractions[part], abs_tol=1e-9) for part, share in base.fractions.items()
+            isclose(share, inherited[part], abs_tol=1e-9) for part, share in given.items()
         )
         if base and not missing and not unchanged:
             raise InputError(
                 f'fuel.name = "{base.name}" is given together with a different analysis (fuel.carbon, '
                 "fuel.hydrogen, fuel.oxygen). Remove either the name or the analysis."
             )
-        total = fsum(fractions.values())
-        if abs(total - 1) > _SUM_TOLERANCE + 1e-12:
-            terms = " + ".join(f"fuel.{part} {share:.4g}" for part, share in fractions.items())
-            kept = f" Those not given are from {base.name}." if base else ""
+        heating = self._given(*HEATING_VALUES) or ({"hhv": library.from_dry("hhv", base.hhv)} if base else {})
+        try:
+            fuel = FuelAnalysis("", **(inherited | given | heating), basis=self.basis, moisture=moisture)
+        except InputError as error:
+            kept = f" Figures not given are from {base.name}." if base else ""
+            raise InputError(f"{error}{kept}") from None
+        basis = Basis(self.basis, moisture, fuel.ash)
+        return {
+            "name": base.name if base and unchanged else None,
+            "analysis_moisture": moisture,
+            **{name: basis.from_dry(name, getattr(fuel, name)) for name in _FIGURES},
+        }
+
+    def _sample_moisture(self) -> float | None:
+        if self.basis == "as-received":
+            return self.moisture if self.analysis_moisture is None else self.analysis_moisture
+        if self.analysis_moisture is not None:
             raise InputError(
-                f"The fuel analysis sums to {total:.4g} ({terms}). These are mass fractions of the dry "
-                f"fuel and must sum to 1 within {_SUM_TOLERANCE:g}.{kept}"
+                f'fuel.analysis_moisture is given, but fuel.basis is "{self.basis}". Remove it, or set '
+                'fuel.basis = "as-received".'
             )
-        fractions = normalised(fractions)
-        hhv = self._stated.get("hhv") or (base.hhv if base else correlated_hhv(fractions))
-        if not _HHV_RANGE[0] <= hhv <= _HHV_RANGE[1]:
-            raise InputError(
-                f"The fuel analysis implies a fuel.hhv of {hhv:.3g} MJ/kg, outside the allowed "
-                f"{_HHV_RANGE[0]:g} to {_HHV_RANGE[1]:g} MJ/kg. Check the analysis, or give fuel.hhv."
-            )
-        return {"name": base.name if base and unchanged else None, **fractions, "hhv": hhv}
+        return None
 
     def _given(self, *names: str) -> dict[str, float]:
         return {name: self._stated[name] for name in names if self._stated.get(name) is not None}

@@ -1,12 +1,13 @@
 """Fuels by ultimate analysis and heating value: solids, and diesel."""
 
+import warnings
 from typing import Any
 
 from idaes.core import Component, LiquidPhase, SolidPhase, declare_process_block_class
-from pyomo.common.config import ConfigValue
+from pyomo.common.config import Bool, ConfigValue
 from pyomo.environ import Expression, log, units
 
-from emberflow.data.fuels import DIESEL, FuelAnalysis, library_fuel
+from emberflow.data.fuels import DIESEL, FuelAnalysis, chlorine_as_ash, library_fuel
 from emberflow.property_packages import species
 from emberflow.property_packages.base import (
     J_PER_KG,
@@ -38,6 +39,11 @@ def _analysis(fuel: str | FuelAnalysis) -> FuelAnalysis:
 class FuelParameterData(MaterialParameterData):
     """A fuel's analysis and heating value, held as fixed Vars so that a study can vary them."""
 
+    CONFIG = MaterialParameterData.CONFIG()
+    CONFIG.declare(
+        "warn",
+        ConfigValue(default=True, domain=Bool, description="Issue a Python warning for each doubt"),
+    )
     STATE_VARIABLES = ("flow_mass_comp", "temperature")
     PROPERTIES = ("moisture_fraction", "lhv_flow")
     HEAT_CAPACITY: float
@@ -49,8 +55,10 @@ class FuelParameterData(MaterialParameterData):
         self.dry = Component()
         self.moisture = Component()
         fuel = self.config.fuel
+        for doubt in fuel.warnings() if self.config.warn else ():
+            warnings.warn(f"{fuel.name}: {doubt}", stacklevel=1)
         self.analysis = fixed_var(
-            {part: getattr(fuel, part) for part in ANALYSIS}, None, "Mass fractions of the dry fuel", ANALYSIS
+            chlorine_as_ash(fuel.fractions), None, "Mass fractions of the dry fuel", ANALYSIS
         )
         self.hhv = fixed_var(fuel.hhv * 1e6, J_PER_KG, "Higher heating value of the dry fuel")
 

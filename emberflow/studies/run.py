@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
+from emberflow.errors import InputError
+from emberflow.inputs import Fuel
 from emberflow.studies.case import Case, load_case
 from emberflow.studies.grid_check import finer_case, with_grid_check
 from emberflow.studies.provenance import provenance
@@ -47,6 +50,11 @@ def solve_case(case: Case, solver: str) -> tuple[Plant, SolveOutcome]:
 def reference_values(case: Case) -> dict[str, float]:
     """The continuous inputs of the built-in case that `case` comes from."""
     inputs = load_case(case.builtin).inputs if case.builtin else case.plant.inputs()
+    fuel = getattr(case.inputs, "fuel", None)
+    if isinstance(fuel, Fuel) and fuel.basis != "dry":
+        # The model reads a fuel's figures on the case's basis. With a figure, a layer converts the others.
+        with suppress(InputError):
+            inputs = inputs.revised([{"fuel.basis": fuel.basis, "fuel.chlorine": 0.0}])
     return {key: given.value for key, given in inputs.flatten().items() if given.continuous}
 
 

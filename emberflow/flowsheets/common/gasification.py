@@ -4,15 +4,14 @@ from typing import Any
 
 from pyomo.environ import units, value
 
+from emberflow.flowsheets.common.fuel import add_fuel_package
 from emberflow.flowsheets.outputs import Output
 from emberflow.flowsheets.plant import Plant
 from emberflow.property_packages import (
     CharProperties,
     GasProperties,
-    SolidFuelProperties,
     TarryCharProperties,
 )
-from emberflow.property_packages.fuel import ANALYSIS
 from emberflow.property_packages.species import HUMID_AIR, NORMAL_MOLAR_VOLUME
 from emberflow.solver.evaluation import evaluate
 from emberflow.unit_models.starting_values import assign
@@ -40,10 +39,7 @@ DOWNDRAFT_NOTE = (
 
 def add_gasifier_packages(plant: Plant, with_tar: bool = False) -> dict[str, Any]:
     """Add fs.gas, fs.humid_air, fs.fuel and fs.char, and return them as a gasifier's options."""
-    fuel = plant.add_package("fuel", SolidFuelProperties(fuel=plant.inputs.fuel.analysis))
-    for part in ANALYSIS:
-        plant.spec.set(fuel.analysis[part], f"fuel.{part}")
-    plant.spec.set(fuel.hhv, "fuel.hhv")
+    fuel = add_fuel_package(plant)
     return {
         "property_package": plant.add_package("gas", GasProperties()),
         "oxidant_property_package": plant.add_package("humid_air", GasProperties(components=HUMID_AIR)),

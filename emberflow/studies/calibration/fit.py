@@ -96,7 +96,8 @@ def _inputs(run: Run) -> Any:
     inputs: Any = run.case.inputs
     if run.air_fuel is None:
         return inputs
-    demand = oxygen_demand({e: getattr(inputs.fuel, part) / ATOMIC_MASS[e] for e, part in _ELEMENTS.items()})
+    dry = inputs.fuel.analysis
+    demand = oxygen_demand({e: getattr(dry, part) / ATOMIC_MASS[e] for e, part in _ELEMENTS.items()})
     oxygen = run.air_fuel * DRY_AIR["O2"] / AIR_MOLAR_MASS
     try:
         return load_case(run.case, {"gasifier.equivalence_ratio": oxygen / demand}).inputs

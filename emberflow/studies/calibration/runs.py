@@ -129,7 +129,7 @@ def _check_columns(case: Case, table: UserTable, columns: dict[str, Column]) -> 
 
 def _typed(table: UserTable, column: Column) -> list[str]:
     """The cells as a case file would hold them."""
-    if column.name.casefold() == "fuel.name":
+    if column.name.casefold() in ("fuel.name", "fuel.basis"):
         return [str(cell) for cell in column.cells]
     unit = "" if column.unit == "-" else _unit(column)
     return [f"{exact_text(number)} {unit}".strip() for number in table.numbers(column)]

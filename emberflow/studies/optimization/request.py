@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from math import prod
 from typing import Any, NamedTuple
 
-from emberflow.data.fuels import CONSTITUENTS
+from emberflow.data.fuels import REPORTED_PARTS
 from emberflow.errors import InputError
 from emberflow.inputs.units import convert, split_quantity
 from emberflow.studies.case import Case
@@ -17,7 +17,7 @@ _KEYS = (
     *("minimize", "maximize", "vary", "choose", "subject_to", "relax"),
     *("starts", "against", "points", "switch"),
 )
-_ANALYSIS = [f"fuel.{part}" for part in CONSTITUENTS]
+_ANALYSIS = [f"fuel.{part}" for part in (*REPORTED_PARTS, "analysis_moisture")]
 _CONDITION = re.compile(r"\s*([\w.]+)\s*(>=|<=|==|>|<|=|\u2265|\u2264)\s*(\S.*)")
 _SENSES = {">": ">=", "<": "<=", "=": "==", "\u2265": ">=", "\u2264": "<="}
 
@@ -119,6 +119,7 @@ def _read_variations(
             options[key] = list(range(values[0], values[1] + 1))
         else:
             ranges[key] = (values[0], values[1])
+    _check_fuel(case, ranges)
     if not ranges and not options:
         raise InputError(
             f"{case.name} has no [optimize] table with inputs to vary. Give --vary KEY=LOW:HIGH."
@@ -126,6 +127,19 @@ def _read_variations(
     if (count := prod(map(len, options.values()))) > MOST_COMBINATIONS:
         raise InputError(f"The choices make {count:,} combinations. At most {MOST_COMBINATIONS} are allowed.")
     return ranges, options
+
+
+def _check_fuel(case: Case, ranges: Mapping[str, Any]) -> None:
+    """Refuse ranges of a fuel's inputs that depend on each other."""
+    heating = [key for key in ("fuel.hhv", "fuel.lhv") if key in ranges]
+    if len(heating) == 2:
+        raise InputError("fuel.hhv and fuel.lhv follow from each other. Vary only one.")
+    fuel = getattr(case.inputs, "fuel", None)
+    if heating and "fuel.moisture" in ranges and getattr(fuel, "figures_follow_moisture", False):
+        raise InputError(
+            f"{heating[0]} as received changes with fuel.moisture. To vary both, set fuel.analysis_moisture "
+            f"to the moisture at which the range of {heating[0]} holds."
+        )
 
 
 def _read_requirement(text: str) -> Requirement:

@@ -9,6 +9,7 @@ import numpy as np
 
 from emberflow.errors import InputError
 from emberflow.flowsheets.tables import plain_columns
+from emberflow.inputs import Fuel
 from emberflow.studies.batch.sampling import Workers, cell
 from emberflow.studies.case import Case
 from emberflow.studies.grid_check import has_grid
@@ -72,7 +73,10 @@ def derivative_result(case: Case, base: Result, names: list[str], keys: list[str
 
 
 def _moves_alone(case: Case, key: str, value: float) -> bool:
-    """A main part of a fuel analysis does not, since the parts must sum to 1."""
+    """A main part of a fuel analysis does not, since the parts must sum to 1. One heating value does."""
+    fuel = getattr(case.inputs, "fuel", None)
+    if isinstance(fuel, Fuel) and key in (f"fuel.{name}" for name in fuel.echoes()):
+        return False
     for factor in (0.95, 1.05):
         with suppress(InputError):
             with_values(case, {key: value * factor})

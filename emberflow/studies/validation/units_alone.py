@@ -1,6 +1,5 @@
 """Our gasifier, regenerator and engine alone, set up as in Brammer (2001), chapters 5 and 6."""
 
-from dataclasses import replace
 from typing import Any
 
 from idaes.core import FlowsheetBlock
@@ -102,8 +101,8 @@ def _printed_fuel(
         "oxygen": oxygen_ratio * ATOMIC_MASS["O"],
     }
     fractions = normalised(masses | {"ash": sum(masses.values()) * ash / (1 - ash)})
-    unrated = FuelAnalysis(name, **fractions, hhv=0.0, source="Brammer (2001), Table 5.7")
-    return replace(unrated, hhv=lhv / 1e6 * (1 - ash) - unrated.lhv)
+    dry: dict[str, Any] = fractions | {"lhv": lhv / 1e6 * (1 - ash)}
+    return FuelAnalysis(name, **dry, source="Brammer (2001), Table 5.7")
 
 
 def engine_on_weak_gas(solver: str, heating_value: float, temperature: float) -> dict[str, Reading]:
