@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 from plant_checks import values
+from release.promises import assert_as_released, builtin_result
 from report_checks import checked_energy, checked_flowsheets
 
 import emberflow
@@ -37,6 +38,7 @@ def test_a_new_case_file_runs_to_json_and_tables(tmp_path):
     assert [name for name in re.findall(r'<section id="(.*?)"', page) if name != "warnings"] == sections
 
     result = emberflow.load_result(tmp_path / "out")
+    assert_as_released("hybrid-caes-2018", result)
     flows, figures = checked_energy(result), values(result)
     supplied = flows["input", "Electricity"] + sum(x for key, x in flows.items() if "heating value" in key[1])
     assert flows["product", "Electricity"] / supplied == pytest.approx(figures["electrical_efficiency"])
@@ -61,7 +63,7 @@ def test_an_impossible_design_gives_no_result_and_no_traceback(change, status, c
 
 def test_an_executable_gives_the_embedded_solvers_answer():
     pounce = shutil.which("pounce", path=str(Path(sys.executable).parent))
-    outside, inside = (emberflow.run("hybrid-caes", solver=solver) for solver in (pounce, "embedded"))
+    outside, inside = emberflow.run("hybrid-caes", solver=pounce), builtin_result("hybrid-caes")
     assert outside.solver["name"] != inside.solver["name"]
     for name in inside.headline:
         assert values(outside)[name] == pytest.approx(values(inside)[name], rel=1e-6)
