@@ -15,7 +15,9 @@ class SeriesFile(Section):
 
     file: Path | None = file_path("Table with a row for each hour, or for each shorter step")
     column: str | None = text("Heading or number of its column, if there are several")
-    unit: str | None = text('Unit, such as "EUR/MWh" or "MW", if the heading gives none')
+    unit: str | None = text('Unit, such as "EUR/MWh" or "MW", if the file gives none')
+    zone: str | None = text('Time zone, such as "Europe/Berlin" or "UTC", if the file gives none')
+    where: str | None = text('The rows to keep, such as "Name=CAPITL", if each time has several')
 
 
 class WindFile(SeriesFile):
@@ -38,14 +40,15 @@ class Series(Section):
     heat: SeriesFile = SeriesFile()
 
     def files(self) -> dict[str, Any]:
-        """The series that have a file, by name. Raises InputError if one has only a column or a unit."""
+        """The series that have a file, by name. Raises InputError if one has entries but no file."""
         given: dict[str, Any] = dict(self.sections())
         for name, series in given.items():
-            if series.file is None and (series.column or series.unit):
-                raise InputError(
-                    f"series.{name}.{'column' if series.column else 'unit'} is given, but series.{name}.file "
-                    "is not. Name the file, or remove the other entry."
-                )
+            for entry in ("column", "unit", "zone", "where"):
+                if series.file is None and getattr(series, entry):
+                    raise InputError(
+                        f"series.{name}.{entry} is given, but series.{name}.file is not. Name the file, or "
+                        "remove the other entry."
+                    )
         return {name: series for name, series in given.items() if series.file is not None}
 
 

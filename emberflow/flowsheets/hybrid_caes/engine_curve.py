@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 from emberflow.errors import InputError
@@ -69,9 +68,7 @@ def _column(table: UserTable, axis: str) -> Column:
 
 def _fractions(table: UserTable, axis: str) -> list[float]:
     column = _column(table, axis)
-    marked = [isinstance(cell, str) and cell.endswith("%") for cell in column.cells]
-    bare = [cell.removesuffix("%").strip() if isinstance(cell, str) else cell for cell in column.cells]
-    numbers = table.numbers(replace(column, cells=bare))
+    marked, numbers = column.percentages(), table.numbers(column, percent=1)
     unmarked = [number for number, mark in zip(numbers, marked, strict=True) if number and not mark]
     percent = _is_percent(table, column, unmarked)
     fractions = []
@@ -92,7 +89,7 @@ def _is_percent(table: UserTable, column: Column, numbers: list[float]) -> bool:
         if numbers and max(numbers) <= 1:
             raise InputError(
                 f'{table.label}: "{column.name}" is headed as a percentage, but no value is above 1. If they '
-                "are fractions, or spreadsheet cells formatted as percentages, take the % out of the heading."
+                "are fractions, take the % out of the heading."
             )
         return True
     if column.unit.casefold() not in ("", "-", "1", "fraction"):

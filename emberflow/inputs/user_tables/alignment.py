@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emberflow.errors import InputError
+from emberflow.inputs.user_tables.columns import Integers
 from emberflow.inputs.user_tables.matching import (
     NO_ROW,
-    Integers,
     Match,
     duration,
     is_profile,
@@ -19,7 +19,7 @@ from emberflow.inputs.user_tables.matching import (
     span_text,
 )
 from emberflow.inputs.user_tables.series import TimeSeries
-from emberflow.inputs.user_tables.time_steps import HOUR
+from emberflow.inputs.user_tables.timestamps import HOUR
 
 MAX_STEPS = 400_000  # eleven years of quarter hours
 

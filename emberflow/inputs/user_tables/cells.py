@@ -24,7 +24,7 @@ _SAMPLE_LINES = 200
 _OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
 # East Asian keyboards type full-width forms of ASCII; web pages add zero-width spaces.
 _PLAIN_FORMS = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | {0x200B: None}
-_COMMENT = re.compile(r"\s*(#\s+[^\s,;]|##|#\s*$|```)")
+_COMMENT = re.compile(r"[\s\"]*(#\s+[^\s,;]|##|#\s*$|```)")
 _UNIT_AFTER_COMMA = re.compile(r"[^,]+, ?(?:in )?(?:[kMG]?Wh?|\S+/[kM]Wh|%|p\.?u\.?)", re.IGNORECASE)
 
 Cell = str | float
@@ -44,6 +44,7 @@ class Grid:
     label: str
     rows: list[Row]
     delimiter: str = ""
+    comments: Sequence[str] = ()
 
 
 def read_grids(path: Path) -> list[Grid]:
@@ -68,14 +69,20 @@ def _read_text(text: str, label: str) -> Grid:
         delimiter, lines[0] = declared[1], ""
     else:
         delimiter = _delimiter(list(islice(filter(str.strip, lines), _SAMPLE_LINES)))
-    return Grid(label, _rows(_records(lines, delimiter, label), label), delimiter)
+    rows = _rows(_records(lines, delimiter, label), label)
+    # A spreadsheet that expected another delimiter saves each line as one quoted cell.
+    if len(rows) > 1 and all(len(row.cells) == 1 and ',"' in str(row.cells[0]) for row in rows):
+        rows = _rows(((row.number, next(csv.reader([str(row.cells[0])]))) for row in rows), label)
+    return Grid(label, rows, delimiter, list(filter(_COMMENT.match, text.split("\n"))))
 
 
 def _delimiter(sample: list[str]) -> str:
     unquoted = [re.sub(r'"[^"]*"', "", line).strip(" ") for line in sample]
-    # Commas come last, since beside any other delimiter they are part of the numbers.
+    # Beside another delimiter commas are part of the numbers, unless that one only parts words, as in BZN|NL.
     for delimiter in ";\t|":
-        if sum(delimiter in line for line in unquoted) > len(sample) / 2:
+        parted = [line for line in unquoted if delimiter in line]
+        parts_numbers = any(is_number(cell) for line in parted for cell in line.split(delimiter))
+        if len(parted) > len(sample) / 2 and (parts_numbers or not all("," in line for line in parted)):
             return delimiter
     numbers = [is_number(line) for line in sample]
     if sum(numbers) <= len(sample) / 2:
@@ -138,6 +145,16 @@ def _cell(value: object) -> Cell:
     return "" if value is None else " ".join(str(value).translate(_PLAIN_FORMS).split()).removeprefix("'")
 
 
+def _shown(value: object, number_format: str | None) -> object:
+    """A cell formatted as per cent is the text that it shows, as it would be in the sheet's CSV file."""
+    if "%" not in (number_format or "") or not isinstance(value, int | float):
+        return value
+    is_scaled = "%" in re.sub(r'"[^"]*"|[\\_].', "", str(number_format))  # a quoted % is only a label
+    return (
+        f"{value * (100 if is_scaled else 1):.15g}%" if "%" in str(number_format).replace("_%", "") else value
+    )
+
+
 def _read_workbook(content: bytes, path: Path) -> list[Grid]:
     from openpyxl import load_workbook
 
@@ -152,7 +169,8 @@ def _read_workbook(content: bytes, path: Path) -> list[Grid]:
                 if sheet.sheet_state == "visible":
                     sheet.reset_dimensions()  # some programs record the wrong extent
                     label = f'{path}, sheet "{sheet.title}"'
-                    grids.append(Grid(label, _rows(enumerate(sheet.iter_rows(values_only=True), 1), label)))
+                    shown = ([_shown(cell.value, cell.number_format) for cell in row] for row in sheet.rows)
+                    grids.append(Grid(label, _rows(enumerate(shown, 1), label)))
     except InputError:
         raise
     except Exception as error:  # a damaged workbook can fail anywhere in zip, XML or openpyxl

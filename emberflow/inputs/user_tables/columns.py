@@ -2,15 +2,18 @@
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from pathlib import Path
 
+import numpy as np
+from numpy.typing import NDArray
+
 from emberflow.errors import InputError
 from emberflow.inputs.numbers import read_number
 from emberflow.inputs.user_tables.cells import Cell, Grid, Row, is_number, read_grids
-from emberflow.inputs.user_tables.timestamps import is_date, read_clock
+from emberflow.inputs.user_tables.timestamps import is_time
 
 _MAX_TITLE_ROWS = 100
 _BRACKETED = re.compile(r"(.*?)[\s_,]*(?:\[(.*)\]|\((.*)\))")
@@ -19,10 +22,12 @@ _BARE_UNIT = re.compile(
     r"|(vol|mol|wt)?[\s_.]*(%|percent|pct)\s*(vol|mol|v/v|wb)?",
     re.IGNORECASE,
 )
-_MISSING = re.compile(r"#?n[/.]?a\.?|nan|null|none|missing|-+|\?|#\w+[!?]", re.IGNORECASE)
+_MISSING = re.compile(r"#?n[/.]?[ae]\.?|nan|null|none|missing|-*|\?|#\w+[!?]", re.IGNORECASE)
+
+Integers = NDArray[np.int64]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Column:
     """A heading such as "power [kW]", split into name and unit, and the cells below it."""
 
@@ -30,10 +35,14 @@ class Column:
     unit: str
     cells: list[Cell]
 
+    def percentages(self) -> list[bool]:
+        """Which cells carry a % of their own, typed or as a spreadsheet's format."""
+        return [isinstance(cell, str) and cell.endswith("%") for cell in self.cells]
+
 
 @dataclass(frozen=True)
 class UserTable:
-    """Columns of equal length. `row_numbers` are the rows' places in the file, for messages."""
+    """Columns of equal length. `row_numbers` are the rows' places in the file; `notes` are its titles."""
 
     label: str
     columns: list[Column]
@@ -41,14 +50,38 @@ class UserTable:
     delimiter: str
     has_header: bool = True
     warnings: list[str] = field(default_factory=list)
+    notes: str = ""
+
+    def take(self, rows: Iterable[int]) -> "UserTable":
+        """The table with these rows only, in this order."""
+        rows = list(rows)
+        columns = [replace(column, cells=[column.cells[row] for row in rows]) for column in self.columns]
+        return replace(self, columns=columns, row_numbers=[self.row_numbers[row] for row in rows])
+
+    def remark(self, column: Column) -> str:
+        """What the notes say of the column, as in "time in UTC, electricity in kW"."""
+        found = re.search(
+            rf"(?<!\w)(?<!local ){re.escape(column.name)} in ([^\s,;]+)", self.notes, re.IGNORECASE
+        )
+        return found[1] if found else ""
 
     def error(self, index: int, problem: str) -> InputError:
         """An error that names the file and the row."""
         return InputError(f"{self.label}, row {self.row_numbers[index]}: {problem}")
 
-    def numbers(self, column: Column) -> list[float]:
-        """The column's values. A gap, other text or a number with two readings is an error."""
-        readings = _readings(column)
+    def numbers(self, column: Column, percent: float | None = None) -> list[float]:
+        """The column's values. A gap, other text or a number with two readings is an error.
+
+        So is a cell with a % of its own, unless `percent` says what 1 % counts as.
+        """
+        cells = list(column.cells)
+        for index in np.flatnonzero(column.percentages()):
+            share = read_number(str(cells[index])[:-1].replace(",", "."), ".")
+            if share is not None and percent is None:
+                problem = f'"{column.name}" is {cells[index]}, but cannot be a percentage.'
+                raise self.error(index, f"{problem} Format the cell as a number.")
+            cells[index] = cells[index] if share is None else share * (percent or 1)
+        readings = _readings(replace(column, cells=cells))
         mark = min(readings, key=lambda mark: readings[mark].count(None))
         for index, (cell, value) in enumerate(zip(column.cells, readings[mark], strict=True)):
             if cell == "":
@@ -118,6 +151,11 @@ def split_heading(heading: str) -> tuple[str, str]:
     return (bracketed[1], (bracketed[2] or bracketed[3] or "").strip()) if bracketed else (heading, "")
 
 
+def is_missing(cell: Cell) -> bool:
+    """Whether the cell is empty, or a mark such as N/A."""
+    return isinstance(cell, str) and bool(_MISSING.fullmatch(cell))
+
+
 def _several_sheets(grids: list[Grid]) -> InputError:
     sheets = " and ".join(grid.label for grid in grids)
     return InputError(f"{sheets} each hold such a table. Keep one, or save it as a file of its own.")
@@ -131,7 +169,7 @@ def _readings(column: Column) -> dict[str, list[float | None]]:
 
 
 def _has_number(row: Row) -> bool:
-    return any(map(is_number, row.cells))
+    return any(is_number(str(cell).removesuffix("%")) for cell in row.cells)
 
 
 def _is_unit_row(row: Row) -> bool:
@@ -166,10 +204,14 @@ def _header_place(rows: list[Row], is_wanted: Callable[[str], bool]) -> int | No
 def _is_data(row: Row) -> bool:
     """Whether the row starts with a value or a time, or has both. A title such as "Year,2024" does not."""
     cells = [str(cell) for cell in row.cells if cell != ""]
-    times = [read_clock(cell) is not None or is_date(cell) for cell in cells]
-    if len(cells) == 1 and _MISSING.fullmatch(cells[0]):
+    times = list(map(is_time, cells))
+    if len(cells) == 1 and is_missing(cells[0]):
         return True
-    return is_number(cells[0]) or (times[0] and len(row.cells) > 1) or (any(times) and _has_number(row))
+    return (
+        is_number(cells[0].removesuffix("%"))
+        or (times[0] and len(row.cells) > 1)
+        or (any(times) and _has_number(row))
+    )
 
 
 def _width(row: Row) -> int:
@@ -212,7 +254,7 @@ def _table_by_shape(grids: list[Grid], is_wanted: Callable[[str], bool]) -> User
         return _table(grid, place)
     rows = grid.rows[start:]
     headings = [f"column {index + 1}" for index in range(max(map(_width, rows[:8])))]
-    table = replace(_filled(grid, headings, rows), has_header=False)
+    table = replace(_filled(grid, headings, rows, start), has_header=False)
     if len(headings) == 1 and any("," in str(cell) for cell in table.columns[0].cells):
         table.warnings.append(
             f"{grid.label}: with no header, each row is read as one number. If the commas part two columns, "
@@ -232,10 +274,10 @@ def _table(grid: Grid, place: int) -> UserTable:
                 headings[index] = f"{headings[index].removesuffix(f'[{unit}]')} [{str(unit).strip('[]()')}]"
     if not rows:
         raise InputError(f"{grid.label}: there are no rows below the header (row {grid.rows[place].number}).")
-    return _filled(grid, headings, rows)
+    return _filled(grid, headings, rows, place)
 
 
-def _filled(grid: Grid, headings: list[str], rows: list[Row]) -> UserTable:
+def _filled(grid: Grid, headings: list[str], rows: list[Row], title_rows: int) -> UserTable:
     # In text, a surplus cell means that the others may have slipped into the wrong columns.
     width = max((index + 1 for index, heading in enumerate(headings) if heading), default=0)
     for row in rows:
@@ -249,4 +291,6 @@ def _filled(grid: Grid, headings: list[str], rows: list[Row]) -> UserTable:
         cells = [row.cells[index] if index < len(row.cells) else "" for row in rows]
         if heading or any(cell != "" for cell in cells):
             columns.append(Column(*split_heading(heading), cells))
-    return UserTable(grid.label, columns, [row.number for row in rows], grid.delimiter)
+    titles = [" ".join(map(str, row.cells)) for row in grid.rows[:title_rows]]
+    notes = "\n".join(line[:1000] for line in [*grid.comments[:_MAX_TITLE_ROWS], *titles])
+    return UserTable(grid.label, columns, [row.number for row in rows], grid.delimiter, notes=notes)

@@ -1,7 +1,7 @@
 """The user's own profile of demand for power and heat."""
 
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -17,9 +17,10 @@ from emberflow.inputs.user_tables.headings import (
     demand_kind,
     heading_words,
 )
-from emberflow.inputs.user_tables.series_units import kilowatts_per_unit, power_scale, with_unit
-from emberflow.inputs.user_tables.time_steps import HOUR, Timeline
+from emberflow.inputs.user_tables.series_units import kilowatts_per_unit, power_scale, stated_units, with_unit
+from emberflow.inputs.user_tables.time_steps import Timeline
 from emberflow.inputs.user_tables.timeline import read_timeline
+from emberflow.inputs.user_tables.timestamps import HOUR
 from emberflow.inputs.user_tables.values import read_powers
 
 
@@ -36,14 +37,18 @@ class DemandProfile:
 def read_demand(path: str | os.PathLike[str]) -> DemandProfile:
     """Read whole days of demand from a CSV, TSV or xlsx file, averaged to hours."""
     table = read_table(path, is_wanted=_mentions_demand, example="hour, power [kW], heat [kW]")
-    columns = [with_unit(column) for column in table.columns]
-    demands = _demand_columns(table, columns)
-    others = [column for column in columns if column not in demands.values()]
-    timeline = read_timeline(table, others)
+    table = replace(table, columns=[with_unit(column) for column in table.columns])
+    found = _demand_columns(table)
+    timeline = read_timeline(table, list(found.values()))
+    unused = [column.name for column in table.columns if column not in (*found.values(), *timeline.columns)]
+    places = {kind: table.columns.index(column) for kind, column in found.items()}
+    table = table.take(timeline.rows)
+    demands = {kind: _with_stated_unit(table, table.columns[place]) for kind, place in places.items()}
     _check_whole_days(table, timeline)
 
     warnings = list(timeline.warnings)
-    for index, skips in timeline.clock_changes():
+    for index in timeline.jumps():
+        skips = timeline.starts[index] - timeline.starts[index - 1] > timeline.step
         remedy = "skipped hour is interpolated" if skips else "repeated hour is averaged"
         warnings.append(str(table.error(index, f"read as a clock change; the {remedy}.")))
     if first_hour := timeline.starts[0] // HOUR % 24:
@@ -56,14 +61,9 @@ def read_demand(path: str | os.PathLike[str]) -> DemandProfile:
         for kind, column in demands.items()
         if not column.unit
     ]
-    warnings += [
-        f'{table.label}: the column "{column.name}" is not used.'
-        for column in others
-        if column.name and column not in timeline.columns
-    ]
+    warnings += [f'{table.label}: the column "{name}" is not used.' for name in unused if name]
     hourly = {
-        kind: _by_hour(timeline.in_order(_kilowatts(table, column, timeline.step)), timeline)
-        for kind, column in demands.items()
+        kind: _by_hour(_kilowatts(table, column, timeline.step), timeline) for kind, column in demands.items()
     }
     return DemandProfile(hourly.get("power"), hourly.get("heat"), Path(path).name, warnings)
 
@@ -72,10 +72,14 @@ def _mentions_demand(heading: str) -> bool:
     return bool(heading_words(heading) & (HEAT_WORDS | POWER_WORDS | DEMAND_WORDS))
 
 
-def _demand_columns(table: UserTable, columns: list[Column]) -> dict[str, Column]:
+def _with_stated_unit(table: UserTable, column: Column) -> Column:
+    return replace(column, unit=next(iter(stated_units(table, column, "demand")), ""))
+
+
+def _demand_columns(table: UserTable) -> dict[str, Column]:
     found = {}
     for kind, own_words in (("power", POWER_WORDS), ("heat", HEAT_WORDS | {"power"})):
-        related = [column for column in columns if demand_kind(column) == kind]
+        related = [column for column in table.columns if demand_kind(column) == kind]
         known = own_words | DEMAND_WORDS | FILLER_WORDS
         plain = [column for column in related if heading_words(column.name) <= known]
         if len(plain) == 1:
@@ -113,7 +117,7 @@ def _kilowatts(table: UserTable, column: Column, step: int) -> NDArray[np.float6
 
 
 def _by_hour(values: NDArray[np.float64], timeline: Timeline) -> NDArray[np.float64]:
-    hours = np.array(timeline.starts) // HOUR
+    hours = timeline.starts // HOUR
     first = hours[0]
     span = np.arange(hours[-1] - first + 1)
     present, places, counts = np.unique(hours - first, return_inverse=True, return_counts=True)

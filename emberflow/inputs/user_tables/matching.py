@@ -1,21 +1,19 @@
 """Which row of one series belongs to each step of another, when both have the same step."""
 
 from dataclasses import dataclass, field
-from datetime import date, datetime, timedelta
+from datetime import date
 
 import numpy as np
-from numpy.typing import NDArray
 
 from emberflow.errors import InputError
+from emberflow.inputs.user_tables.columns import Integers
 from emberflow.inputs.user_tables.series import TimeSeries
-from emberflow.inputs.user_tables.time_steps import DAY, HOUR
+from emberflow.inputs.user_tables.timestamps import DAY, HOUR, as_datetime
 
 _WEEK = 7 * DAY
 _YEARS = {365 * DAY: date(2001, 1, 1), 366 * DAY: date(2004, 1, 1)}  # any years of these lengths
 _LEAP_DAY = 59  # days after 1 January
 NO_ROW = -1
-
-Integers = NDArray[np.int64]
 
 
 @dataclass(frozen=True)
@@ -43,7 +41,7 @@ def is_utc(one: TimeSeries) -> bool:
 def span_text(starts: Integers, one: TimeSeries) -> str:
     def text(minutes: int) -> str:
         if one.dated:
-            return f"{datetime.min + timedelta(minutes=minutes - DAY):%Y-%m-%d %H:%M}"
+            return f"{as_datetime(minutes):%Y-%m-%d %H:%M}"
         return f"day {minutes // DAY + 1} {minutes % DAY // HOUR:02}:{minutes % HOUR:02}"
 
     return f"{text(int(starts[0]))} to {text(int(starts[-1]) + one.step)}"
@@ -118,7 +116,7 @@ def _by_timestamp(one: TimeSeries, lead: TimeSeries) -> Match:
             return Match(np.full(len(lead.values), NO_ROW))
         anchor = np.argmin(_summer_time(one)[own] + _summer_time(lead)[leading])
         shift = int(own[anchor] - leading[anchor])
-        remedy = "If that is wrong, give the times with their offsets, as in 2024-07-01 13:00+02:00."
+        remedy = 'If that is wrong, give each series its zone, as in series.price.zone = "Europe/Berlin".'
         if is_utc(one) or is_utc(lead):
             utc, local = (one, lead) if is_utc(one) else (lead, one)
             when = " in winter, as in Britain" if _summer_time(local).any() else ""

@@ -1,66 +1,75 @@
-"""Which columns of a user's table tell the time."""
+"""Which columns of a user's table tell the time, and in which zone."""
 
 import re
 from collections import Counter
-from datetime import datetime
+from datetime import date
 from itertools import pairwise
 
 from emberflow.inputs.numbers import read_number
-from emberflow.inputs.user_tables.cells import is_number
 from emberflow.inputs.user_tables.columns import Column, UserTable
-from emberflow.inputs.user_tables.timestamps import has_clock, is_date
+from emberflow.inputs.user_tables.headings import heading_words
+from emberflow.inputs.user_tables.timestamps import DAY, is_time, read_date, split_timestamp
+from emberflow.inputs.user_tables.zones import marked_zone, zone_names
 
-_TIME_WORDS = {"hour", "hours", "hr", "h", "time", "timestamp", "datetime", "zeit", "uhrzeit", "stunde"}
-_PERIOD_WORDS = {"period", "sp"}
-_END_WORDS = {"end", "ending", "to", "until", "ende", "bis"}
-UNIX_EPOCH = datetime(1970, 1, 1)
+_TIME_WORDS = {
+    "hour",
+    "hours",
+    "hr",
+    "h",
+    "time",
+    "timestamp",
+    "datetime",
+    "zeit",
+    "uhrzeit",
+    "stunde",
+    "hora",
+}
+PERIOD_WORDS = {"period", "sp", "periodo"}
+_END = re.compile(r"\b(end|ending|to|until|ende|bis)\b|(time|date|hour)end|end(time|date)")
+_ISSUED = "publi|creat|generated|updat|download|export|retriev"
+UNIX_EPOCH = date(1970, 1, 1).toordinal() * DAY
 # The range of values, the epoch, and the minutes in 1: Unix seconds and milliseconds, and spreadsheets' days.
 _SERIAL_TIMES = (
     (1e8, 1e10, UNIX_EPOCH, 1 / 60),
     (1e11, 1e13, UNIX_EPOCH, 1 / 60_000),
-    (25_000, 75_000, datetime(1899, 12, 30), 1440.0),
+    (25_000, 75_000, date(1899, 12, 30).toordinal() * DAY, DAY),
 )
 _SAMPLE_ROWS = 24
 
 
-def time_columns(table: UserTable, candidates: list[Column]) -> list[Column]:
-    """The columns that hold times, or else those headed as times, or else those that count like a clock."""
-    return (
-        [column for column in candidates if _holds_times(column)]
-        or [column for column in candidates if _words(column) & _TIME_WORDS]
-        or [column for column in candidates if _counts_time(table, column)]
+def time_columns(table: UserTable, candidates: list[Column]) -> tuple[list[Column], list[Column]]:
+    """The columns of times and those of dates, best first: the start of the interval, and in UTC."""
+
+    def rank(column: Column) -> tuple[bool, bool, bool]:
+        is_utc = bool({"UTC", "GMT"} & {marked_zone(_tail(column.cells[0])), *_headed_zones(table, column)})
+        return bool(re.search(_ISSUED, column.name, re.IGNORECASE)), marks_ends(column), not is_utc
+
+    ranked = sorted(candidates, key=rank)
+    placing = [column for column in ranked if not rank(column)[0]]
+    dates = [column for column in placing if _holds_dates(column)]
+    numeric = [column for column in placing if column not in dates]
+    times = (
+        [column for column in (placing if dates else ranked) if _holds_times(column)]
+        or [column for column in numeric if heading_words(column.name) & _TIME_WORDS]
+        or [column for column in numeric if dates and heading_words(column.name) & PERIOD_WORDS]
+        or [column for column in numeric if _counts_time(table, column)]
     )
+    return times, [column for column in dates if column not in times]
 
 
 def places_rows(table: UserTable, column: Column, *, by_name: bool) -> bool:
     """Whether the column holds times or dates rather than values; `by_name` trusts its heading too."""
-    is_named = by_name and bool(_words(column) & (_TIME_WORDS | _PERIOD_WORDS))
-    return is_named or _holds_times(column) or holds_dates(column) or _counts_time(table, column)
-
-
-def numbers_periods(column: Column) -> bool:
-    """Whether the column is headed as the periods of a day, such as settlement periods."""
-    return bool(_words(column) & _PERIOD_WORDS) and is_number(column.cells[0])
-
-
-def holds_dates(column: Column) -> bool:
-    """Whether the column starts with a date, with or without a time of day."""
-    return not is_number(column.cells[0]) and is_date(str(column.cells[0]))
+    is_named = by_name and bool(heading_words(column.name) & (_TIME_WORDS | PERIOD_WORDS))
+    return is_named or _holds_times(column) or _holds_dates(column) or _counts_time(table, column)
 
 
 def marks_ends(column: Column) -> bool:
     """Whether the heading says that the times are the ends of their intervals."""
-    words = _words(column)
-    is_end = words & _END_WORDS or any(re.search("(time|date)end|end(time|date)", word) for word in words)
-    return bool(is_end) and not words & {"start", "from", "von"}
+    words = heading_words(column.name)
+    return any(map(_END.search, words)) and not words & {"start", "from", "von"}
 
 
-def is_headed_utc(column: Column) -> bool:
-    """Whether the heading says UTC, with no offset from it."""
-    return bool(re.search(r"(?<![a-z])(utc|gmt)(?![a-z]| ?[+-])", f"{column.name} {column.unit}".lower()))
-
-
-def serial_time(values: list[float]) -> tuple[datetime, float] | None:
+def serial_time(values: list[float]) -> tuple[int, float] | None:
     """The epoch, and the minutes in 1, of numbers that are in the range of Unix or spreadsheet times."""
     least, most = min(values), max(values)
     return next(
@@ -68,14 +77,45 @@ def serial_time(values: list[float]) -> tuple[datetime, float] | None:
     )
 
 
-def _words(column: Column) -> set[str]:
-    return set(re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column.name).lower()))
+def stated_zones(table: UserTable, columns: list[Column]) -> list[str]:
+    """The zones beside the times, or else in their headings, in a column, or above the table.
+
+    Zones that are given row by row are listed so, with "" for a row that names none.
+    """
+    beside = [marked_zone(_tail(cell)) for cell in columns[0].cells]
+    if any(beside):
+        return beside
+    if headed := [name for column in columns for name in _headed_zones(table, column)]:
+        return headed
+    for column in sorted(table.columns, key=marks_ends):
+        cells = set(map(str, column.cells))
+        # WEST is more often a market's zone than Portugal's summer.
+        if all(" " not in cell and marked_zone(cell) for cell in cells) and set(map(str.upper, cells)) != {
+            "WEST"
+        }:
+            return [marked_zone(str(cell)) for cell in column.cells]
+    # Neither plain words nor the time at which the file was made say anything of its rows.
+    unrelated = rf"\b([Ee]st|[Ww]et)\b|(?<!WET/)(?i:west|({_ISSUED})\D*[\d\W]*T?\d+:\d\d\S* ?\S*)"
+    return zone_names(re.sub(unrelated, "", table.notes))
+
+
+def _tail(cell: object) -> str:
+    return split_timestamp(str(cell))[2]
+
+
+def _headed_zones(table: UserTable, column: Column) -> list[str]:
+    heading = re.sub(r"(?i:hour|time|date|stamp)|(?<=[a-z])(?=[A-Z]{3})", " ", column.name)
+    return zone_names(f"{heading} {column.unit} {table.remark(column)}")
+
+
+def _holds_dates(column: Column) -> bool:
+    return isinstance(first := column.cells[0], str) and read_date(split_timestamp(first)[0]) is not None
 
 
 def _holds_times(column: Column) -> bool:
     """A column of dates may show midnight on every row; times differ from one row to the next."""
-    first = [str(cell) for cell in column.cells[:3]]
-    return any(map(has_clock, first)) and len(set(first)) > 1
+    texts = [str(cell) for cell in dict.fromkeys(column.cells)][:_SAMPLE_ROWS]
+    return len({split_timestamp(text)[1] for text in texts if is_time(text)}) > 1
 
 
 def _counts_time(table: UserTable, column: Column) -> bool:

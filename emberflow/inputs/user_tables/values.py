@@ -14,7 +14,7 @@ def read_powers(table: UserTable, column: Column, kilowatts_each: float) -> NDAr
     values = np.array(table.numbers(column))
     for index in np.flatnonzero((values < 0) | (values > _MAX_POWER / kilowatts_each))[:1]:
         raise table.error(
-            int(index),
+            index,
             f'"{column.name}" is {values[index]:g}. It must be from 0 to {_MAX_POWER:g} kW; '
             "replace codes for missing data with values.",
         )
@@ -30,7 +30,7 @@ def refuse_missing_codes(table: UserTable, column: Column, values: NDArray[np.fl
         is_far = (values > 3 * np.abs(others).max()) | (values < 1.5 * min(others.min(), 0))
         for index in np.flatnonzero(is_code & is_far)[:1]:
             raise table.error(
-                int(index),
+                index,
                 f'"{column.name}" is {values[index]:g}, which looks like a code for missing data. Replace it '
                 "with a value; if it is real, change its last digit.",
             )

@@ -132,7 +132,8 @@ def _typed(table: UserTable, column: Column) -> list[str]:
     if column.name.casefold() in ("fuel.name", "fuel.basis"):
         return [str(cell) for cell in column.cells]
     unit = "" if column.unit == "-" else _unit(column)
-    return [f"{exact_text(number)} {unit}".strip() for number in table.numbers(column)]
+    numbers = zip(table.numbers(column, percent=1), column.percentages(), strict=True)
+    return [f"{exact_text(number)} {'%' if is_marked else unit}".strip() for number, is_marked in numbers]
 
 
 def _unit(column: Column) -> str:
@@ -163,13 +164,20 @@ def _air_fuel(table: UserTable, column: Column) -> list[float]:
 
 def _shares(table: UserTable, columns: dict[str, Column]) -> dict[str, list[float]]:
     """Fractions. Columns with no unit are read together: as percentages if one of them is all above 1."""
-    numbers = {}
-    for name, column in columns.items():
-        bare = [cell.removesuffix("%").strip() if isinstance(cell, str) else cell for cell in column.cells]
-        numbers[name] = table.numbers(replace(column, cells=bare))
-    large = any(min(cells) > 1 for cells in numbers.values())
+    numbers = {name: table.numbers(column, percent=1) for name, column in columns.items()}
+    # A cell with a % of its own says nothing of the others.
+    unmarked = [
+        [
+            number
+            for number, is_marked in zip(numbers[name], column.percentages(), strict=True)
+            if not is_marked
+        ]
+        for name, column in columns.items()
+    ]
+    large = any(min(cells, default=0) > 1 for cells in unmarked)
+    largest = max(max(cells, default=0) for cells in numbers.values())
     shares = {}
-    for name, column in columns.items():
+    for (name, column), plain in zip(columns.items(), unmarked, strict=True):
         unit = _unit(column)
         by_mass = name in GASES and re.search("wt|wb", unit, re.IGNORECASE)
         if by_mass or (unit and not _PERCENT.fullmatch(unit) and unit.casefold() not in _FRACTION):
@@ -177,10 +185,10 @@ def _shares(table: UserTable, columns: dict[str, Column]) -> dict[str, list[floa
                 f'{table.label}: "{column.name}" has the unit "{unit}". Allowed: "%", "-" or none.'
             )
         percent = bool(_PERCENT.fullmatch(unit)) if unit else large
-        if percent and 0 < max(max(cells) for cells in numbers.values()) <= 1:
+        if percent and any(plain) and largest <= 1:
             raise InputError(
                 f'{table.label}: "{column.name}" is headed as a percentage, but no value is above 1. If they '
-                "are fractions, or spreadsheet cells formatted as percentages, take the % out of the heading."
+                "are fractions, take the % out of the heading."
             )
         shares[name] = [
             number / 100 if percent or str(cell).endswith("%") else number

@@ -64,7 +64,14 @@ def read_user_series(inputs: Any) -> UserSeries | None:
     for name, given in inputs.series.files().items():
         try:
             series[name] = read_series(
-                given.file, name, given.column, given.unit, exchange_rates=rates, rated_power=1.0
+                given.file,
+                name,
+                given.column,
+                given.unit,
+                zone=given.zone,
+                where=given.where,
+                exchange_rates=rates,
+                rated_power=1.0,
             )
         except InputError as error:
             raise InputError(f"series.{name}.file: {error}") from None
