@@ -1,9 +1,14 @@
 """Techno-economics of energy-storage and biomass plants, on Pyomo and IDAES."""
 
+from collections.abc import Callable
+from contextlib import nullcontext
+from functools import wraps
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from emberflow.errors import EmberflowError, InfeasibleError, InputError, InstallError
+from emberflow.runtime.folders import provide_missing_folders
+from emberflow.runtime.turns import my_turn
 
 if TYPE_CHECKING:
     from emberflow.reporting.json_format import load_result
@@ -63,11 +68,27 @@ _HOMES = {
 }
 
 
+provide_missing_folders()
+
+
+def _taking_turns(function: Callable[..., Any]) -> Callable[..., Any]:
+    @wraps(function)
+    def in_turn(*arguments: Any, **keywords: Any) -> Any:
+        # A cluster does all the solving, and its workers may be threads of this process.
+        with nullcontext() if keywords.get("scheduler") else my_turn():
+            return function(*arguments, **keywords)
+
+    in_turn.__module__ = __name__  # where pickle must look for it
+    return in_turn
+
+
 def __getattr__(name: str) -> Any:
     if name == "__version__":
         return import_module("importlib.metadata").version(__name__)
     if name in _HOMES:
-        return getattr(import_module(_HOMES[name]), name)
+        with my_turn():  # Pyomo's modules import one another, which fails on two threads at once
+            function = getattr(import_module(_HOMES[name]), name)
+            return globals().setdefault(name, _taking_turns(function))
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

@@ -1,31 +1,35 @@
 """Pyomo's persistent HiGHS, for hundreds of solves that differ only in bounds and Params."""
 
-import io
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager
 from typing import Any
 
 import highspy
 import numpy as np
+from pyomo.common.timing import HierarchicalTimer
 from pyomo.contrib.appsi.solvers import Highs
 
 
 class HeldProgram(Highs):
-    """Tell it of each change, by `update_params` or through a `VarArray`: it looks for none itself."""
+    """Tell it of each change, by `update_params` or through a `VarArray`: it looks for none itself.
+
+    Pyomo's `set_instance` and `solve` take over the whole process's output, which swallows what other threads
+    print and can deadlock. So neither is called, and HiGHS is told to be silent.
+    """
 
     def hold(self, model: Any, options: Mapping[str, Any]) -> None:
         self.config.load_solution = False
-        self.highs_options = dict(options)
-        self._program = model
-        with _own_stdout():
-            self.set_instance(model)
-
-    def update(self, timer: Any = None) -> None:
-        """Searching the model for changes takes longer than solving it."""
+        self._model = model
+        self._solver_model = highspy.Highs()
+        for name, setting in {"output_flag": False, **options}.items():
+            self._solver_model.setOptionValue(name, setting)
+        self._solver_model.HandleKeyboardInterrupt = True
+        self.add_block(model)
 
     def run(self) -> Any:
-        with _own_stdout(), _own_threads():
-            outcome = self.solve(self._program)
+        with _own_threads():
+            self._solver_model.run()
+        outcome = self._postsolve(HierarchicalTimer())
         self.solution = np.array(self._sol.col_value)
         return outcome
 
@@ -42,11 +46,6 @@ def _own_threads() -> Iterator[None]:
         yield
     finally:
         highspy.Highs.resetGlobalScheduler(True)
-
-
-def _own_stdout() -> Any:
-    """Pyomo's capture of a solver's output deadlocks if the caller has made sys.stdout its sys.stderr."""
-    return redirect_stdout(io.StringIO())
 
 
 class VarArray:
