@@ -125,7 +125,7 @@ class MaterialStateBlock(StateBlock):
         self.release_state(flags)
         return None
 
-    def release_state(self, flags: dict[Any, bool] | None, **_: Any) -> None:
+    def release_state(self, flags: dict[Any, bool] | None, outlvl: Any = None, **_: Any) -> None:
         for (index, name, component), was_fixed in (flags or {}).items():
             if not was_fixed:
                 self[index].define_state_vars()[name][component].unfix()

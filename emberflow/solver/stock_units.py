@@ -6,6 +6,7 @@ from typing import Any
 
 from pyomo.network import Port
 
+from emberflow.runtime.turns import my_turn
 from emberflow.solver.checkpoint import Checkpoint
 from emberflow.solver.plugin import embedded_ipopt
 
@@ -23,6 +24,7 @@ def initialize_stock_unit(unit: Any) -> None:
         _initializes(unit)
 
 
+@my_turn()
 def _initializes(unit: Any) -> bool:
     """A failure changes nothing."""
     from idaes.core.util.exceptions import InitializationError

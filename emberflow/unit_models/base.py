@@ -127,7 +127,14 @@ class EmberflowUnit:
         """Most units take their inlets as they come."""
 
     def initialize(
-        self: Any, state_args: Any = None, outlvl: Any = None, solver: Any = None, optarg: Any = None
+        self: Any,
+        state_args: Any = None,
+        outlvl: Any = None,
+        solver: Any = None,
+        optarg: Any = None,
+        *,
+        solver_options: Any = None,
+        writer_config: Any = None,
     ) -> None:
         """The older IDAES route, served by the default Initializer. `state_args` start the first inlet."""
         inlets = [port for port in self.ports() if "inlet" in port.local_name]
@@ -135,8 +142,15 @@ class EmberflowUnit:
             for time in self.flowsheet().time:
                 for index, variable in state_of(inlets[0], time).define_state_vars()[name].items():
                     assign(variable, start if index is None else start[index])
-        options = {"output_level": outlvl, "solver": solver, "solver_options": optarg}
-        self.default_initializer(**{key: given for key, given in options.items() if given}).initialize(self)
+        options = {
+            "output_level": outlvl,
+            "solver": solver,
+            "solver_options": {**(optarg or {}), **(solver_options or {})},
+            "writer_config": writer_config,
+        }
+        # A solver object is false, or raises, if its executable is missing.
+        chosen = {key: given for key, given in options.items() if given not in (None, {}, "")}
+        self.default_initializer(**chosen).initialize(self)
 
     def limits(self, t: float = 0) -> list[Limit]:
         """The conditions to check after a solve, or to impose on an optimisation."""

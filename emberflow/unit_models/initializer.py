@@ -1,7 +1,9 @@
 """The Initializer of every Emberflow unit."""
 
+import logging
+import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 from idaes.core.initialization import ModularInitializerBase
@@ -10,7 +12,11 @@ from idaes.core.util.exceptions import InitializationError
 from idaes.core.util.model_statistics import number_activated_equalities
 from pyomo.opt import SolverResults, SolverStatus, TerminationCondition
 
-from emberflow.solver import solve
+from emberflow.runtime.turns import my_turn
+from emberflow.solver import EmbeddedIpopt, solve
+from emberflow.solver.options import as_mapping, portable_options
+from emberflow.solver.plugin import IPOPT_NAMES, embedded_ipopt, stands_in
+from emberflow.solver.single import choose_solver
 from emberflow.unit_models.scaler import nominal_values
 
 
@@ -27,16 +33,37 @@ def _scaled(unit: Any) -> Iterator[None]:
             del_scaling_factor(variable)
 
 
+def _our_name(solver: Any) -> Any:
+    """What `solve` calls the solver that IDAES knows by this name, or as this object."""
+    if isinstance(solver, EmbeddedIpopt) or solver in (None, EmbeddedIpopt.name):
+        return "embedded"
+    if not isinstance(solver, str | os.PathLike):
+        solver = getattr(solver, "name", str(solver))
+    if solver in (*IPOPT_NAMES, "default"):
+        return "embedded" if stands_in() else "auto"
+    return solver
+
+
 class UnitInitializer(ModularInitializerBase):
     """Estimates the unit from its inlets, then solves it. Needs no guess, scaling or installed solver.
 
-    `solver` is "embedded" (the default), "auto", "ipopt" or the path of an executable.
+    `solver` is "embedded" (the default), "auto" or the path of an executable. IDAES's "ipopt" and
+    "ipopt_v2" mean "auto", or "embedded" after `use_embedded_ipopt`. `solver_options` that only some IPOPTs
+    take are left out, `writer_config` has nothing to act on, and an `output_level` of DEBUG shows the log.
     A unit past one of its hard limits raises InitializationError, which names the limit.
     """
 
     CONFIG = ModularInitializerBase.CONFIG()
     CONFIG.get("solver").set_default_value("embedded")
     CONFIG.get("solver").reset()
+
+    @my_turn()
+    def initialize(self, model: Any, *arguments: Any, **keywords: Any) -> Any:
+        executable, _ = choose_solver(_our_name(self.config.solver))
+        # The stock Initializer of a plug-in, such as a costing block, asks for ipopt_v2.
+        has_plugins = len(getattr(model, "initialization_order", ())) > 1
+        with embedded_ipopt() if has_plugins and executable is None else nullcontext():
+            return super().initialize(model, *arguments, **keywords)
 
     def initialize_main_model(self, model: Any, **_: Any) -> Any:
         for port in model.ports():
@@ -53,7 +80,10 @@ class UnitInitializer(ModularInitializerBase):
         return self._solve_unit(model) if len(model.initialization_order) > 1 else results
 
     def _solve(self, block: Any) -> Any:
-        return solve(block, self.config.solver, options=dict(self.config.solver_options))
+        solver = self.config.solver
+        options = as_mapping(getattr(solver, "options", None)) | as_mapping(self.config.solver_options)
+        tee = logging.NOTSET < (self.get_output_level() or logging.NOTSET) <= logging.DEBUG
+        return solve(block, _our_name(solver), options=portable_options(options), tee=tee)
 
     def _solve_unit(self, model: Any) -> Any:
         with _scaled(model):

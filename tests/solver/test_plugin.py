@@ -60,8 +60,8 @@ def test_options_persist_and_hsl_is_dropped(circle):
     assert not pyo.check_optimal_termination(solver.solve(circle, load_solutions=False))
     assert pyo.check_optimal_termination(solver.solve(circle, options={"max_iter": 50}))
     assert solver.available() and solver.version() >= (3, 14)
-    with pytest.raises(TypeError, match="logfile"):
-        solver.solve(circle, logfile="log.txt")
+    with pytest.raises(TypeError, match="log_file"):
+        solver.solve(circle, log_file="log.txt")
 
 
 def test_first_solve_of_a_process_is_silent_and_changes_no_global(tmp_path):
