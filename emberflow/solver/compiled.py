@@ -9,6 +9,7 @@ from pyomo.common.collections import ComponentMap, ComponentSet
 from pyomo.core.base.var import VarData
 
 from emberflow.errors import InfeasibleError, InputError
+from emberflow.runtime.turns import my_turn
 from emberflow.solver.embedded import EmbeddedBackend
 from emberflow.solver.loading import load_point
 from emberflow.solver.outcome import SolveOutcome
@@ -57,6 +58,7 @@ class CompiledModel:
     solution. Later changes to the Pyomo model have no effect, and only `load` changes that model.
     """
 
+    @my_turn()
     def __init__(
         self,
         block: Any,
@@ -75,6 +77,7 @@ class CompiledModel:
         self._variable_index = _index(self._problem.variables)
         self._constraint_index = _index(self._problem.constraints)
 
+    @my_turn()
     def solve(
         self,
         parameters: Sequence[float] | np.ndarray | Mapping[Any, float] | None = None,

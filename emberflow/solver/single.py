@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from emberflow.errors import InputError, InstallError
+from emberflow.runtime.turns import my_turn
 from emberflow.solver.discovery import REMEDY, Executable, check_starts, installed_ipopts
 from emberflow.solver.embedded import EmbeddedBackend
 from emberflow.solver.executable import ExecutableBackend, solve_as_written
@@ -17,6 +18,7 @@ from emberflow.solver.problem import Problem
 from emberflow.solver.strategy import Backend, solve_problem
 
 
+@my_turn()
 def solve(
     block: Any,
     solver: str | os.PathLike[str] = "auto",

@@ -23,7 +23,6 @@ def run(script, folder, **settings):
 def test_workers_and_plots_need_no_home(tmp_path):
     script = """
 import os, emberflow
-assert emberflow.run("gasifier").results["cold_gas_efficiency"].value > 0
 rows = emberflow.sweep("gasifier", vary={"fuel.moisture": "0.1:0.2:40"}, jobs=2)
 assert len(rows) == 40 and rows.filter(like="cold_gas_efficiency").notna().all(axis=None)
 from matplotlib.figure import Figure

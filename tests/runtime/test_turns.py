@@ -20,7 +20,7 @@ pytestmark = [pytest.mark.component, pytest.mark.solver]
 
 def root_of(number):
     m = pyo.ConcreteModel()
-    m.x = pyo.Var(range(200), initialize=1)
+    m.x = pyo.Var(range(200), initialize=1, bounds=(0, None))
     m.rows = pyo.Constraint(range(200), rule=lambda m, i: m.x[i] ** 2 == number)
     assert solve(m, "embedded").converged
     return [m.x[0].value]

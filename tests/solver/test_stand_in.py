@@ -155,7 +155,7 @@ def test_logs_hold_every_run_and_nothing_is_printed(circle, tmp_path, capfd):
 
 def linear_model(*rows):
     m = pyo.ConcreteModel()
-    m.x, m.y = pyo.Var(initialize=1), pyo.Var(initialize=1)
+    m.x, m.y = pyo.Var(initialize=1), pyo.Var(initialize=1, bounds=(0, None))
     m.rows = pyo.ConstraintList()
     for row in rows:
         m.rows.add(row(m))
@@ -206,6 +206,7 @@ def test_stock_units_with_costing_start_from_zero_work(standing_in, fs, kind, ra
         unit.default_initializer().initialize(unit)
     else:
         unit.initialize()
+        pyo.assert_optimal_termination(get_solver().solve(unit))
     power = abs(unit.work_mechanical[0].value)
     ideal = 100 * 29.6 * 500 * abs(ratio ** (8.314 / 29.6) - 1)
     assert power == pytest.approx(ideal * (0.8 if ratio < 1 else 1 / 0.8), rel=0.01)
