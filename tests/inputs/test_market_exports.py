@@ -61,7 +61,7 @@ NINJA = (
     '# {"units": {"time": "UTC", "local_time": "Europe/Berlin"}, "params": {"capacity": "2000"}}\n'
     "time,local_time,electricity,wind_speed"
 )
-# The header, the rows of a step, the zone, the minutes of a step, the inputs, and our unit's size in the file's.
+# Header, rows of a step, zone, minutes of a step, inputs, and the size of our unit in the file's.
 EXPORTS = {
     "old ENTSO-E prices": (
         "MTU (CET/CEST),Day-ahead Price [EUR/MWh],Currency,BZN|DE-LU",
