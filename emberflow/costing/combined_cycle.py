@@ -10,8 +10,9 @@ from typing import Any
 from pyomo.environ import Expression, exp, log, units
 
 from emberflow.costing.correlations import correlated_cost, correlations
-from emberflow.costing.currency import BASE_YEAR
-from emberflow.costing.items import first, set_capital_cost
+from emberflow.costing.currency import exchange
+from emberflow.costing.items import first, rate_of, set_capital_cost
+from emberflow.costing.parameters import parameters_of
 from emberflow.data import read_data
 from emberflow.property_packages.base import KG_PER_S
 from emberflow.property_packages.conversion import convert, number_in
@@ -30,7 +31,7 @@ def cost_pressurised_gasifier(blk: Any, pressure: Any, exponent: Any, factor: An
     """A gasifier with its gas cleaning, as an atmospheric one times (`pressure` / 1 atm) ** `exponent`."""
     feed = number_in(first(blk.unit_model.dry_feed), KG_PER_S)
     trains = parallel_units(feed, _RANGES["gasifier"][-1])
-    cost = correlated_cost(blk.costing_package, "gasification_plant", feed, trains)
+    cost = correlated_cost(parameters_of(blk), "gasification_plant", feed, trains)
     cost = factor * cost * positive(number_in(pressure, units.atm), _SMALL) ** exponent
     basis = "that of an atmospheric plant (Brammer 2001, eq. 5.12), with a guess for the effect of pressure"
     _finish(blk, cost, basis, {"gasifier": feed}, installed=True)
@@ -40,7 +41,7 @@ def cost_by_correlations(blk: Any, sizes: dict[str, Any], indirect: Any = 1.0) -
     """The sum of some correlations, each at its size. All are installed costs, or none is."""
     data = {name: correlations()[name] for name in sizes}
     numbers = {name: number_in(size, data[name].pyomo_unit) for name, size in sizes.items()}
-    cost = sum(correlated_cost(blk.costing_package, name, number) for name, number in numbers.items())
+    cost = sum(correlated_cost(parameters_of(blk), name, number) for name, number in numbers.items())
     (installed,) = {entry.installed for entry in data.values()}
     checks = {name: number for name, number in numbers.items() if name in _RANGES}
     _finish(blk, indirect * cost, "; ".join(entry.source for entry in data.values()), checks, installed)
@@ -98,7 +99,7 @@ def cost_condenser(blk: Any, water_temperature: Any, coefficient: Any, indirect:
     each = _at_least(area / shells, smallest) * units.convert_value(1.0, units.m**2, units.ft**2)
     material = data["material"][0] + (each / 100) ** data["material"][1]
     dollars = shells * exp(_in_logarithm(data["price"], data["oversize"] * each))
-    cost = dollars * material * data["pressure_factor"] * _dollar(blk, units.USD_CE500)
+    cost = dollars * material * data["pressure_factor"] * _dollar(blk, "USD_CE500")
     _finish(blk, indirect * cost, "SSLW, fixed-head exchanger with brass tubes", {"condenser": area})
 
 
@@ -109,7 +110,7 @@ def cost_pump(blk: Any, indirect: Any, multistage: bool = False) -> None:
     per_weight = units.ft * units.pound_force / units.pound
     head = number_in((outlet.pressure - inlet.pressure) / inlet.dens_mass, per_weight)
     size = number_in(inlet.flow_vol, units.gallon / units.minute) * positive(head, _SMALL) ** 0.5
-    power = number_in(first(blk.unit_model.electric_power), units.hp)
+    power = number_in(rate_of(blk.unit_model, "electric_power", "work_mechanical"), units.hp)
 
     (least_size, most_size), (least_power, most_power) = _RANGES["pump"][2:], _RANGES["motor"][2:]
     pumps, motors = parallel_units(size, most_size), parallel_units(power, most_power)
@@ -117,14 +118,14 @@ def cost_pump(blk: Any, indirect: Any, multistage: bool = False) -> None:
     body = body * data["material"] * data["multistage" if multistage else "single_stage"]
     shaft = _at_least(power / motors, least_power)
     motor = exp(_in_logarithm(data["motor_price"], shaft / _in_logarithm(data["motor_efficiency"], shaft)))
-    cost = (pumps * body + motors * motor) * _dollar(blk, units.USD_CE394)
+    cost = (pumps * body + motors * motor) * _dollar(blk, "USD_CE394")
     _finish(blk, indirect * cost, "SSLW, centrifugal pump and motor", {"pump": size, "motor": power})
 
 
 def range_warnings(blk: Any, item: str) -> list[str]:
     """The sizes of this solved block, called `item`, that lie outside their correlations' ranges."""
     doubts = []
-    for name, expression in blk.checks.items():
+    for name, expression in getattr(blk, "checks", {}).items():
         size, (what, unit, low, high) = evaluate(expression), _RANGES[name]
         if low <= size <= high or (name == "fired_heater" and size < _UNFIRED):
             continue
@@ -151,7 +152,7 @@ def _heat_factor(state: Any, slope: float, offset: float) -> Any:
 
 
 def _finish_cgam(blk: Any, dollars: Any, checks: dict[str, Any]) -> None:
-    dollar = _dollar(blk, getattr(units, f"USD_{_CGAM['year']}"))
+    dollar = _dollar(blk, f"USD_{_CGAM['year']}")
     _finish(blk, dollars * dollar, "CGAM equations, recalled", checks)
 
 
@@ -160,11 +161,10 @@ def _finish(blk: Any, cost: Any, basis: str, checks: dict[str, Any], installed: 
     set_capital_cost(blk, cost, "", basis, installed)
 
 
-def _dollar(blk: Any, dollar: Any) -> Any:
-    """One of these dollars, at the package's own exchange rate."""
-    package = blk.costing_package
-    escalation = units.convert_value(1.0, dollar, getattr(units, f"USD_{BASE_YEAR}"))
-    return escalation * package.gbp_per_usd * package.base_currency
+def _dollar(blk: Any, name: str) -> Any:
+    """One of IDAES's dollars, in pounds at the package's own exchange rate."""
+    parameters = parameters_of(blk)
+    return exchange(getattr(units, name), parameters.base_currency, parameters.component)
 
 
 def _at_least(size: Any, smallest: float) -> Any:

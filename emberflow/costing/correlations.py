@@ -6,7 +6,7 @@ from typing import Any
 
 from pyomo.environ import Expression, Var, units
 
-from emberflow.costing.currency import index_ratio
+from emberflow.costing.currency import index_ratio, money_unit
 from emberflow.data import read_data
 from emberflow.solver.smooth import parallel_units, positive
 
@@ -72,19 +72,20 @@ def correlations() -> dict[str, Correlation]:
     return {name: Correlation(**entry) for table in tables for name, entry in table.items()}
 
 
-def build_parameters(block: Any, name: str) -> None:
-    """Put the parameters of one correlation on `block`, a child of the costing package, as fixed Vars."""
+def build_parameters(block: Any, name: str, escalation: str) -> None:
+    """Put the parameters of one correlation on `block`, a child of the price parameters, as fixed Vars."""
     package, data = block.parent_block(), correlations()[name]
-    money = f"{data.currency} of {data.year}"
-    block.cost = Var(initialize=data.cost, doc=f"Cost at {data.reference_size:g} {data.size_unit}, {money}")
-    block.fixed_cost = Var(initialize=data.fixed, doc=f"Fixed cost of each unit, {money}")
+    money = money_unit(data.currency, data.year)
+    block.cost = Var(
+        initialize=data.cost, units=money, doc=f"Cost at {data.reference_size:g} {data.size_unit}"
+    )
+    block.fixed_cost = Var(initialize=data.fixed, units=money, doc="Fixed cost of each unit")
     block.exponent = Var(initialize=data.exponent, doc="Scale exponent")
     block.fix_all_vars()
-    # Exchange rates are variables, which Pyomo's units cannot be, so source prices are plain numbers.
     rate = {"GBP": 1.0, "USD": package.gbp_per_usd, "EUR": package.gbp_per_eur}[data.currency]
     block.to_base_currency = Expression(
-        expr=rate * data.escalation(package.config.escalation) * package.base_currency,
-        doc=f"Value of one {money}",
+        expr=rate * data.escalation(escalation) * package.base_currency,
+        doc=f"Value of one {data.currency} of {data.year}",
     )
 
 
@@ -106,12 +107,13 @@ def equipment_cost(package: Any, name: str, size: Any) -> Any:
 
 
 def _source_cost(package: Any, name: str, size: Any, count: Any) -> Any:
+    """As a plain number of the source's money."""
     data, parameters = correlations()[name], package.equipment[name]
     if count is None:
         count = 1.0 if data.largest is None else parallel_units(size, data.largest)
     relative_size = positive(size / data.reference_size, SMALLEST_SIZE)
     scaled = relative_size**parameters.exponent * count ** (1 - parameters.exponent)
-    return count * parameters.fixed_cost + parameters.cost * scaled
+    return (count * parameters.fixed_cost + parameters.cost * scaled) / parameters.cost.get_units()
 
 
 def _rounded(number: float) -> str:

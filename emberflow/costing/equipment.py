@@ -11,7 +11,9 @@ from idaes.core.util.exceptions import ConfigurationError
 from pyomo.environ import Expression, units
 
 from emberflow.costing.correlations import correlated_cost, correlations
-from emberflow.costing.items import cost_by_size, first, set_capital_cost
+from emberflow.costing.currency import exchange
+from emberflow.costing.items import cost_by_size, first, rate_of, set_capital_cost
+from emberflow.costing.parameters import parameters_of
 from emberflow.data import read_data
 from emberflow.property_packages.conversion import convert
 from emberflow.solver.smooth import parallel_units, positive, smooth_max
@@ -21,13 +23,13 @@ WALL_WIDTH = 1e-4  # m
 
 
 def cost_compressor(blk: Any, price: Any = None) -> None:
-    """A compressor train, on its shaft power."""
-    cost_by_size(blk, "compressor", first(blk.unit_model.shaft_power), price)
+    """A compressor train or a stock Compressor, on its shaft power."""
+    cost_by_size(blk, "compressor", rate_of(blk.unit_model, "shaft_power", "work_mechanical"), price)
 
 
 def cost_expander(blk: Any, price: Any = None) -> None:
-    """An expander train, on its electric power."""
-    cost_by_size(blk, "expander", first(blk.unit_model.electric_power), price)
+    """An expander train, on its electric power, or a stock Turbine, on its shaft power."""
+    cost_by_size(blk, "expander", rate_of(blk.unit_model, "electric_power", "work_mechanical", -1), price)
 
 
 def cost_exchanger(blk: Any, published: bool = False, price: Any = None) -> None:
@@ -36,8 +38,8 @@ def cost_exchanger(blk: Any, published: bool = False, price: Any = None) -> None
 
 
 def cost_electric_heater(blk: Any, rating: Any = None, price: Any = None) -> None:
-    """An electric heater, on its electric power or on a `rating` in its place."""
-    rating = first(blk.unit_model.electric_power) if rating is None else rating
+    """An electric heater or a stock Heater, on its power or on a `rating` in its place."""
+    rating = rate_of(blk.unit_model, "electric_power", "heat_duty") if rating is None else rating
     cost_by_size(blk, "electric_heater", rating, price)
 
 
@@ -80,12 +82,12 @@ def cost_air_store(blk: Any, basis: str = "stress", price: Any = None) -> None:
         cost_by_size(blk, "cavern", store.volume, price)
         return
     description = _build_vessel(blk, store.volume, store.max_pressure, basis)
-    set_capital_cost(blk, blk.steel_mass * blk.costing_package.steel_price, "m^3", description)
+    set_capital_cost(blk, blk.steel_mass * parameters_of(blk).steel_price, "m^3", description)
 
 
 def cost_pcm_store(blk: Any, basis: str = "stress") -> None:
     """Salt, insulation and a tank that is sized by "stress" or is the "published-shell"."""
-    package, store = blk.costing_package, blk.unit_model
+    package, store = parameters_of(blk), blk.unit_model
     description = _build_vessel(blk, store.volume, store.design_pressure, basis)
     salt_volume = convert(store.medium_mass, units.kg) / units.kg / store.medium.density
     cost = (
@@ -102,7 +104,7 @@ def cost_packed_bed(blk: Any, pressure: Any = None, price: Any = None, lined: bo
     A `price` for each volume of medium replaces those of the library. A `lined` vessel has refractory
     inside, which keeps the steel cool enough for its allowable stress.
     """
-    package, bed = blk.costing_package, blk.unit_model
+    package, bed = parameters_of(blk), blk.unit_model
     if pressure is None:
         pressure = bed.design_pressure if hasattr(bed, "design_pressure") else first(bed.inlet.pressure)
     description = _build_vessel(blk, bed.volume, pressure, "stress", bed.height / bed.diameter)
@@ -110,7 +112,11 @@ def cost_packed_bed(blk: Any, pressure: Any = None, price: Any = None, lined: bo
     media = sum(
         layer.mass
         / layer.density
-        * (layer.medium.price * per_volume if price is None else convert(price, per_volume))
+        * (
+            layer.medium.price * per_volume
+            if price is None
+            else exchange(price, per_volume, package.component)
+        )
         for layer in bed.layer.values()
     )
     shells = bed.volume * (1 - bed.void_fraction) * (1 - bed.packing().fill)
@@ -129,7 +135,7 @@ def cost_packed_bed(blk: Any, pressure: Any = None, price: Any = None, lined: bo
 
 def _build_vessel(blk: Any, volume: Any, pressure: Any, basis: str, aspect: Any = None) -> str:
     """Add `size`, `wall_area` and `steel_mass` for upright cylinders, and describe the basis."""
-    package, data = blk.costing_package, read_data("costs")["vessel"]
+    package, data = parameters_of(blk), read_data("costs")["vessel"]
     blk.size = Expression(expr=convert(volume, units.m**3), doc="Volume")
     total = positive(blk.size / units.m**3, SMALLEST_VOLUME)
     count = parallel_units(total, data["largest"])

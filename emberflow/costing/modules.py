@@ -10,6 +10,7 @@ from pyomo.environ import Expression, units
 
 from emberflow.costing.correlations import correlated_cost, equipment_cost
 from emberflow.costing.items import cost_by_size, first
+from emberflow.costing.parameters import parameters_of
 from emberflow.data import read_data
 from emberflow.property_packages.conversion import number_in
 from emberflow.solver.smooth import positive
@@ -58,7 +59,7 @@ def cost_gasification_plant(blk: Any, cost_factor: Any = None) -> None:
     number = number_in(feed, units.kg / units.s)
     extra = None
     if cost_factor is not None:
-        extra = (cost_factor - 1) * correlated_cost(blk.costing_package, "reverse_flow_surcharge", number)
+        extra = (cost_factor - 1) * correlated_cost(parameters_of(blk), "reverse_flow_surcharge", number)
     cost_by_size(blk, "gasification_plant", feed, extra=extra)
     blk.staff = Expression(expr=_power_law(_STAFF["gasifier"], number))
 
@@ -85,10 +86,10 @@ def cost_water_heater(blk: Any) -> None:
 
 def cost_oxygen_plant(blk: Any) -> None:
     """The site works for a leased oxygen plant. `lease` is its yearly fee, for `PlantCosting.pay`."""
-    package, plant = blk.costing_package, blk.unit_model
+    package, plant = parameters_of(blk), blk.unit_model
     cost_by_size(blk, plant.config.kind, first(plant.oxygen_flow))
     price = equipment_cost(package, plant.config.kind, number_in(blk.size, units.m**3 / units.s))
-    blk.lease = Expression(expr=_DATA["lease"]["charge"] * price / package.base_period)
+    blk.lease = Expression(expr=_DATA["lease"]["charge"] * price / units.year)
 
 
 def cost_grid_connection(blk: Any) -> None:

@@ -5,22 +5,30 @@ from dataclasses import fields, replace
 from typing import Any, ClassVar, TextIO
 
 from idaes.core import FlowsheetCostingBlockData, declare_process_block_class
+from idaes.core.initialization import BlockTriangularizationInitializer
 from idaes.core.scaling import set_scaling_factor
 from idaes.core.util.exceptions import ConfigurationError
+from idaes.models.costing.SSLW import SSLWCostingData
+from pyomo.common.collections import ComponentMap
 from pyomo.common.config import ConfigValue, In, PositiveInt
+from pyomo.core.base.units_container import UnitsError
+from pyomo.core.expr.numvalue import is_potentially_variable
 from pyomo.environ import Block, Constraint, Expression, Var, units, value
 
-from emberflow import unit_models
-from emberflow.costing import equipment, items, modules
-from emberflow.costing.correlations import build_parameters, correlations
-from emberflow.costing.currency import register_currencies
+from emberflow.costing import items
+from emberflow.costing.currency import BASE_YEAR, YEARS, exchange, money_unit
+from emberflow.costing.defaults import DEFAULT_METHODS
 from emberflow.costing.demand import HourlyDemand, daily_heat_taken, daily_power_taken
 from emberflow.costing.finance import Project
+from emberflow.costing.parameters import add_fixed, build_price_parameters
+from emberflow.costing.starting import CostBlockInitializer, compute_block, set_from_equation
 from emberflow.data import read_data
 
 DAYS = 365
 ELECTRICITY_SALES = ("electricity", "export")
 TOTALS = ("aggregate_", "annual_", "capital_cost")
+# A flow type's price is called `<type>_cost`, and these names are the package's own.
+RESERVED_FLOWS = ("capital", "maintenance", "variable", "life_cycle", "operating", "annual_operating")
 PlantCosting: Any  # created by the decorator below
 
 
@@ -30,6 +38,7 @@ class PlantCostingData(FlowsheetCostingBlockData):
 
     Attach a `UnitModelCostingBlock` to each unit, declare purchases and sales, then call `cost_process()`
     and `initialize()`. A flow given to `cost_flow` is a mean over a day on which the plant runs.
+    Items and prices may be in any currency and year.
     """
 
     CONFIG = FlowsheetCostingBlockData.CONFIG()
@@ -55,71 +64,64 @@ class PlantCostingData(FlowsheetCostingBlockData):
         "escalation",
         ConfigValue("index", In(["index", "published"]), "How older prices are brought to 2017"),
     )
+    CONFIG.declare(
+        "cost_year", ConfigValue(BASE_YEAR, In(YEARS), "Year of `result_currency` and of `report`")
+    )
 
-    unit_mapping: ClassVar[dict[Any, Any]] = {
-        unit_models.AirStore: equipment.cost_air_store,
-        unit_models.BandDryer: modules.cost_band_dryer,
-        unit_models.CompressorTrain: equipment.cost_compressor,
-        unit_models.DowndraftGasifier: equipment.cost_gasifier,
-        unit_models.DualFuelEngine: equipment.cost_engine,
-        unit_models.ElectricHeater: equipment.cost_electric_heater,
-        unit_models.ExpanderTrain: equipment.cost_expander,
-        unit_models.FinesBurner: modules.cost_fines_burner,
-        unit_models.FuelStore: modules.cost_reception,
-        unit_models.GasCleaning: equipment.cost_cleaning,
-        unit_models.GibbsGasifier: equipment.cost_gasifier,
-        unit_models.GridConnection: modules.cost_grid_connection,
-        unit_models.HeatExchanger: equipment.cost_exchanger,
-        unit_models.HotAirDryer: equipment.cost_dryer,
-        unit_models.HotWaterTank: equipment.cost_tank,
-        unit_models.LeanBurnEngine: modules.cost_gas_engine,
-        unit_models.LumpedPCMStore: equipment.cost_pcm_store,
-        unit_models.OxygenPlant: modules.cost_oxygen_plant,
-        unit_models.PackedBed: equipment.cost_packed_bed,
-        unit_models.PackedBedStore: equipment.cost_packed_bed,
-        unit_models.Quench: modules.cost_quench,
-        unit_models.Recuperator: equipment.cost_exchanger,
-        unit_models.Regenerator: modules.cost_regenerator,
-        unit_models.RotaryDryer: modules.cost_rotary_dryer,
-        unit_models.Screen: modules.cost_screen,
-        unit_models.SpecifiedGasifier: equipment.cost_gasifier,
-        unit_models.SyngasStore: equipment.cost_syngas_store,
-        unit_models.TrimCooler: equipment.cost_exchanger,
-    }
+    unit_mapping: ClassVar[dict[Any, Any]] = SSLWCostingData.unit_mapping | DEFAULT_METHODS
     cost_by_size = staticmethod(items.cost_by_size)
 
     def build_global_params(self) -> None:
         """Fixed Vars for every rate, factor and correlation."""
-        self.base_currency = money = register_currencies()
-        data = read_data("costs")
-        finance, vessel, plain = data["finance"], data["vessel"], units.dimensionless
-        for name, default, unit, doc in (
-            ("installation_factor", data["installation"]["factor"], plain, "Installed over purchased cost"),
-            ("capital_multiplier", 1.0, plain, "Factor on every item of capital"),
-            ("gbp_per_usd", data["exchange"]["gbp_per_usd"], plain, "Pounds for one US dollar"),
-            ("gbp_per_eur", data["exchange"]["gbp_per_eur"], plain, "Pounds for one euro"),
-            ("steel_price", vessel["steel_price"], money / units.kg, "Price of vessel steel"),
-            ("allowable_stress", vessel["allowable_stress"] * 1e6, units.Pa, "Allowable stress of steel"),
-            ("minimum_wall", vessel["minimum_wall"], units.m, "Thinnest vessel wall"),
-            ("ambient_pressure", 101325.0, units.Pa, "Pressure outside the vessels"),
-            ("discount_rate", finance["discount_rate"], plain, "Nominal discount rate"),
-            ("inflation", finance["inflation"], plain, "Yearly rise of every price"),
-            ("tax_rate", finance["tax_rate"], plain, "Tax on profit"),
-            ("maintenance_fraction", finance["maintenance_fraction"], plain, "Yearly O&M over capital"),
-            ("grant", 0.0, plain, "Share of the capital that a grant pays"),
-            ("capacity_factor", finance["capacity_factor"], plain, "Share of the days that the plant runs"),
-        ):
-            self.add_component(name, Var(initialize=default, units=unit, doc=doc))
-            self.component(name).fix()
-        self.equipment = Block(list(correlations()))
-        for name, block in self.equipment.items():
-            build_parameters(block, name)
+        build_price_parameters(self, self.config.escalation)
+        self.result_currency = money_unit("GBP", self.config.cost_year)
+        finance, plain = read_data("costs")["finance"], units.dimensionless
+        add_fixed(
+            self,
+            (
+                ("discount_rate", finance["discount_rate"], plain, "Nominal discount rate"),
+                ("inflation", finance["inflation"], plain, "Yearly rise of every price"),
+                ("tax_rate", finance["tax_rate"], plain, "Tax on profit"),
+                ("maintenance_fraction", finance["maintenance_fraction"], plain, "Yearly O&M over capital"),
+                ("grant", 0.0, plain, "Share of the capital that a grant pays"),
+                (
+                    "capacity_factor",
+                    finance["capacity_factor"],
+                    plain,
+                    "Share of the days that the plant runs",
+                ),
+            ),
+        )
         self.operating_days = Expression(expr=DAYS * self.capacity_factor / self.base_period)
 
         # Vars that one equation each defines, in the order of their evaluation.
         self._defined: list[tuple[Any, Any]] = []
         self._purchases: dict[str, Any] = {}
         self._sales: dict[str, Any] = {}
+        self._counted = ComponentMap()  # each block that the totals hold, with its capital if it has any
+
+    def convert(self, amount: Any, to_units: Any) -> Any:
+        """Like `units.convert`, but at this package's `gbp_per_usd` and `gbp_per_eur`."""
+        return exchange(amount, to_units, self.component)
+
+    def register_flow_type(self, flow_type: str, cost: Any) -> None:
+        """As in IDAES, but a price that holds variables goes on following them."""
+        if flow_type in RESERVED_FLOWS:
+            raise ConfigurationError(
+                f"{self.name}: {flow_type!r} names a total. Call the flow something else."
+            )
+        if self.component(name := f"{flow_type}_cost") is None and is_potentially_variable(cost):
+            self.add_component(name, cost := Expression(expr=cost, doc=f"Price of {flow_type}"))
+        super().register_flow_type(flow_type, cost)
+
+    def cost_flow(self, flow_expr: Any, flow_type: str) -> None:
+        """Pay for a flow, which is a mean over a day on which the plant runs."""
+        self.check_open(flow_type)
+        super().cost_flow(flow_expr, flow_type)
+
+    def add_cost_factor(self, blk: Any, factor: str | None) -> None:
+        """For WaterTAP's methods. Their "TIC" and "TPEC" are both the installation factor."""
+        items.add_direct_cost(blk, self.installation_factor if factor in ("TIC", "TPEC") else 1.0)
 
     def buy(self, name: str, daily_amount: Any, price: Any) -> None:
         """Pay `price`, which may be negative, for an amount on each day that the plant runs."""
@@ -148,7 +150,7 @@ class PlantCostingData(FlowsheetCostingBlockData):
         With a `demand`, only what it takes from the time of day `start` earns `price`; the rest earns
         `export_price`, if there is one.
         """
-        self._check_open("electricity", self._sales)
+        self._check_new("electricity", self._sales)
         yearly = units.kWh / self.base_period
         made = units.convert(power * duration, units.kWh) * self.operating_days
         made = taken = self._define("annual_electricity", made, yearly, "Electricity delivered")
@@ -162,7 +164,7 @@ class PlantCostingData(FlowsheetCostingBlockData):
 
     def sell_heat(self, heat: Any, duration: Any, price: Any, *, demand: HourlyDemand | None = None) -> None:
         """Sell `heat` for `duration` a day, through a tank, up to each day's `demand`."""
-        self._check_open("heat", self._sales)
+        self._check_new("heat", self._sales)
         sold = units.convert(heat * duration, units.kWh)
         if demand is not None:
             self.heat_demand = Block()
@@ -171,12 +173,47 @@ class PlantCostingData(FlowsheetCostingBlockData):
         sold = self._define("annual_heat_sold", sold * self.operating_days, yearly, "Heat sold")
         self._book(self._sales, "heat", sold * price)
 
+    def aggregate_costs(self) -> None:
+        """IDAES's totals, at this package's exchange rates and with its factor on every item of capital."""
+        money, blocks = self.base_currency, self._registered_unit_costing
+        yearly = money / self.base_period
+        for block in blocks:
+            # IDAES's default has an absolute tolerance, which a large sum of money cannot meet.
+            if block.default_initializer is BlockTriangularizationInitializer:
+                block.default_initializer = CostBlockInitializer
+        self._counted = ComponentMap((block, self._capital_of(block)) for block in blocks)
+        totals = {"capital_cost": sum(self.capital_by_item().values())}
+        for kind in ("fixed_operating_cost", "variable_operating_cost"):
+            costs = [getattr(block, kind) for block in blocks if hasattr(block, kind)]
+            totals[kind] = sum(self._in_base(cost, yearly, cost.name) for cost in costs)
+        for flow, amounts in self._registered_flows.items():
+            for amount in amounts:
+                self._in_base(amount * self.component(f"{flow}_cost"), yearly, f"The cost of {flow!r}")
+        super().aggregate_costs()
+        for kind, total in totals.items():
+            self.component(f"aggregate_{kind}_constraint").set_value(
+                self.component(f"aggregate_{kind}") == total
+            )
+        for flow, cost in self.aggregate_flow_costs.items():
+            bill = self.component(f"aggregate_flow_{flow}") * self.component(f"{flow}_cost")
+            self.aggregate_flow_costs_constraint[flow].set_value(cost == self.convert(bill, yearly))
+
+    def costed_blocks(self) -> list[Any]:
+        """The units' costing blocks, in the order in which they were attached."""
+        return list(self._registered_unit_costing)
+
+    def capital_by_item(self) -> Any:
+        """For each costing block in the totals, its share of `capital_cost`, in `base_currency`."""
+        return ComponentMap((block, cost) for block, cost in self._counted.items() if cost is not None)
+
     def build_process_costs(self) -> None:
         """Yearly totals, and the present values that follow from them."""
         money, year = self.base_currency, self.base_period
         self.capital_cost = Expression(expr=self.aggregate_capital_cost, doc="Capital before any grant")
         # A lessor maintains what it leases.
-        leased = [b.capital_cost for b in self._registered_unit_costing if b.component("lease") is not None]
+        leased = [
+            cost for b, cost in self.capital_by_item().items() if items.is_ours(b) and hasattr(b, "lease")
+        ]
         maintained = self.capital_cost - sum(leased)
         self.maintenance_cost = Expression(
             expr=self.maintenance_fraction * maintained / year + self.aggregate_fixed_operating_cost
@@ -185,8 +222,12 @@ class PlantCostingData(FlowsheetCostingBlockData):
         self.sales = Expression(list(self._sales), initialize=self._sales)
         # IDAES prices flows for a whole year of Pyomo's, which has 365.25 days.
         running = units.convert(self.operating_days * units.day, units.dimensionless)
-        flows = self.aggregate_variable_operating_cost + sum(self.aggregate_flow_costs.values())
-        costs = self.maintenance_cost + running * flows + sum(self.purchases.values())
+        self.flow_costs = Expression(
+            self.used_flows, rule=lambda b, flow: running * b.aggregate_flow_costs[flow]
+        )
+        self.variable_cost = Expression(expr=running * self.aggregate_variable_operating_cost)
+        costs = self.maintenance_cost + self.variable_cost + sum(self.flow_costs.values())
+        costs = costs + sum(self.purchases.values())
         self._define("annual_operating_cost", costs, money / year, "O&M and purchases")
         self._define("annual_revenue", sum(self.sales.values()), money / year, "All sales")
 
@@ -221,10 +262,10 @@ class PlantCostingData(FlowsheetCostingBlockData):
     def initialize(self) -> None:
         """Compute every cost from the process's current values, and scale by them. No solver is called."""
         for block in self._registered_unit_costing:
-            if block.default_initializer is items.CapitalCostInitializer:
-                items.set_from_equation(block.capital_cost, block.capital_cost_constraint)
+            if items.is_ours(block):
+                set_from_equation(block.capital_cost, block.capital_cost_constraint)
             else:
-                block.initialize()
+                compute_block(block)
         totals = [f"aggregate_{kind}_cost" for kind in ("capital", "fixed_operating", "variable_operating")]
         totals += [f"aggregate_flow_{flow}" for flow in self.used_flows]
         pairs = [(self.component(name), self.component(f"{name}_constraint")) for name in totals]
@@ -232,18 +273,19 @@ class PlantCostingData(FlowsheetCostingBlockData):
             (var, self.aggregate_flow_costs_constraint[k]) for k, var in self.aggregate_flow_costs.items()
         ]
         for var, constraint in pairs + self._defined:
-            items.set_from_equation(var, constraint)
+            set_from_equation(var, constraint)
         self.initialize_build()
 
     def initialize_build(self) -> None:
         """Scale each computed Var by its value, or by the plant's size where the value is near zero."""
         least = max(1e-3 * abs(value(self.aggregate_capital_cost)), 1.0)
-        blocks = [self, *self._registered_unit_costing]
-        for var in (var for block in blocks for var in block.component_data_objects(Var, descend_into=False)):
-            is_total = var.parent_component().local_name.startswith(TOTALS)
-            if not var.fixed and var.value is not None:
-                size = max(abs(var.value), least if is_total else 0.01)
-                set_scaling_factor(var, 1 / size, overwrite=True)
+        for block in (self, *self._registered_unit_costing):
+            in_pounds = block is self or items.is_ours(block)
+            for var in block.component_data_objects(Var, descend_into=not in_pounds):
+                is_total = in_pounds and var.parent_component().local_name.startswith(TOTALS)
+                if not var.fixed and var.value is not None:
+                    size = max(abs(var.value), least if is_total else 0.01)
+                    set_scaling_factor(var, 1 / size, overwrite=True)
 
     def project_model(self) -> Project:
         """The investment as Pyomo expressions."""
@@ -256,15 +298,23 @@ class PlantCostingData(FlowsheetCostingBlockData):
             self._project, **{k: value(x) for k, x in amounts.items() if not isinstance(x, int | str)}
         )
 
-    def warnings(self) -> list[str]:
-        """Items outside their correlations' ranges, and vessels that could not hold their pressure."""
-        blocks = self._registered_unit_costing
-        return [text for block in blocks for text in items.item_warnings(block, block.unit_model.name)]
+    def warnings(self, labels: Any = None) -> list[str]:
+        """Items outside their correlations' ranges or the totals, and vessels too weak for their pressure.
+
+        `labels` maps a costing block to what it is called; by default that is its unit's name.
+        """
+        doubts = []
+        for block in self._registered_unit_costing:
+            label = block.unit_model.name if labels is None else labels.get(block, block.unit_model.name)
+            if block not in self._counted and self.component("npv") is not None:
+                doubts.append(f"{label}: it was costed after cost_process(), so no total includes it.")
+            else:
+                doubts += items.item_warnings(block, label)
+        return doubts
 
     def report(self, ostream: TextIO | None = None) -> None:
-        """Print capital by item and the figures of merit."""
-        priced = [b for b in self._registered_unit_costing if b.component("capital_cost") is not None]
-        rows = [(block.unit_model.name, block.capital_cost, "GBP") for block in priced]
+        """Print capital by item and the figures of merit, in pounds of `cost_year`."""
+        rows = [(block.unit_model.name, cost, "GBP") for block, cost in self.capital_by_item().items()]
         for name, unit in (
             ("capital_cost", "GBP"),
             ("annual_revenue", "GBP/year"),
@@ -276,9 +326,43 @@ class PlantCostingData(FlowsheetCostingBlockData):
         ):
             if self.component(name) is not None:
                 rows.append((name, self.component(name), unit))
+        level, out = value(self.convert(self.base_currency, self.result_currency)), ostream or sys.stdout
+        print(f"Money of {self.config.cost_year}", file=out)
         for name, amount, unit in rows:
             digits = 4 if unit == "GBP/kWh" else 0
-            print(f"{name:<32}{value(amount):>16,.{digits}f} {unit}", file=ostream or sys.stdout)
+            print(f"{name:<32}{level * value(amount):>16,.{digits}f} {unit}", file=out)
+
+    def check_open(self, name: str) -> None:
+        """Refuse to add `name` once the totals are built."""
+        if self.component("npv") is not None:
+            raise ConfigurationError(f"{self.name}: declare {name!r} before calling cost_process().")
+
+    def _get_costing_method_for(self, unit_model: Any) -> Any:
+        # A WaterTAP unit names its own method.
+        mapped = any(kind in self._costing_methods_map for kind in type(unit_model).__mro__)
+        method = getattr(unit_model, "default_costing_method", None)
+        if method is None or (mapped and method in DEFAULT_METHODS.values()):
+            return super()._get_costing_method_for(unit_model)
+        return method
+
+    def _capital_of(self, block: Any) -> Any:
+        if not hasattr(block, "capital_cost"):
+            return None
+        if items.is_ours(block):
+            return block.capital_cost
+        cost = self.capital_multiplier * self._in_base(
+            block.capital_cost, self.base_currency, block.capital_cost.name
+        )
+        return self.installation_factor * cost if getattr(block, "purchased", False) else cost
+
+    def _in_base(self, amount: Any, unit: Any, what: str) -> Any:
+        try:
+            return self.convert(amount, unit)
+        except UnitsError as error:
+            raise ConfigurationError(
+                f"{what} cannot be converted to {unit}. Give it units such as USD_2018 or EUR_2020, "
+                f"over a time if it is a running cost, or a currency defined from one of them. {error}"
+            ) from error
 
     def _define(self, name: str, expression: Any, unit: Any, doc: str) -> Any:
         """A Var equal to `expression`, so that the long sums appear in one equation only."""
@@ -290,11 +374,10 @@ class PlantCostingData(FlowsheetCostingBlockData):
         return var
 
     def _book(self, ledger: dict[str, Any], name: str, amount: Any) -> None:
-        self._check_open(name, ledger)
-        ledger[name] = units.convert(amount, self.base_currency / self.base_period)
+        self._check_new(name, ledger)
+        ledger[name] = self.convert(amount, self.base_currency / self.base_period)
 
-    def _check_open(self, name: str, ledger: dict[str, Any]) -> None:
-        if self.component("npv") is not None:
-            raise ConfigurationError(f"{self.name}: declare {name!r} before calling cost_process().")
+    def _check_new(self, name: str, ledger: dict[str, Any]) -> None:
+        self.check_open(name)
         if name in ledger:
             raise ConfigurationError(f"{self.name}: {name!r} is already declared.")

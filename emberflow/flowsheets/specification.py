@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
+from idaes.core.base.costing_base import UnitModelCostingBlockData
 from idaes.core.scaling.util import set_scaling_factor
 from pyomo.common.collections import ComponentMap, ComponentSet
 from pyomo.core.expr.visitor import identify_variables
@@ -34,25 +35,60 @@ class Specification:
         self._links = ComponentMap()
         self.released = ComponentSet()
         self.variables: dict[str, Any] = {}
+        self.cost_year: int | None = None
 
     def __getitem__(self, key: str) -> Any:
         if key not in self.variables:
             given = self._inputs[key]
-            variable = Var(initialize=given.value, units=pyomo_unit(given.unit), doc=given.doc)
+            variable = Var(
+                initialize=given.value, units=pyomo_unit(given.unit, self.cost_year), doc=given.doc
+            )
             self._block.add_component(key.replace(".", "_"), variable)
             variable.fix()
             self.variables[key] = variable
         return self.variables[key]
+
+    def set_cost_year(self, year: int) -> None:
+        """Read every input that is money as money of `year`, those already in use included."""
+        self.cost_year = year
+        priced = ComponentSet()
+        for key, variable in self.variables.items():
+            if "GBP" in (unit := self._inputs[key].unit):
+                variable._units = pyomo_unit(unit, year)  # Pyomo has no setter
+                priced.add(variable)
+        for place, (variable, source) in enumerate(self._followers if priced else ()):
+            if variable.get_units() is not None and any(
+                part in priced for part in identify_variables(source)
+            ):
+                source = self._convert(source, variable.get_units())
+                self._followers[place] = _Follower(variable, source)
+                variable.set_value(evaluate(source))
 
     def set(self, target: Any, source: Any) -> None:
         """Make the variable `target`, or all its members, follow an input key or an expression in inputs."""
         source = self[source] if isinstance(source, str) else source
         members = list(target.values()) if target.is_indexed() else [target]
         unit = members[0].get_units()
-        converted = source if unit is None else units.convert(source, to_units=unit)
+        converted = source if unit is None else self._convert(source, unit)
         for variable in members:
             variable.fix(evaluate(converted))
             self._followers.append(_Follower(variable, converted))
+
+    def _convert(self, source: Any, unit: Any) -> Any:
+        """Money changes currency at the case's own rates."""
+        if (
+            "[currency]" not in unit._get_pint_unit().dimensionality
+            or "finance.gbp_per_usd" not in self._inputs
+        ):
+            return units.convert(source, to_units=unit)
+        from emberflow.costing.currency import exchange  # a plant with no money does without it
+
+        if (
+            len(unit._get_pint_unit().dimensionality) == 1
+            and units.get_units(source)._get_pint_unit().dimensionless
+        ):
+            return source * unit  # a correlation's price, as a plain number of its source's money
+        return exchange(source, unit, lambda rate: self[f"finance.{rate}"])
 
     def link(self, keys: Iterable[str]) -> None:
         """Tie by equations whatever follows these inputs. The inputs stay fixed, and the model square."""
@@ -97,16 +133,23 @@ class Specification:
 
     @contextmanager
     def held(self) -> Iterator[None]:
-        """Fix the linked variables for a while, so that each unit sees how it is specified."""
+        """For a while, each unit sees only how it is specified: linked variables are fixed, and costs off."""
         self.update({})
         linked = [variable for variable, _ in self._followers if not variable.fixed]
         for variable in linked:
             variable.fix()
+        # Some stock Initializers would solve a unit with its costing, from a size of zero.
+        blocks = self._block.parent_block().block_data_objects(active=True)
+        costs = [block for block in blocks if isinstance(block, UnitModelCostingBlockData)]
+        for block in costs:
+            block.deactivate()
         try:
             yield
         finally:
             for variable in linked:
                 variable.unfix()
+            for block in costs:
+                block.activate()
 
     def scale(self) -> None:
         """Scale the inputs, and the variables that follow them and have no factor yet."""

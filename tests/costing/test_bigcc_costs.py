@@ -16,7 +16,7 @@ from pyomo.environ import Block, ConcreteModel, Constraint, Expression, Var, uni
 from pyomo.util.check_units import assert_units_consistent
 
 from emberflow import InputError
-from emberflow.costing.items import set_from_equation
+from emberflow.costing.starting import set_from_equation
 from emberflow.flowsheets.bigcc.cost_inputs import BigccCostInputs, Costs, Prices
 from emberflow.flowsheets.bigcc.economics import BigccEconomics
 from emberflow.flowsheets.specification import Specification

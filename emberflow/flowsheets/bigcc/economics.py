@@ -70,7 +70,9 @@ class BigccEconomics(PlantEconomics):
         return outputs
 
     def warnings(self) -> list[str]:
-        doubts = [text for label, item in self._items.items() for text in methods.range_warnings(item, label)]
+        doubts = [
+            text for item, label in self._labels.items() for text in methods.range_warnings(item, label)
+        ]
         difference = value(self.fs.condenser.costing.inlet_difference)
         if difference < (least := _DATA["condenser"]["least_difference"]):
             doubts.append(

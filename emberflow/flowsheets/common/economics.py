@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 from idaes.core import UnitModelCostingBlock
+from pyomo.common.collections import ComponentMap
 from pyomo.environ import Block, Constraint, Var, units, value
 
 from emberflow.costing import HourlyDemand, PlantCosting, wood_price
-from emberflow.costing.currency import BASE_YEAR, index_ratio
+from emberflow.costing.currency import BASE_YEAR
 from emberflow.costing.finance import CashFlowYear, Project
-from emberflow.costing.items import item_warnings
+from emberflow.costing.items import is_ours
 from emberflow.costing.returns import irr_error, payback_error
 from emberflow.data import read_data
 from emberflow.flowsheets.common.economic_inputs import CapitalCosts
@@ -46,7 +47,7 @@ class PlantEconomics:
     """Builds `fs.costing` and ties it to `inputs.finance`.
 
     A plant's subclass adds its items, purchases and sales, and then calls `costing.cost_process()`.
-    The costing block is always in GBP of 2017, and results are in GBP of `cost_year`.
+    Inputs and results are in GBP of `cost_year`. The costing block works in GBP of 2017, and converts.
     """
 
     def __init__(
@@ -60,16 +61,17 @@ class PlantEconomics:
         cost_year: int = BASE_YEAR,
     ) -> None:
         self.inputs, self.spec = inputs, spec
-        self.price_level = 1.0 if cost_year == BASE_YEAR else 1 / index_ratio(cost_year)
+        spec.set_cost_year(cost_year)
         fs.costing = PlantCosting(
             lifetime=inputs.finance.lifetime,
             depreciation_period=inputs.finance.depreciation_period,
             depreciation_deflator=inputs.finance.depreciation_deflator,
             escalation=escalation,
             method=method,
+            cost_year=cost_year,
         )
         self.costing = fs.costing
-        self._items: dict[str, Any] = {}
+        self._labels = ComponentMap()
         self._demands: dict[str, tuple[HourlyDemand, str]] = {}
         taxed = method != "annuity"
         self._notes = [
@@ -83,6 +85,11 @@ class PlantEconomics:
             else:
                 spec.set(self.costing.component(name), f"finance.{name}")
 
+    @property
+    def price_level(self) -> float:
+        """The money of the results for one unit of the costing block's."""
+        return float(value(self.costing.convert(self.costing.base_currency, self.costing.result_currency)))
+
     def use_capital_costs(self) -> None:
         """Tie the costing block to the inputs of a `CapitalCosts` table."""
         for name in CapitalCosts.model_fields:
@@ -94,15 +101,27 @@ class PlantEconomics:
         key = f"{item}_price"
         return None if getattr(self.inputs.costs, key) is None else self.spec[f"costs.{key}"]
 
-    def add_item(self, label: str, unit: Any, method: Any = None, **arguments: Any) -> None:
-        """Cost `unit` by `method` or its default one, as the row `label` of the capital table."""
-        unit.costing = UnitModelCostingBlock(
+    def add_item(
+        self, label: str, unit: Any, method: Any = None, *, purchased: bool = False, **arguments: Any
+    ) -> None:
+        """Cost `unit` by `method` or its default one, as the row `label` of the capital table.
+
+        The cost from a method that is not Emberflow's is taken as installed, unless it is `purchased`.
+        """
+        self.costing.check_open(label)
+        unit.costing = block = UnitModelCostingBlock(
             flowsheet_costing_block=self.costing, costing_method=method, costing_method_arguments=arguments
         )
-        if unit.costing.component("capital_cost") is None:
-            self._notes.append(f"{label}: it is {unit.costing.basis}.")
-        else:
-            self._items[label] = unit.costing
+        self._labels[block] = label
+        if purchased:
+            block.purchased = True
+        if block.component("capital_cost") is None and isinstance(getattr(block, "basis", None), str):
+            self._notes.append(f"{label}: it is {block.basis}.")
+
+    def _label(self, block: Any) -> str:
+        """As given to `add_item`, or else the unit's name in the plant."""
+        name = block.unit_model.name.removeprefix(f"{self.costing.parent_block().name}.")
+        return str(self._labels.get(block, name))
 
     def demand(self, carrier: str) -> HourlyDemand:
         """The demand for "power" or "heat": from the file, else the flat value, else the synthetic year."""
@@ -132,12 +151,18 @@ class PlantEconomics:
 
     def daily_cost(self, purchase: str) -> float:
         """GBP spent on a purchase in a day of running."""
-        return float(value(self.costing.purchases[purchase] / self.costing.operating_days))
+        return self.price_level * float(value(self.costing.purchases[purchase] / self.costing.operating_days))
+
+    def project(self) -> Project:
+        """The investment at the current values, in the money of the results."""
+        project: Project = self.costing.project()
+        level, amounts = self.price_level, ("capital", "revenue", "operating_cost")
+        return replace(project, **{name: level * getattr(project, name) for name in amounts})
 
     def project_with(self, revenue: float, purchases: float) -> Project:
         """The same investment and maintenance, with another year's sales and purchases."""
-        project: Project = self.costing.project()
-        standing = project.operating_cost - sum(value(cost) for cost in self.costing.purchases.values())
+        project = self.project()
+        standing = project.operating_cost - self.price_level * value(sum(self.costing.purchases.values()))
         return replace(project, revenue=revenue, operating_cost=standing + purchases)
 
     def fuel_price(self) -> Any:
@@ -171,12 +196,18 @@ class PlantEconomics:
             if costing.component(name) is not None
         }
         outputs["annual_maintenance_cost"] = Output(costing.maintenance_cost, "GBP/year")
-        for ledger, kind in ((costing.purchases, "cost"), (costing.sales, "revenue")):
-            outputs |= {f"annual_{name}_{kind}": Output(sum_, "GBP/year") for name, sum_ in ledger.items()}
-        return {
-            name: Output(self.price_level * out.expression, out.unit) if "GBP" in out.unit else out
-            for name, out in outputs.items()
-        }
+        costs = [*costing.purchases.items(), *costing.flow_costs.items()]
+        if any(hasattr(block, "variable_operating_cost") for block in costing.costed_blocks()):
+            costs.append(("variable_operating", costing.variable_cost))
+        amounts = [(f"annual_{name}_cost", cost) for name, cost in costs]
+        amounts += [(f"annual_{name}_revenue", sale) for name, sale in costing.sales.items()]
+        for name, amount in amounts:
+            if name not in RESULT_UNITS:  # a total holds it already
+                # A purchase and a flow may share a name.
+                outputs[name] = Output(
+                    outputs[name].expression + amount if name in outputs else amount, "GBP/year"
+                )
+        return outputs
 
     def derived(self) -> dict[str, tuple[float | None, str]]:
         """The results that are found after the solve; None where one does not exist."""
@@ -200,33 +231,34 @@ class PlantEconomics:
 
     def tables(self) -> dict[str, Table]:
         """Capital by item, largest first, and the cash flow."""
-        total = sum(value(block.capital_cost) for block in self._items.values())
-        capital: list[list[Any]] = [
-            [label, self.price_level * value(block.capital_cost), value(block.capital_cost) / total]
-            for label, block in self._items.items()
-        ]
+        costs = [(self._label(block), value(cost)) for block, cost in self.costing.capital_by_item().items()]
+        total = sum(cost for _, cost in costs) or 1.0
+        capital: list[list[Any]] = [[label, self.price_level * cost, cost / total] for label, cost in costs]
         capital.sort(key=lambda row: -row[1])
         return {
             "capital": Table("Installed capital", [("item", ""), ("cost", "GBP"), ("share", "")], capital),
-            "cash_flow": self.cash_flow_table(self.costing.project()),
+            "cash_flow": self.cash_flow_table(self.project()),
         }
 
     def cash_flow_table(self, project: Project) -> Table:
         money = [(name, "GBP") for name in CashFlowYear._fields[1:]]
-        years = [
-            [year, *(self.price_level * amount for amount in amounts)]
-            for year, *amounts in project.cash_flow()
-        ]
+        years = [list(year) for year in project.cash_flow()]
         return Table("Cash flow, in each year's money", [("year", ""), *money], years)
 
     def warnings(self) -> list[str]:
         """Why any cost is doubtful."""
-        items = [text for label, block in self._items.items() for text in item_warnings(block, label)]
+        items = self.costing.warnings(self._labels)
         return [*items, *(self._wood_price_warnings() if self._prices_fuel_as_wood else [])]
 
     def notes(self) -> list[str]:
         """The basis of the figures."""
-        guesses = [
-            f"{label}: the price is {b.basis}." for label, b in self._items.items() if "guess" in b.basis
-        ]
-        return [*self._notes, *guesses]
+        notes = list(self._notes)
+        for block in self.costing.capital_by_item():
+            if is_ours(block):
+                notes += [f"{self._label(block)}: the price is {block.basis}."] * ("guess" in block.basis)
+            elif not hasattr(block, "purchased") and not hasattr(block, "cost_factor"):
+                notes.append(
+                    f"{self._label(block)}: its method's cost is taken as installed. "
+                    "If it is a purchase price, as SSLW's are, give add_item purchased=True."
+                )
+        return notes

@@ -6,7 +6,6 @@ from typing import Any
 from pyomo.environ import log, units, value
 
 from emberflow.costing import modules
-from emberflow.costing.currency import index_ratio
 from emberflow.data import read_data
 from emberflow.flowsheets.common.economics import PlantEconomics
 from emberflow.flowsheets.outputs import Output, pyomo_unit
@@ -56,7 +55,7 @@ class GasifierEngineEconomics(PlantEconomics):
         self.costing.cost_process()
 
     def outputs(self) -> dict[str, Output]:
-        specific = self.price_level * self.costing.capital_cost / self.fs.net_power
+        specific = self.costing.capital_cost / self.fs.net_power
         return super().outputs() | {"specific_capital_cost": Output(specific, "GBP/kW")}
 
     def warnings(self) -> list[str]:
@@ -107,18 +106,18 @@ class GasifierEngineEconomics(PlantEconomics):
                 self.add_item(label, unit, method)
 
     def _add_fixed_costs(self) -> None:
-        costing, items, shifts = self.costing, self._items.values(), self.inputs.finance.shifts
+        costing, items, shifts = self.costing, self.costing.costed_blocks(), self.inputs.finance.shifts
         year = costing.base_period
         if shifts:
             staff = sum(item.staff for item in items if item.component("staff") is not None)
             costing.pay("labour", shifts * staff * self._price("salary", "GBP") / year)
         else:
             self._notes.append("No labour is charged apart from O&M. Set finance.shifts to add it.")
-        capital = sum(item.capital_cost for item in items)
+        capital = sum(item.capital_cost for item in items if hasattr(item, "capital_cost"))
         costing.pay("overhead", self.spec["finance.overhead_fraction"] * capital / year)
         costing.pay("loader_fuel", self._price("loader_fuel", "GBP") / year)
-        if "Oxygen plant" in self._items:
-            costing.pay("oxygen_lease", self._items["Oxygen plant"].lease)
+        if self.fs.component("oxygen_plant") is not None:
+            costing.pay("oxygen_lease", self.fs.oxygen_plant.costing.lease)
 
     def _add_purchases(self) -> None:
         fs, costing, tariff = self.fs, self.costing, _DATA["effluent"]
@@ -154,11 +153,11 @@ class GasifierEngineEconomics(PlantEconomics):
         return units.convert(self.fs.heat_output, units.MW) / units.MW
 
     def _price(self, name: str, unit: str) -> Any:
-        """The user's price, else the source's, in the money of the costing block."""
+        """The user's price, else the source's, each in the money of its own year."""
         if getattr(self.inputs.prices, name) is None:
             return _source_price(_DATA["prices"][name], unit)
-        return self.spec[f"prices.{name}"] / self.price_level
+        return self.spec[f"prices.{name}"]
 
 
 def _source_price(amount: Any, unit: str) -> Any:
-    return amount * index_ratio(_SOURCE_YEAR) * pyomo_unit(unit)
+    return amount * pyomo_unit(unit, _SOURCE_YEAR)

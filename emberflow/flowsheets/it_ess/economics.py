@@ -16,8 +16,7 @@ class ItEssEconomics(PlantEconomics):
         super().__init__(fs, inputs, spec)
         costing = self.costing
         self.use_capital_costs()
-        per_area = costing.base_currency / units.m**2
-        spec.set(costing.equipment["lining"].cost, spec["costs.lining_price"] / per_area)
+        spec.set(costing.equipment["lining"].cost, spec["costs.lining_price"] * units.m**2)
 
         self.add_item("Fan", fs.fan, price=self.own_price("compressor"))
         self.add_item("Heater", fs.charge.heater, rating=fs.heater_rating, price=self.own_price("heater"))

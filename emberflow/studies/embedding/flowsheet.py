@@ -147,7 +147,7 @@ class PlantFlowsheetData(FlowsheetBlockData):
         return variable
 
     def output(self, name: str) -> Any:
-        """A result as a Pyomo expression, in the unit of `Result.results`."""
+        """A result as a Pyomo expression, in the unit of `Result.results`. Money is of the cost year."""
         if name not in self._outputs:
             if name not in self._plant.implicit_results():
                 raise unknown_result(name, dict.fromkeys([*self._outputs, *self._plant.implicit_results()]))
@@ -156,7 +156,7 @@ class PlantFlowsheetData(FlowsheetBlockData):
                     self._plant.estimate()
             self._outputs[name] = self._plant.implicit_output(name)
         output = self._outputs[name]
-        return output.in_unit() * pyomo_unit(output.unit)
+        return output.in_unit() * pyomo_unit(output.unit, self._plant.spec.cost_year)
 
     def impose_limits(self, relax: Iterable[str] = ()) -> Any:
         """Make the plant's limits the constraints `limits[name]`, but for the soft ones named in `relax`."""
