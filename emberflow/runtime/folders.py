@@ -48,7 +48,7 @@ class _Finder:
         if spec is not None:
             run = spec.loader.exec_module
             spec.loader.exec_module = lambda module: importer(run, module)
-        return spec  # type: ignore[no-any-return]
+        return spec
 
 
 def _import_idaes(run: _Run, module: ModuleType) -> None:

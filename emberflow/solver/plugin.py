@@ -7,6 +7,7 @@ from typing import Any, Self
 
 from pyomo.common.collections import Bunch
 from pyomo.common.config import ConfigDict, ConfigValue
+from pyomo.contrib.solver.common.config import TextIO_or_Logger
 from pyomo.contrib.solver.common.util import NoOptimalSolutionError
 from pyomo.contrib.solver.solvers.ipopt import IpoptConfig
 from pyomo.opt import ProblemFormat, ResultsFormat, SolverFactory
@@ -76,6 +77,14 @@ class EmbeddedIpopt:
                 given = as_mapping(given[nested.pop()])
         self.options.update({name: item for name, item in given.items() if item is not None})
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Pyomo's configuration cannot be pickled, nor can a stream."""
+        settings = {name: self.config[name] for name in _SETTINGS} | {"tee": bool(self.config.tee)}
+        return {**settings, "options": dict(self.options), "writer_config": self.config.writer_config.value()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        EmbeddedIpopt.__init__(self, **state)
+
     def __enter__(self) -> Self:
         return self
 
@@ -136,9 +145,10 @@ class EmbeddedIpopt:
     def solve(
         self,
         model: Any,
-        *,
         tee: Any = None,
         load_solutions: bool | None = None,
+        logfile: Any = None,
+        *,
         options: Mapping[str, Any] | str | None = None,
         solver_options: Mapping[str, Any] | str | None = None,
         options_string: str = "",
@@ -147,7 +157,6 @@ class EmbeddedIpopt:
         raise_exception_on_nonoptimal_result: bool | None = None,
         writer_config: Mapping[str, Any] | None = None,
         suffixes: Sequence[str] | None = None,
-        logfile: Any = None,
         select: int | None = 0,
         **keywords: Any,
     ) -> Any:
@@ -166,7 +175,7 @@ class EmbeddedIpopt:
             chosen |= portable_options(as_mapping(given))
         limit = setting("time_limit", time_limit if timelimit is None else timelimit)
         writer = as_mapping(self.config.writer_config) | keywords | as_mapping(writer_config)
-        call = PyomoCall(model, chosen, bool(setting("tee", tee)), limit and float(limit), logfile)
+        call = PyomoCall(model, chosen, _streams(setting("tee", tee)), limit and float(limit), logfile)
         problem, outcome, point = call.solve(presolve=bool(writer["linear_presolve"]))
         results = solver_results(model, problem, outcome, point, suffixes or ())
         if setting("raise_exception_on_nonoptimal_result", raise_exception_on_nonoptimal_result):
@@ -221,6 +230,10 @@ def embedded_ipopt() -> Iterator[None]:
 def _refuse_unknown(keywords: Mapping[str, Any]) -> None:
     if unknown := sorted(keywords.keys() - _IGNORED_KEYWORDS):
         raise TypeError(f"The embedded IPOPT does not take {', '.join(unknown)}.")
+
+
+def _streams(tee: Any) -> list[Any]:
+    return list(TextIO_or_Logger(bool(tee) if isinstance(tee, int) else tee))
 
 
 def _require_optimal(converged: bool, message: str) -> None:

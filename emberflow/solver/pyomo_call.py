@@ -1,6 +1,7 @@
 """The several runs of IPOPT behind one call from Pyomo, with one time limit and one log."""
 
 import math
+import sys
 import time
 from collections.abc import Mapping
 from pathlib import Path
@@ -20,12 +21,14 @@ _SHORTEST_TIME = 1e-9  # s; IPOPT refuses a limit of zero
 
 
 class PyomoCall:
-    """`options` are those of the library. The log goes to `logfile`, and to any `output_file` among them."""
+    """`options` are those of the library. The log goes to `tee`, `logfile` and any `output_file`."""
 
     def __init__(
-        self, model: Any, options: Mapping[str, Any], tee: bool, time_limit: float | None, logfile: Any
+        self, model: Any, options: Mapping[str, Any], tee: list[Any], time_limit: float | None, logfile: Any
     ) -> None:
-        self._model, self._options, self._tee = model, dict(options), tee
+        self._model, self._options = model, dict(options)
+        self._tee = any(stream is sys.stdout for stream in tee)  # IPOPT writes there as it goes
+        self._streams = [stream for stream in tee if stream is not sys.stdout]
         self._deadline = time.perf_counter() + (time_limit or math.inf)
         self._logs = [Path(name) for name in {logfile, self._options.pop("output_file", None)} if name]
         appends = self._options.pop("file_append", None) == "yes"
@@ -56,7 +59,7 @@ class PyomoCall:
         if warm:
             start = with_given_multipliers(self._model, problem, start)
         backend = EmbeddedBackend(problem, self._options, self._tee)
-        watched = self._logs or self._deadline < math.inf
+        watched = self._logs or self._streams or self._deadline < math.inf
         outcome, point = solve_problem(
             problem, _Watched(self, problem, backend) if watched else backend, problem.setting, start
         )
@@ -68,7 +71,7 @@ class PyomoCall:
         options = dict(self._options)
         if (left := self._deadline - time.perf_counter()) < math.inf:
             options["max_wall_time"] = max(min(left, options.get("max_wall_time", left)), _SHORTEST_TIME)
-        if not self._logs:
+        if not (self._logs or self._streams):
             return EmbeddedBackend(problem, options, self._tee).run(*arguments)
         with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
             path = Path(folder, "ipopt.log")
@@ -79,6 +82,8 @@ class PyomoCall:
         return attempt
 
     def _log(self, text: str) -> None:
+        for stream in self._streams:
+            stream.write(text)
         for path in self._logs:
             with path.open("a", encoding="utf-8") as file:
                 file.write(text)

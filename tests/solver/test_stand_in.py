@@ -1,5 +1,6 @@
 """Calls written for Pyomo's ipopt and ipopt_v2, and for IDAES's units, made with no executable."""
 
+import io
 import logging
 import math
 import pickle
@@ -70,6 +71,7 @@ def test_every_way_of_setting_an_option_takes_effect(factory, circle, tmp_path):
     solvers[2].config.solver_options["OF_max_iter"] = 1
     solvers[3].options = {"max_iter": 1}
     solvers[4].options["option_file_name"] = str(file)
+    solvers.append(pickle.loads(pickle.dumps(solvers[0])))
     for solver in (*solvers, factory(options={"max_iter": 1}), get_solver(options={"max_iter": 1})):
         assert ending(solver, circle) == STOPPED
         assert ending(solver, circle, options_string="max_iter=50") == OPTIMAL
@@ -148,6 +150,8 @@ def test_logs_hold_every_run_and_nothing_is_printed(circle, tmp_path, capfd):
     assert log.read_text().count("EXIT: Maximum Number of Iterations") >= 2
     EmbeddedIpopt().solve(circle, logfile=str(log))
     assert "EXIT: Optimal Solution Found" in log.read_text()
+    EmbeddedIpopt().solve(circle, [stream := io.StringIO()])
+    assert "Emberflow's check of the answer: optimal" in stream.getvalue()
     assert capfd.readouterr().out == ""
     with pytest.raises(InputError, match="log cannot be written"):
         EmbeddedIpopt().solve(circle, logfile=tmp_path / "absent" / "solver.log")
