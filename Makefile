@@ -1,14 +1,19 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+TESTS ?= -n 2
 
-.PHONY: demo test lint
+.PHONY: demo test test-floors lint
 
 demo: $(VENV)/.installed
 	$(BIN)/emberflow run hybrid-caes
 
 test: $(VENV)/.installed-test
-	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 -q
+	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -q $(TESTS)
+
+# The tests again, in an environment of their own with the oldest version of each dependency.
+test-floors:
+	$(MAKE) test VENV=$(VENV)-floors AT_FLOORS=yes
 
 lint: $(VENV)/.installed-test
 	$(BIN)/ruff check .
@@ -25,5 +30,7 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/pip
 	@touch $@
 
 $(VENV)/.installed-test: pyproject.toml | $(BIN)/pip
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[test]'
+	$(if $(AT_FLOORS),$(BIN)/python scripts/floors.py > $(VENV)/floors.txt)
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[test]' \
+		$(if $(AT_FLOORS),--constraint $(VENV)/floors.txt)
 	@touch $@ $(VENV)/.installed

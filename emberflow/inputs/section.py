@@ -32,7 +32,7 @@ def _attribute_names(section: Any) -> dict[str, str]:
 class Section(BaseModel):
     """Base of every table in a case file. Numbers passed to the constructor are in the fixed units."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", validate_by_name=True)
+    model_config = ConfigDict(frozen=True, extra="forbid", populate_by_name=True)
     STRUCTURAL: ClassVar[bool] = False
     """Whether its numbers shape the model, so that no solver can vary them."""
     _stated: dict[str, Any] = PrivateAttr(default_factory=dict)

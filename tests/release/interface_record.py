@@ -84,7 +84,8 @@ def signature_breaks(old, new):
             found.append(f"no longer takes {name} by name")
         if default and not new_default:
             found.append(f"now requires {name}")
-        elif default and not _keeps_default(*default, *new_default):
+        # None says that the function itself settles the value.
+        elif default and new_default != [None] and not _keeps_default(*default, *new_default):
             found.append(f"has {name}={new_default[0]!r} in place of {default[0]!r}")
     known = {parameter[0] for parameter in old}
     required = [name for name, kind, *default in new if not default and not kind.startswith("VAR_")]
