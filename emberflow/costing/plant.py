@@ -2,38 +2,31 @@
 
 import sys
 from dataclasses import fields, replace
-from typing import Any, ClassVar, TextIO
+from typing import Any, TextIO
 
-from idaes.core import FlowsheetCostingBlockData, declare_process_block_class
-from idaes.core.initialization import BlockTriangularizationInitializer
+from idaes.core import declare_process_block_class
 from idaes.core.scaling import set_scaling_factor
 from idaes.core.util.exceptions import ConfigurationError
-from idaes.models.costing.SSLW import SSLWCostingData
-from pyomo.common.collections import ComponentMap
 from pyomo.common.config import ConfigValue, In, PositiveInt
-from pyomo.core.base.units_container import UnitsError
-from pyomo.core.expr.numvalue import is_potentially_variable
 from pyomo.environ import Block, Constraint, Expression, Var, units, value
 
 from emberflow.costing import items
-from emberflow.costing.currency import BASE_YEAR, YEARS, exchange, money_unit
-from emberflow.costing.defaults import DEFAULT_METHODS
+from emberflow.costing.currency import BASE_YEAR, YEARS, money_unit
 from emberflow.costing.demand import HourlyDemand, daily_heat_taken, daily_power_taken
 from emberflow.costing.finance import Project
 from emberflow.costing.parameters import add_fixed, build_price_parameters
-from emberflow.costing.starting import CostBlockInitializer, compute_block, set_from_equation
+from emberflow.costing.starting import compute_block, set_from_equation
+from emberflow.costing.totals import ItemTotalsData
 from emberflow.data import read_data
 
 DAYS = 365
 ELECTRICITY_SALES = ("electricity", "export")
 TOTALS = ("aggregate_", "annual_", "capital_cost")
-# A flow type's price is called `<type>_cost`, and these names are the package's own.
-RESERVED_FLOWS = ("capital", "maintenance", "variable", "life_cycle", "operating", "annual_operating")
 PlantCosting: Any  # created by the decorator below
 
 
 @declare_process_block_class("PlantCosting")
-class PlantCostingData(FlowsheetCostingBlockData):
+class PlantCostingData(ItemTotalsData):
     """Costs and finance of a plant, in GBP of 2017.
 
     Attach a `UnitModelCostingBlock` to each unit, declare purchases and sales, then call `cost_process()`
@@ -41,7 +34,7 @@ class PlantCostingData(FlowsheetCostingBlockData):
     Items and prices may be in any currency and year.
     """
 
-    CONFIG = FlowsheetCostingBlockData.CONFIG()
+    CONFIG = ItemTotalsData.CONFIG()
     CONFIG.declare(
         "lifetime",
         ConfigValue(read_data("costs")["finance"]["lifetime"], PositiveInt, "Years of operation"),
@@ -68,7 +61,6 @@ class PlantCostingData(FlowsheetCostingBlockData):
         "cost_year", ConfigValue(BASE_YEAR, In(YEARS), "Year of `result_currency` and of `report`")
     )
 
-    unit_mapping: ClassVar[dict[Any, Any]] = SSLWCostingData.unit_mapping | DEFAULT_METHODS
     cost_by_size = staticmethod(items.cost_by_size)
 
     def build_global_params(self) -> None:
@@ -98,30 +90,6 @@ class PlantCostingData(FlowsheetCostingBlockData):
         self._defined: list[tuple[Any, Any]] = []
         self._purchases: dict[str, Any] = {}
         self._sales: dict[str, Any] = {}
-        self._counted = ComponentMap()  # each block that the totals hold, with its capital if it has any
-
-    def convert(self, amount: Any, to_units: Any) -> Any:
-        """Like `units.convert`, but at this package's `gbp_per_usd` and `gbp_per_eur`."""
-        return exchange(amount, to_units, self.component)
-
-    def register_flow_type(self, flow_type: str, cost: Any) -> None:
-        """As in IDAES, but a price that holds variables goes on following them."""
-        if flow_type in RESERVED_FLOWS:
-            raise ConfigurationError(
-                f"{self.name}: {flow_type!r} names a total. Call the flow something else."
-            )
-        if self.component(name := f"{flow_type}_cost") is None and is_potentially_variable(cost):
-            self.add_component(name, cost := Expression(expr=cost, doc=f"Price of {flow_type}"))
-        super().register_flow_type(flow_type, cost)
-
-    def cost_flow(self, flow_expr: Any, flow_type: str) -> None:
-        """Pay for a flow, which is a mean over a day on which the plant runs."""
-        self.check_open(flow_type)
-        super().cost_flow(flow_expr, flow_type)
-
-    def add_cost_factor(self, blk: Any, factor: str | None) -> None:
-        """For WaterTAP's methods. Their "TIC" and "TPEC" are both the installation factor."""
-        items.add_direct_cost(blk, self.installation_factor if factor in ("TIC", "TPEC") else 1.0)
 
     def buy(self, name: str, daily_amount: Any, price: Any) -> None:
         """Pay `price`, which may be negative, for an amount on each day that the plant runs."""
@@ -172,39 +140,6 @@ class PlantCostingData(FlowsheetCostingBlockData):
         yearly = units.kWh / self.base_period
         sold = self._define("annual_heat_sold", sold * self.operating_days, yearly, "Heat sold")
         self._book(self._sales, "heat", sold * price)
-
-    def aggregate_costs(self) -> None:
-        """IDAES's totals, at this package's exchange rates and with its factor on every item of capital."""
-        money, blocks = self.base_currency, self._registered_unit_costing
-        yearly = money / self.base_period
-        for block in blocks:
-            # IDAES's default has an absolute tolerance, which a large sum of money cannot meet.
-            if block.default_initializer is BlockTriangularizationInitializer:
-                block.default_initializer = CostBlockInitializer
-        self._counted = ComponentMap((block, self._capital_of(block)) for block in blocks)
-        totals = {"capital_cost": sum(self.capital_by_item().values())}
-        for kind in ("fixed_operating_cost", "variable_operating_cost"):
-            costs = [getattr(block, kind) for block in blocks if hasattr(block, kind)]
-            totals[kind] = sum(self._in_base(cost, yearly, cost.name) for cost in costs)
-        for flow, amounts in self._registered_flows.items():
-            for amount in amounts:
-                self._in_base(amount * self.component(f"{flow}_cost"), yearly, f"The cost of {flow!r}")
-        super().aggregate_costs()
-        for kind, total in totals.items():
-            self.component(f"aggregate_{kind}_constraint").set_value(
-                self.component(f"aggregate_{kind}") == total
-            )
-        for flow, cost in self.aggregate_flow_costs.items():
-            bill = self.component(f"aggregate_flow_{flow}") * self.component(f"{flow}_cost")
-            self.aggregate_flow_costs_constraint[flow].set_value(cost == self.convert(bill, yearly))
-
-    def costed_blocks(self) -> list[Any]:
-        """The units' costing blocks, in the order in which they were attached."""
-        return list(self._registered_unit_costing)
-
-    def capital_by_item(self) -> Any:
-        """For each costing block in the totals, its share of `capital_cost`, in `base_currency`."""
-        return ComponentMap((block, cost) for block, cost in self._counted.items() if cost is not None)
 
     def build_process_costs(self) -> None:
         """Yearly totals, and the present values that follow from them."""
@@ -298,20 +233,6 @@ class PlantCostingData(FlowsheetCostingBlockData):
             self._project, **{k: value(x) for k, x in amounts.items() if not isinstance(x, int | str)}
         )
 
-    def warnings(self, labels: Any = None) -> list[str]:
-        """Items outside their correlations' ranges or the totals, and vessels too weak for their pressure.
-
-        `labels` maps a costing block to what it is called; by default that is its unit's name.
-        """
-        doubts = []
-        for block in self._registered_unit_costing:
-            label = block.unit_model.name if labels is None else labels.get(block, block.unit_model.name)
-            if block not in self._counted and self.component("npv") is not None:
-                doubts.append(f"{label}: it was costed after cost_process(), so no total includes it.")
-            else:
-                doubts += items.item_warnings(block, label)
-        return doubts
-
     def report(self, ostream: TextIO | None = None) -> None:
         """Print capital by item and the figures of merit, in pounds of `cost_year`."""
         rows = [(block.unit_model.name, cost, "GBP") for block, cost in self.capital_by_item().items()]
@@ -331,38 +252,6 @@ class PlantCostingData(FlowsheetCostingBlockData):
         for name, amount, unit in rows:
             digits = 4 if unit == "GBP/kWh" else 0
             print(f"{name:<32}{level * value(amount):>16,.{digits}f} {unit}", file=out)
-
-    def check_open(self, name: str) -> None:
-        """Refuse to add `name` once the totals are built."""
-        if self.component("npv") is not None:
-            raise ConfigurationError(f"{self.name}: declare {name!r} before calling cost_process().")
-
-    def _get_costing_method_for(self, unit_model: Any) -> Any:
-        # A WaterTAP unit names its own method.
-        mapped = any(kind in self._costing_methods_map for kind in type(unit_model).__mro__)
-        method = getattr(unit_model, "default_costing_method", None)
-        if method is None or (mapped and method in DEFAULT_METHODS.values()):
-            return super()._get_costing_method_for(unit_model)
-        return method
-
-    def _capital_of(self, block: Any) -> Any:
-        if not hasattr(block, "capital_cost"):
-            return None
-        if items.is_ours(block):
-            return block.capital_cost
-        cost = self.capital_multiplier * self._in_base(
-            block.capital_cost, self.base_currency, block.capital_cost.name
-        )
-        return self.installation_factor * cost if getattr(block, "purchased", False) else cost
-
-    def _in_base(self, amount: Any, unit: Any, what: str) -> Any:
-        try:
-            return self.convert(amount, unit)
-        except UnitsError as error:
-            raise ConfigurationError(
-                f"{what} cannot be converted to {unit}. Give it units such as USD_2018 or EUR_2020, "
-                f"over a time if it is a running cost, or a currency defined from one of them. {error}"
-            ) from error
 
     def _define(self, name: str, expression: Any, unit: Any, doc: str) -> Any:
         """A Var equal to `expression`, so that the long sums appear in one equation only."""
