@@ -156,7 +156,7 @@ class Fuel(Section):
             old = type(self)(**earlier)
         except InputError:
             return {}
-        merged = {"moisture": old.moisture} | earlier | later
+        merged: dict[str, Any] = {"moisture": old.moisture} | earlier | later
         sample = merged.get("analysis_moisture")
         before = old._reported_basis()
         after = Basis(merged["basis"], merged["moisture"] if sample is None else sample, old.analysis.ash)
@@ -184,8 +184,9 @@ class Fuel(Section):
                 "fuel.hydrogen, fuel.oxygen). Remove either the name or the analysis."
             )
         heating = self._given(*HEATING_VALUES) or ({"hhv": library.from_dry("hhv", base.hhv)} if base else {})
+        figures: dict[str, Any] = inherited | given | heating
         try:
-            fuel = FuelAnalysis("", **(inherited | given | heating), basis=self.basis, moisture=moisture)
+            fuel = FuelAnalysis("", **figures, basis=self.basis, moisture=moisture)
         except InputError as error:
             kept = f" Figures not given are from {base.name}." if base else ""
             raise InputError(f"{error}{kept}") from None
