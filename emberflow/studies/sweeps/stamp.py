@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -36,8 +37,10 @@ def read_stamp(table: Path) -> dict[str, Any] | None:
     return stamp if isinstance(stamp, dict) and isinstance(stamp.get("facts"), dict) else None
 
 
-def differences(earlier: dict[str, Any], now: dict[str, Any]) -> list[str]:
-    old, new = earlier["facts"], now["facts"]
+def differences(earlier: dict[str, Any], now: dict[str, Any], unstated: Collection[str] = ()) -> list[str]:
+    """An input that the earlier stamp does not know is no difference, if it is among the `unstated`."""
+    old = earlier["facts"]
+    new = {key: fact for key, fact in now["facts"].items() if key in old or key not in unstated}
     if first := [key for key in ("plant", "the swept inputs") if old.get(key) != new[key]]:
         new = {first[0]: new[first[0]]}
     return [f"{key} was {old.get(key)} and is now {new[key]}" for key in new if old.get(key) != new[key]]

@@ -57,6 +57,7 @@ class SweepTable:
     def __init__(self, path: Path, job: Job, points: Points, overwrite: bool = False) -> None:
         self.path, self._points, self._stamp = path, points, stamp_of(job)
         inputs = job.case.inputs.flatten()
+        self._unstated = inputs.keys() - job.case.given
         self._leading = [*(heading(key, inputs[key].unit) for key in job.keys), "status", "message"]
         self._results: list[str] = []
         self._places: dict[tuple[Column, ...], list[int]] = {}
@@ -85,7 +86,7 @@ class SweepTable:
             )
         if overwrite or not has_rows:
             return False
-        if changed := differences(earlier, self._stamp):
+        if changed := differences(earlier, self._stamp, self._unstated):
             raise InputError(f"--out {path} holds a different study: {'; '.join(changed[:3])}. {_REMEDY}")
         if header[: len(self._leading)] != self._leading:
             raise InputError(f"--out {path}: its headings have been changed. {_REMEDY}")
