@@ -13,7 +13,7 @@ from emberflow.runtime.turns import my_turn
 from emberflow.solver.embedded import EmbeddedBackend
 from emberflow.solver.loading import load_point
 from emberflow.solver.outcome import SolveOutcome
-from emberflow.solver.problem import Point, Problem, Setting
+from emberflow.solver.problem import Point, Setting, compile_problem
 from emberflow.solver.strategy import solve_problem
 
 
@@ -71,7 +71,7 @@ class CompiledModel:
         parameters = list(parameters)
         _check_parameters(parameters)
         self._block = block
-        self._problem = Problem(block, parameters, list(outputs))
+        self._problem = compile_problem(block, parameters, list(outputs))
         self._backend = EmbeddedBackend(self._problem, options, tee)
         self._parameter_index = _index(parameters)
         self._variable_index = _index(self._problem.variables)
@@ -90,7 +90,7 @@ class CompiledModel:
 
         `parameters` gives every value in order, or some of them in a `ComponentMap`. `bounds` holds
         `(var, lower, upper)`, with None for no bound. Whatever is not given is as it was when compiled.
-        Without `retry`, a quick attempt that fails is not followed by a careful one.
+        Without `retry`, no second attempt follows, either to mend a failure or to refine an optimum.
         """
         problem = self._problem
         setting = self._setting(parameters, bounds)

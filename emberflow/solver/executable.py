@@ -6,6 +6,7 @@ import re
 import subprocess
 import tempfile
 from collections.abc import Iterable, Mapping
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -20,13 +21,17 @@ from emberflow.errors import InputError, InstallError
 from emberflow.solver.discovery import REMEDY, Executable
 from emberflow.solver.outcome import SolveOutcome
 from emberflow.solver.problem import Point, Problem, Scales, Setting
-from emberflow.solver.strategy import Attempt, Mode, ipopt_options
+from emberflow.solver.strategy import Attempt, Mode, ipopt_options, verdict_without_solver
 
 # By the hundreds digit of the solve code in a .sol file.
 _TERMINATIONS = {0: "optimal", 1: "optimal", 2: "infeasible", 3: "unbounded", 4: "maxIterations"}
+# By the whole code: the limits of processor and wall time, and a step too small.
+_SPECIAL_TERMINATIONS = {401: "maxTimeLimit", 402: "maxTimeLimit", 500: "minStepLength"}
 _STARTING_VALUES = re.compile(r"^x\d+\n(?:\d+ \S+\n)*", re.MULTILINE)
 _OPTION_REFUSAL = re.compile(
-    r".*(OPTION_INVALID|not a valid|load options file|(invalid|unknown) (option|keyword)).*", re.IGNORECASE
+    r".*(OPTION_INVALID|not a valid|load options file|(invalid|unknown) (option|keyword)|Read Option"
+    r"|Tried to set Option|(solver|scaling) .*not available).*",
+    re.IGNORECASE,
 )
 
 
@@ -42,16 +47,27 @@ class ExecutableBackend:
 
     def run(self, mode: Mode, start: Point, setting: Setting, scales: Scales) -> Attempt:
         problem = self._problem
-        text, info = self._write(scales)
-        # The writer drops a variable whose linear terms cancel.
-        written = _places(problem.variables, info.variables)
+        try:
+            text, info = self._write(scales)
+        except InfeasibleConstraintException as error:
+            return Attempt(start, "infeasible", 0, str(error))
+        if not info.variables:
+            return Attempt(start, "other", 0, "Every variable cancels out.")
+        # The writer and the problem each drop some variables that cancel out, and not the same ones.
+        places = _places(problem.variables, info.variables)
+        shared = places >= 0
+        written = places[shared]
         rows = _places(problem.constraints, info.constraints)
-        guesses = enumerate((start.variables * scales.variables)[written].tolist())
-        segment = f"x{len(written)}\n" + "".join(f"{column} {guess!r}\n" for column, guess in guesses)
+        guesses = np.array([1.0 if var.value is None else var.value for var in info.variables], dtype=float)
+        guesses[shared] = (start.variables * scales.variables)[written]
+        segment = f"x{len(guesses)}\n" + "".join(
+            f"{k} {guess!r}\n" for k, guess in enumerate(guesses.tolist())
+        )
         text = _STARTING_VALUES.sub(segment, text, count=1)
         answer, iterations = _run(self._executable, text, ipopt_options(mode, self.options), self._tee)
         if not answer.primals:
-            return Attempt(start, "internalSolverError", iterations, _message(answer))
+            ending = _termination(answer).replace("optimal", "internalSolverError")
+            return Attempt(start, ending, iterations, _message(answer))
 
         unscale = problem.sense / scales.objective
         row_multipliers = np.zeros(len(problem.constraints))
@@ -60,9 +76,10 @@ class ExecutableBackend:
         bound_multipliers = np.zeros(len(problem.variables))
         for name in ("ipopt_zL_out", "ipopt_zU_out"):
             for column, number in answer.var_suffixes.get(name, {}).items():
-                bound_multipliers[written[column]] += number
+                if shared[column]:
+                    bound_multipliers[places[column]] += number
         variables = start.variables.copy()
-        variables[written] = np.array(answer.primals) / scales.variables[written]
+        variables[written] = np.array(answer.primals)[shared] / scales.variables[written]
         point = Point(variables, row_multipliers, unscale * scales.variables * bound_multipliers)
         return Attempt(point, _termination(answer), iterations, _message(answer))
 
@@ -88,6 +105,11 @@ def solve_as_written(
 ) -> SolveOutcome:
     """For a model with an ExternalFunction, which we cannot evaluate and so cannot scale or check."""
     note = "The model has an ExternalFunction, so only its own scaling factors and IPOPT's tolerances apply."
+    outline = Problem(block, outline=True)
+    unchecked = np.zeros(len(outline.constraints), dtype=bool)
+    verdict = verdict_without_solver(outline, outline.setting, outline.start, unchecked, strict=True)
+    if verdict and verdict.termination != "optimal":
+        return SolveOutcome(False, verdict.termination, executable.name, 0, notes=[verdict.message])
     text = io.StringIO()
     try:
         info = NLWriter().write(block, text, linear_presolve=False, scale_model=True)
@@ -139,21 +161,38 @@ def _run(
             with (folder / "model.sol").open(encoding="utf-8", errors="replace") as file:
                 answer = parse_asl_sol_file(file)
         except (OSError, ValueError, AssertionError, PyomoException) as error:
-            if refusal := _OPTION_REFUSAL.search(log):
-                raise InputError(f"{executable.name} refused an option: {refusal[0].strip()}") from error
+            _raise_if_option_refused(executable, options, log)
             said = " ".join(log.strip().splitlines()[-3:]) or "no message"
             raise InstallError(
                 f"The solver {executable.path} exited with status {process.returncode} "
                 f"and no readable solution ({said}). {REMEDY}"
             ) from error
+    if answer.solve_code >= 500:
+        _raise_if_option_refused(executable, options, log)
     count = re.search(r"Number of Iterations\.*: *(\d+)", log)
     return answer, int(count[1]) if count else None
 
 
+def _raise_if_option_refused(executable: Executable, options: Mapping[str, Any], log: str) -> None:
+    if not (refusal := _OPTION_REFUSAL.search(log)):
+        return
+    lines = [line.strip() for line in log.splitlines() if re.search("option|not available", line, re.I)]
+    # IPOPT names the option or, for a linear solver that it lacks, only the value.
+    for by_value in (False, True):
+        for line, (key, item) in product(lines, options.items()):
+            word = item if by_value else key
+            if isinstance(word, str) and re.search(rf"\b{re.escape(word)}\b", line, re.IGNORECASE * by_value):
+                said = line.removeprefix("Exception message: ")
+                raise InputError(f"{executable.name} refused the option {key} = {item}: {said}")
+    raise InputError(f"{executable.name} refused one of the options {dict(options)}: {refusal[0].strip()}")
+
+
 def _termination(answer: Any) -> str:
-    if answer.solve_code == 401:  # IPOPT's code for its time limit
+    usual = _TERMINATIONS.get(answer.solve_code // 100, "internalSolverError")
+    # Builds differ in their codes, so the message has the last word on which limit was reached.
+    if usual == "maxIterations" and "time" in answer.message.lower():
         return "maxTimeLimit"
-    return _TERMINATIONS.get(answer.solve_code // 100, "internalSolverError")
+    return _SPECIAL_TERMINATIONS.get(answer.solve_code, usual)
 
 
 def _message(answer: Any) -> str:
@@ -161,5 +200,6 @@ def _message(answer: Any) -> str:
 
 
 def _places(among: list[Any], components: list[Any]) -> np.ndarray:
+    """The place of each component, or -1."""
     place = {id(component): i for i, component in enumerate(among)}
-    return np.array([place[id(component)] for component in components], dtype=int)
+    return np.array([place.get(id(component), -1) for component in components], dtype=int)

@@ -5,6 +5,7 @@ lists, with constants folded and shared parts kept shared, and casadi is called 
 each depth.
 """
 
+import math
 import operator
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -28,7 +29,7 @@ _FUNCTIONS = (
 _OPERATIONS: dict[str, Callable[..., Any]] = {
     **{
         name: getattr(operator, name)
-        for name in ("add", "sub", "mul", "truediv", "pow", "neg", "lt", "le", "eq")
+        for name in ("add", "sub", "mul", "truediv", "pow", "neg", "lt", "le", "eq", "ne")
     },
     **{name: getattr(casadi, name) for name in _FUNCTIONS},
     "abs": casadi.fabs,
@@ -36,7 +37,6 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "if": lambda condition, branch: casadi.if_else(condition, branch, 0),
 }
 _BINARY = (
-    (numeric_expr.ProductExpression, "mul"),
     (numeric_expr.DivisionExpression, "truediv"),
     (numeric_expr.PowExpression, "pow"),
     (relational_expr.EqualityExpression, "eq"),
@@ -46,17 +46,37 @@ _BINARY = (
 class ExternalFunctionError(InputError):
     """The model calls compiled code that only an IPOPT executable can load."""
 
+    function = ""
+
+
+class _UndefinedError(ValueError):
+    """A constant has no real value."""
+
+
+def _fold(operation: Callable[..., Any], *constants: Any) -> float:
+    try:
+        return float(operation(*constants))
+    except (ValueError, TypeError, ArithmeticError) as error:
+        raise _UndefinedError(error) from error
+
 
 class Graph:
-    """Free Vars, and the fixed ones in `parameters`, stay symbolic: `columns` lists them as they are met."""
+    """Free Vars, and the fixed ones in `parameters`, stay symbolic: `columns` lists them as they are met.
 
-    def __init__(self, parameters: Sequence[Any] = ()) -> None:
+    An `outline` is right only in what depends on what, so it can also hold an ExternalFunction.
+    """
+
+    def __init__(self, parameters: Sequence[Any] = (), outline: bool = False) -> None:
         self.columns: list[Any] = []
+        self.fixed: list[Any] = []
+        """The fixed Vars that were read as constants."""
+        self._outline = outline
         self._column_nodes: list[int] = []
         self._depths: list[int] = []
         self._constants: dict[float, int] = {}
         self._steps: dict[tuple[int, str], list[tuple[int, ...]]] = defaultdict(list)
         self._known: dict[int, Term] = {}
+        self._undefined: dict[int, _UndefinedError] = {}
         self._kept: list[Any] = []  # so that no id is reused
         self._readers: dict[type, Callable[[Any], Term]] = {}
         self._parameters = {id(var) for var in parameters}
@@ -84,10 +104,16 @@ class Graph:
             return float(node)
         term = self._known.get(id(node))
         if term is None:
+            if id(node) in self._undefined:
+                raise self._undefined[id(node)]
             reader = self._readers.get(node.__class__)
             if reader is None:
                 reader = self._readers[node.__class__] = self._reader(node)
-            term = self._known[id(node)] = reader(node)
+            try:
+                term = self._known[id(node)] = reader(node)
+            except _UndefinedError as error:
+                self._undefined[id(node)] = error
+                raise
         return term
 
     def _reader(self, node: Any) -> Callable[[Any], Term]:
@@ -98,6 +124,8 @@ class Graph:
             return lambda named: read(named.arg(0))
         if isinstance(node, numeric_expr.SumExpression):
             return self._sum
+        if isinstance(node, numeric_expr.ProductExpression):
+            return self._product
         for kind, name in _BINARY:
             if isinstance(node, kind):
                 return lambda pair: self._binary(name, read(pair.arg(0)), read(pair.arg(1)))
@@ -109,12 +137,15 @@ class Graph:
             return self._choice
         if isinstance(node, relational_expr.InequalityExpression | relational_expr.RangedExpression):
             return self._comparison
+        if self._outline and isinstance(node, numeric_expr.ExternalFunctionExpression):
+            return self._stand_in
         return self._constant_only
 
     def _variable(self, var: Any) -> Term:
         if var.fixed and id(var) not in self._parameters:
-            if var.value is None:
+            if var.value is None or math.isnan(var.value):
                 raise ValueError(f"{var.name} is fixed but has no value")
+            self.fixed.append(var)
             return float(var.value)
         self.columns.append(var)
         self._column_nodes.append(len(self._depths))
@@ -136,10 +167,27 @@ class Graph:
             terms = [self._step("add", *pair) for pair in zip(terms[::2], terms[1::2], strict=False)] + odd
         return terms[0]
 
+    def _product(self, node: Any) -> Term:
+        """As for Pyomo's writer, zero times an undefined constant is zero: f log(f) for an absent species."""
+        left, right = node.args
+        try:
+            return self._binary("mul", self._read(left), self._read(right))
+        except _UndefinedError:
+            if self._is_zero(left) or self._is_zero(right):
+                return 0.0
+            raise
+
+    def _is_zero(self, node: Any) -> bool:
+        try:
+            term = self._read(node)
+        except _UndefinedError:
+            return False
+        return term.__class__ is float and term == 0
+
     def _binary(self, name: str, left: Term, right: Term) -> Term:
         if left.__class__ is float:
             if right.__class__ is float:
-                return float(_OPERATIONS[name](left, right))
+                return _fold(_OPERATIONS[name], left, right)
             if name == "mul":
                 left, right = right, left
             elif name == "truediv" and left == 0:
@@ -148,7 +196,7 @@ class Graph:
             if right == 1 and name in ("mul", "truediv", "pow"):
                 return left
             if right == 0 and name in ("mul", "truediv", "pow"):
-                return float(_OPERATIONS[name](1.0, 0.0))
+                return _fold(_OPERATIONS[name], 1.0, 0.0)
             if name == "mul" and right == -1:
                 return self._step("neg", left)
             if name == "pow" and right == 0.5:
@@ -158,7 +206,7 @@ class Graph:
     def _function(self, node: Any) -> Term:
         argument = self._read(node.arg(0))
         if argument.__class__ is float:
-            return float(node._apply_operation([argument]))
+            return _fold(node._apply_operation, [argument])
         if node.getname() not in _OPERATIONS:
             raise ValueError(f"the function {node.getname()} is not supported")
         return self._step(node.getname(), argument)
@@ -167,8 +215,9 @@ class Graph:
         condition = self._read(node.arg(0))
         if condition.__class__ is float:
             return self._read(node.arg(1 if condition else 2))
-        chosen = self._step("if", condition, self._read(node.arg(1)))
-        otherwise = self._step("if", self._step("sub", 1.0, condition), self._read(node.arg(2)))
+        # The condition may be a number, and then any but zero is true.
+        chosen = self._step("if", self._step("ne", condition, 0.0), self._read(node.arg(1)))
+        otherwise = self._step("if", self._step("eq", condition, 0.0), self._read(node.arg(2)))
         return self._step("add", chosen, otherwise)
 
     def _comparison(self, node: Any) -> Term:
@@ -178,15 +227,24 @@ class Graph:
             holds = self._binary("mul", holds, self._binary("lt" if is_strict else "le", low, high))
         return holds
 
+    def _stand_in(self, node: Any) -> Term:
+        term: Term = 1.0
+        for argument in node.args:
+            if not isinstance(argument, str) and (read := self._read(argument)).__class__ is int:
+                term = self._step("atan", self._step("add", term, read))
+        return term
+
     def _constant_only(self, node: Any) -> Term:
         numbers = [a for a in node.args if not isinstance(a, str)]
         if all(self._read(argument).__class__ is float for argument in numbers):
             return float(value(node))
         if isinstance(node, numeric_expr.ExternalFunctionExpression):
-            raise ExternalFunctionError(
+            error = ExternalFunctionError(
                 f"The embedded IPOPT cannot call an ExternalFunction ({node.getname()}). "
-                "Use an ipopt executable."
+                "Use an ipopt executable, with --solver ipopt."
             )
+            error.function = node.getname()
+            raise error
         raise ValueError(f"{type(node).__name__} is not supported")
 
     def _node(self, term: Term) -> int:

@@ -9,7 +9,7 @@ from scipy.sparse import csc_array
 from scipy.sparse.linalg import splu
 
 from emberflow.errors import InfeasibleError
-from emberflow.solver.problem import NumericFunction, Problem, sparse_jacobian
+from emberflow.solver.problem import NumericFunction, compile_problem, sparse_jacobian
 
 # All our own choices. Steps and residuals are scaled.
 _STEP_TOLERANCE, _RESIDUAL_TOLERANCE = 1e-10, 1e-9
@@ -30,9 +30,10 @@ class SquareSystem:
     """
 
     def __init__(self, block: Any, parameters: Sequence[Any], outputs: Sequence[Any]) -> None:
-        self._problem = problem = Problem(block, parameters, outputs)
+        self._problem = problem = compile_problem(block, parameters, outputs)
         live, size = problem.live, len(problem.variables)
         self.is_square = problem.objective is None and problem.n_equations == len(live) == size > 0
+        self.is_square = self.is_square and problem.structural_rank(np.ones(size, dtype=bool)) == size
         """If not, `solve` finds nothing, and the model needs IPOPT."""
         self._targets = problem.row_lower[live]
         self._residuals = NumericFunction(

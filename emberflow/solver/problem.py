@@ -13,6 +13,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, maximum_bipartite_matching
 
 from emberflow.errors import InputError
+from emberflow.solver.graph import ExternalFunctionError
 from emberflow.solver.translation import translate
 
 # Limits on automatic scaling up, so that a vanishing derivative does not magnify round-off.
@@ -54,11 +55,19 @@ class Problem:
     """Minimise `f(x, p)` subject to `row_lower <= g(x, p) <= row_upper` and bounds on `x`.
 
     Rows that hold no variable are kept from the solver, which would count them as equations: `live` lists
-    the others.
+    the others. An `outline` may hold an ExternalFunction, and has the right structure but not the values.
     """
 
-    def __init__(self, block: Any, parameters: Sequence[Any] = (), outputs: Sequence[Any] = ()) -> None:
-        model = translate(block, parameters, outputs)
+    def __init__(
+        self,
+        block: Any,
+        parameters: Sequence[Any] = (),
+        outputs: Sequence[Any] = (),
+        *,
+        outline: bool = False,
+    ) -> None:
+        model = translate(block, parameters, outputs, outline)
+        self.misfixed = model.misfixed
         self.parameters = list(parameters)
         self.constraints = model.constraints
         self.objective = model.objective
@@ -71,6 +80,9 @@ class Problem:
         self.variables = [
             var for var, is_used in zip(model.columns, used, strict=True) if is_used and not var.fixed
         ]
+        constrained = zip(model.columns[: model.n_constrained], used, strict=False)
+        self.vanished = [var for var, is_used in constrained if not (is_used or var.fixed)]
+        """Free variables that the constraints mention to no effect, as when a fixed zero multiplies them."""
         self.x = casadi.SX.sym("x", len(self.variables))
         self.p = casadi.SX.sym("p", len(self.parameters))
         # A free Var that only the outputs mention keeps its present value.
@@ -86,6 +98,8 @@ class Problem:
             np.array(index, dtype=int) for index in jacobian.sparsity().get_triplet()
         )
         self.live = np.unique(self.entry_rows)
+        self.equations = np.flatnonzero(self.row_lower == self.row_upper)
+        self._ranks: dict[bytes, int] = {}
         self.n_equations = int(np.sum(self.row_lower[self.live] == self.row_upper[self.live]))
         self._values = NumericFunction([self.x, self.p], [self.f, self.g, self.results])
         self.slopes = NumericFunction([self.x, self.p], [self.f, self.g, self.gradient, jacobian])
@@ -98,7 +112,7 @@ class Problem:
         self.start = self.point(_floats([var.value for var in self.variables], 0.0))
         # Unequal steps also move away from a pole in the difference of two variables.
         self._probe_steps = np.random.default_rng(0).uniform(*_PROBE_STEPS, len(self.variables))
-        self._read_scaling_factors()
+        self._read_scaling_factors(outline)
 
     def point(self, variables: np.ndarray) -> Point:
         """A point with no multipliers."""
@@ -106,6 +120,41 @@ class Problem:
 
     def degrees_of_freedom(self, setting: Setting) -> int:
         return int(np.sum(setting.lower < setting.upper)) - self.n_equations
+
+    @cached_property
+    def pattern(self) -> csr_array:
+        """Which variables each row holds."""
+        places = (self.entry_rows.astype(np.int32), self.entry_columns.astype(np.int32))
+        return csr_array(
+            (np.ones(len(self.entry_rows)), places), (len(self.constraints), len(self.variables))
+        )
+
+    def structural_rank(self, free: np.ndarray) -> int:
+        """How many of the variables marked `free` can each be given an equation of their own."""
+        if (key := free.tobytes()) not in self._ranks:
+            matched = maximum_bipartite_matching(self.pattern[self.equations][:, np.flatnonzero(free)])
+            self._ranks[key] = int(np.sum(matched >= 0))
+        return self._ranks[key]
+
+    @property
+    def has_aim(self) -> bool:
+        """Whether there is an objective that some variable moves."""
+        return bool(self._in_objective.any())
+
+    def beside(self, variables: np.ndarray, setting: Setting) -> np.ndarray:
+        """A point about 1 % of a scaled unit away in each variable."""
+        steps = self._probe_steps / self.variable_scales(variables)
+        return np.where(variables + steps > setting.upper, variables - steps, variables + steps)
+
+    def gentlest_slope(self, variables: np.ndarray, setting: Setting) -> float:
+        """The objective's least slope by a scaled variable that it holds; infinite if it holds none."""
+        # The slope beside the point counts too, since at an optimum that of any size of term can be zero.
+        here, nearby = (
+            _finite(self.slopes(at, setting.parameters)[2])
+            for at in (variables, self.beside(variables, setting))
+        )
+        slopes = np.maximum(here, nearby) / self.variable_scales(variables)
+        return float(np.min(slopes[(slopes > 0) & (setting.lower < setting.upper)], initial=np.inf))
 
     def evaluate(self, variables: np.ndarray, setting: Setting) -> tuple[float, np.ndarray]:
         """The objective, with the model's own sign, and the outputs."""
@@ -121,8 +170,7 @@ class Problem:
 
     def reached_rows(self, source: int, held: list[int], rows: list[int]) -> tuple[list[int], bool]:
         """Those of `rows` that, by the other rows, depend on `source`; and whether the objective does."""
-        shape = (len(self.constraints), len(self.variables))
-        pattern = csr_array((np.ones(len(self.entry_rows)), (self.entry_rows, self.entry_columns)), shape)
+        pattern, shape = self.pattern, self.pattern.shape
         equations, unknowns = np.setdiff1d(self.live, rows), np.setdiff1d(np.arange(shape[1]), held)
         solved_for = maximum_bipartite_matching(pattern[equations][:, unknowns], perm_type="column")
         equations, targets = equations[solved_for >= 0], unknowns[solved_for[solved_for >= 0]]
@@ -148,9 +196,9 @@ class Problem:
         variable_scales = self.variable_scales(variables)
         # Beside a pole, as for log(x) at 1e-12, the slope is so steep that any violation would look small.
         # So the gentler of it and a nearby slope counts.
-        steps = self._probe_steps / variable_scales
-        nearby = np.where(variables + steps > setting.upper, variables - steps, variables + steps)
-        _, _, nearby_gradient, nearby_entries = self.slopes(nearby, setting.parameters)
+        _, _, nearby_gradient, nearby_entries = self.slopes(
+            self.beside(variables, setting), setting.parameters
+        )
         gradient = np.fmin(np.abs(gradient), np.abs(nearby_gradient))
         entries = np.fmin(np.abs(entries), np.abs(nearby_entries))
         # A row is not scaled up beyond a violation of one: far from its root, its slope says little.
@@ -170,7 +218,7 @@ class Problem:
         slope = casadi.gradient(self.f - casadi.dot(multipliers, self.g), self.p)
         return NumericFunction([self.x, self.p, multipliers], [casadi.densify(slope)])
 
-    def _read_scaling_factors(self) -> None:
+    def _read_scaling_factors(self, outline: bool) -> None:
         finder = SuffixFinder("scaling_factor")
 
         def factor(component: Any) -> float:
@@ -186,10 +234,24 @@ class Problem:
         self._variable_factors = np.array([factor(var) for var in self.variables], dtype=float)
         self._row_factors = np.array([factor(row) for row in self.constraints], dtype=float)
         self._objective_factor = np.array([factor(self.objective)], dtype=float)
+        if outline:
+            return
         # A row without variables has no slope to scale by, so the size of its sides serves.
         for row in np.setdiff1d(np.flatnonzero(np.isnan(self._row_factors)), self.live):
-            sides = [value(side, exception=False) for side in self.constraints[row].expr.args]
+            sides = [_value_or_none(side) for side in self.constraints[row].expr.args]
             self._row_factors[row] = 1 / np.max(_finite(_floats(sides, 0.0)), initial=1.0)
+
+
+def compile_problem(block: Any, parameters: Sequence[Any], outputs: Sequence[Any]) -> Problem:
+    """A problem for many solves in this process, for which an executable is no way round a refusal."""
+    try:
+        return Problem(block, parameters, outputs)
+    except ExternalFunctionError as error:
+        raise ExternalFunctionError(
+            f"The model calls an ExternalFunction ({error.function}), which cannot be compiled. Optimisation "
+            "and exact derivatives work on the compiled model, whichever solver is chosen. Write it "
+            "as a Pyomo expression, or use run, sweep or uncertainty with an ipopt executable.",
+        ) from error
 
 
 def sparse_jacobian(rows: Any, variables: Any) -> Any:
@@ -218,6 +280,14 @@ class NumericFunction:
             buffer.set_res(i, result.data)
         evaluate()
         return results
+
+
+def _value_or_none(expression: Any) -> float | None:
+    try:
+        number = value(expression, exception=False)
+    except ArithmeticError:
+        return None
+    return None if isinstance(number, complex) else number
 
 
 def _floats(values: list[Any], missing: float) -> np.ndarray:

@@ -39,25 +39,47 @@ def solve(
             raise
         outcome = solve_as_written(block, executable, options or {}, tee)
     else:
-        try:
-            backend = (
-                ExecutableBackend(problem, executable, options or {}, tee)
-                if executable
-                else EmbeddedBackend(problem, options, tee)
-            )
-            outcome = _solve_and_load(block, problem, backend)
-        except InstallError as fault:
-            if solver != "auto" or executable is None:
-                raise
-            faults.append(str(fault))
+        if executable is None:
             outcome = _solve_and_load(block, problem, EmbeddedBackend(problem, options, tee))
+        elif solver == "auto":
+            outcome = _solve_by_either(block, problem, executable, options or {}, tee)
+        else:
+            outcome = _solve_and_load(
+                block, problem, ExecutableBackend(problem, executable, options or {}, tee)
+            )
     outcome.notes[:0] = faults
     outcome.seconds = time.perf_counter() - began
     return outcome
 
 
+def _solve_by_either(
+    block: Any, problem: Problem, executable: Executable, options: Mapping[str, Any], tee: bool
+) -> SolveOutcome:
+    """By the executable or, if that does not converge, by the embedded IPOPT from the same start."""
+    first = None
+    try:
+        first = _solve_and_load(block, problem, ExecutableBackend(problem, executable, options, tee))
+        if first.converged:
+            return first
+        reason = f"{executable.name} ended with '{first.termination}', so the embedded IPOPT was used."
+    except (InstallError, InputError) as fault:
+        reason = str(fault)
+    try:
+        second = _solve_and_load(block, problem, EmbeddedBackend(problem, options, tee))
+    except InputError:  # options that only the executable has
+        if first is None:
+            raise
+        return first
+    if first is not None:
+        if not second.converged and second.notes == first.notes:  # a fault of the model, found by neither
+            return first
+        second.iterations = (first.iterations or 0) + (second.iterations or 0)
+    second.notes.insert(0, reason)
+    return second
+
+
 def _solve_and_load(block: Any, problem: Problem, backend: Backend) -> SolveOutcome:
-    outcome, point = solve_problem(problem, backend, problem.setting, problem.start)
+    outcome, point = solve_problem(problem, backend, problem.setting, problem.start, strict=True)
     if outcome.converged:
         load_point(block, problem, point)
     return outcome

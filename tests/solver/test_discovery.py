@@ -81,6 +81,51 @@ def test_idaes_ipopt_comes_first_unless_broken(circle, folders, pounce):
     assert str(second) in outcome.solver and "libgfortran" in outcome.notes[0]
 
 
+def stand_in(folder, log, message=None, code=None):
+    """An ipopt that prints `log` and, with a `code`, writes a solution file that holds no point."""
+    solution = f"{message}\n\nOptions\n3\n1\n1\n0\n2\n0\n2\n0\nobjno 0 {code}"
+    ending = f"echo '{solution}' > model.sol" if code else "exit 1"
+    version = '[ "$1" = --version ] && echo Ipopt 3.14.0 && exit'
+    return install(folder, f"#!/bin/sh\n{version}\necho '{log}'\n{ending}")
+
+
+@pytest.mark.parametrize(
+    ("message", "code", "termination"),
+    [
+        ("Maximum Wallclock Time Exceeded.", 402, "maxTimeLimit"),
+        ("MaximumWallTimeExceeded", 400, "maxTimeLimit"),
+        ("Maximum Number of Iterations Exceeded.", 400, "maxIterations"),
+        ("Unknown Error", 502, "internalSolverError"),
+    ],
+)
+def test_auto_falls_back_however_the_executable_ends(circle, folders, message, code, termination):
+    stand_in(folders[1], "", message, code)
+    assert solve(circle, "ipopt").termination == termination
+    outcome = solve(circle)
+    assert outcome.converged and outcome.solver.startswith("embedded") and termination in outcome.notes[0]
+    assert circle.x.value == pytest.approx(0.8)
+
+
+def test_failure_stands_if_only_the_executable_has_the_option(circle, folders):
+    stand_in(folders[1], "", "Maximum Number of Iterations Exceeded.", 400)
+    assert solve(circle, options={"linear_solver": "ma57"}).termination == "maxIterations"
+
+
+@pytest.mark.parametrize(
+    ("key", "item", "said", "code"),
+    [
+        ("nope", 1, 'Read Option: "nope". It is not a valid option.', None),
+        ("max_iter", 1.5, 'Expected integer value for option "max_iter"', None),
+        ("linear_solver", "ma57", "Selected linear solver MA57 not available.", 502),
+    ],
+)
+def test_refused_option_is_named(circle, folders, key, item, said, code):
+    log = f'Exception of type: OPTION_INVALID in file "IpOptionsList.cpp" at line 680:\n {said}'
+    stand_in(folders[1], log, "Unknown Error", code)
+    with pytest.raises(InputError, match=f"refused the option {key} = {item}"):
+        solve(circle, "ipopt", options={key: item})
+
+
 @pytest.mark.parametrize("name", ["gurobi", "IPOPT", ""])
 def test_unknown_name(circle, name):
     with pytest.raises(InputError, match="auto, embedded, ipopt"):

@@ -188,3 +188,22 @@ def test_options_reach_ipopt(circle, route):
 def test_bad_option_is_an_input_error(circle, route, options):
     with pytest.raises(InputError, match=next(iter(options))):
         solve(circle, route, options=options)
+
+
+def test_time_limit_is_reported_as_such(circle, route):
+    assert solve(circle, route, options={"max_wall_time": 1e-12}).termination == "maxTimeLimit"
+
+
+@pytest.mark.parametrize("term", [lambda z: z / z - 1, lambda z: z**2 - z**2, lambda z: pyo.sin(z - z)])
+def test_variable_that_cancels_out(circle, term, route):
+    circle.z = pyo.Var(initialize=3)
+    circle.on_line.set_value(circle.y + term(circle.z) == circle.slope * circle.x)
+    assert solve(circle, route).converged
+    assert circle.x.value == pytest.approx(0.8)
+
+
+@pytest.mark.parametrize(("bounds", "said"), [((0, 0.5), "above its upper"), ((1, None), "below its lower")])
+def test_variable_fixed_outside_its_bounds(circle, bounds, said, route):
+    circle.slope.bounds = bounds
+    outcome = solve(circle, route)
+    assert outcome.termination == "infeasible" and f"slope is fixed at 0.75, {said}" in outcome.notes[0]

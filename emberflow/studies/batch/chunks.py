@@ -29,6 +29,11 @@ class Job:
     optimize: Mapping[str, Any] | None = None
     token: str = field(default_factory=lambda: uuid4().hex)
 
+    @property
+    def fallback(self) -> str:
+        """The solver of a point that Newton's method misses."""
+        return "embedded" if self.solver == "auto" else self.solver
+
     @cached_property
     def continuous(self) -> list[str]:
         smooth = self.case.inputs.continuous_keys()

@@ -57,7 +57,7 @@ class Workers:
     def solve(self, case: Case, keys: Sequence[str], points: Any, names: Sequence[str]) -> Samples:
         count = len(points)
         found = Samples(np.full((count, len(names)), np.nan), np.ones(count, dtype=bool), [""] * count)
-        queue = ChunkQueue(Job(case, tuple(keys), self.fallback), Listed(tuple(keys), points))
+        queue = ChunkQueue(Job(case, tuple(keys), self.solver), Listed(tuple(keys), points))
         with (
             progress_bar(count, self.progress) as advance,
             closing(solved_rows(queue, self.jobs, self.scheduler)) as finished,

@@ -10,12 +10,15 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from emberflow.errors import EmberflowError, InfeasibleError, InputError
+from emberflow.solver.graph import ExternalFunctionError
 from emberflow.studies.batch.chunks import Chunk
 from emberflow.studies.batch.model import PlantModel, Reading, State
 from emberflow.studies.batch.points import Row
 from emberflow.studies.case import Case
 from emberflow.studies.optimization.study import optimize
 from emberflow.studies.own_plants.plant_type import PlantError
+from emberflow.studies.result import Quantity, Result
+from emberflow.studies.run import run
 from emberflow.studies.variations import with_values
 
 _MODELS_KEPT = 3
@@ -50,8 +53,12 @@ def chunk_rows(chunk: Chunk) -> Iterator[Row]:
 
 def _optimum(number: int, case: Case, chunk: Chunk) -> Row:
     request = dict(chunk.job.optimize or {})
-    result = optimize(replace(case, studies={}), **request, solver=chunk.job.solver)
+    result = optimize(replace(case, studies={}), **request, solver=chunk.job.fallback)
     found = {key: result.inputs[key] for key in (*request["vary"], *request["choose"])} | result.results
+    return _row(number, result, found)
+
+
+def _row(number: int, result: Result, found: Mapping[str, Quantity]) -> Row:
     columns = tuple((name, quantity.unit) for name, quantity in found.items())
     return Row(number, " ".join(result.warnings), columns, [quantity.value for quantity in found.values()])
 
@@ -85,8 +92,19 @@ class _ChunkSolver:
     def __init__(self, chunk: Chunk) -> None:
         self._chunk = chunk
         self._neighbours: dict[Hashable, _Neighbours] = {}
+        self._compiles = True
 
     def solve(self, number: int, case: Case) -> Row:
+        if self._compiles:
+            try:
+                return self._solve_compiled(number, case)
+            except ExternalFunctionError:
+                self._compiles = False
+        # Only an executable can call an ExternalFunction, so each point is then a run of its own.
+        result = run(case, solver=self._chunk.job.solver)
+        return _row(number, result, result.results)
+
+    def _solve_compiled(self, number: int, case: Case) -> Row:
         model, reading = self._solve(case, {})
         if changes := model.plant.better_structure(case.inputs):
             model, reading = self._solve(with_values(case, changes), changes)
@@ -143,7 +161,7 @@ class _ChunkSolver:
                 job.case, {**dict(zip(job.keys, self._chunk.anchor, strict=True)), **changes}
             )
             if anchor.plant.structure(anchor.inputs) == shape:
-                return PlantModel(anchor, job.continuous, job.solver)
+                return PlantModel(anchor, job.continuous, job.fallback)
         except (InputError, InfeasibleError):
             pass
-        return PlantModel(case, job.continuous, job.solver)
+        return PlantModel(case, job.continuous, job.fallback)

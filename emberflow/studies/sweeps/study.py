@@ -76,7 +76,7 @@ def plan_sweep(
         check_size(len(wanted), MOST_OPTIMISED_POINTS, "points to optimise")
         request = optimisation_arguments(case, wanted.keys, {} if optimize is True else optimize)
     check_workers(jobs, scheduler, solver)
-    job = Job(case, wanted.keys, "embedded" if solver == "auto" else solver, request)
+    job = Job(case, wanted.keys, solver, request)
     if request is not None:
         check_optimised_names(job, wanted)
     return Sweep(job, wanted, jobs, scheduler)
