@@ -104,3 +104,9 @@ def test_the_synthetic_year_has_the_published_total_and_an_evening_peak():
 def test_a_bad_shape_is_refused(shape):
     with pytest.raises(ValueError, match="demand shape"):
         HourlyDemand(shape, units.kW)
+
+
+@pytest.mark.parametrize(("carrier", "swing"), [("power", 0.15), ("heat", 0.7)])
+def test_the_synthetic_year_is_one_cosine_that_peaks_in_mid_january(carrier, swing):
+    days = HourlyDemand.synthetic(carrier, 1 * units.kW).shape.mean(axis=1)
+    assert days == pytest.approx(1 + swing * np.cos(2 * np.pi * (np.arange(365) - 15) / 365))

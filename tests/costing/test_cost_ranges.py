@@ -1,0 +1,76 @@
+"""A warning starts just outside each correlation's range. The ranges are assumed, so this only pins them."""
+
+from types import SimpleNamespace
+
+import pytest
+
+from emberflow.costing.combined_cycle import range_warnings
+from emberflow.costing.correlations import correlations
+from emberflow.data import read_data
+
+pytestmark = pytest.mark.unit
+
+RANGES = {
+    ("compressor", "expander", "electric_heater"): (50, 50e3),
+    ("exchanger", "published_exchanger", "water_heater"): (1, 1000),
+    ("dryer",): (50, 5000),
+    ("cleaning",): (0.9, 9),
+    ("published_cleaning",): (0.026, 2.6),
+    ("gasifier",): (170, 10e3),
+    ("engine", "gasifier_and_engine"): (25, 10e3),
+    ("syngas_store",): (100, 20e3),
+    ("tank",): (1, 500),
+    ("cavern",): (50e3, 1e6),
+    ("reception", "reception_with_burner"): (0.16, 0.66),
+    ("rotary_dryer",): (90, 500),
+    ("band_dryer",): (1, 70),
+    ("gasification_plant", "reverse_flow_surcharge"): (0.138, 0.56),
+    ("quench",): (0.1, 2.5),
+    ("gas_engine",): (600, 6000),
+    ("psa",): (0.005, 0.3),
+    ("vsa",): (0.05, 0.5),
+    ("grid_connection",): (400, 5000),
+}
+COMBINED_CYCLE = {
+    "gasifier": (0.1, 10),
+    "reception": (0.16, 15),
+    "grid_connection": (400, 100e3),
+    "steam_turbine": (5e3, 400e3),
+    "cooling_tower": (10e3, 600e3),
+    "feedwater_system": (3, 200),
+    "air_flow": (20, 300),
+    "pressure_ratio": (4, 25),
+    "firing_temperature": (900, 1550),
+    "steam_flow": (1, 100),
+    "blast_compressor": (149, 22_371),
+    "fired_heater": (2930, 99.6e3),
+    "condenser": (13.9, 1115),
+    "pump": (400, 100e3),
+    "motor": (1, 700),
+}
+
+
+def warns_at_the_ends(warning, low, high):
+    return [bool(warning(size)) for size in (0.999 * low, low, high, 1.001 * high)] == [
+        True,
+        False,
+        False,
+        True,
+    ]
+
+
+def test_the_correlations():
+    ranges = {name: ends for names, ends in RANGES.items() for name in names}
+    assert set(ranges) == {name for name, data in correlations().items() if data.range}
+    for name, ends in ranges.items():
+        assert warns_at_the_ends(
+            lambda size, name=name: correlations()[name].range_warning("Item", size), *ends
+        ), name
+
+
+def test_the_combined_cycle():
+    assert set(COMBINED_CYCLE) == set(read_data("bigcc_costs")["ranges"])
+    for name, ends in COMBINED_CYCLE.items():
+        assert warns_at_the_ends(
+            lambda size, name=name: range_warnings(SimpleNamespace(checks={name: size}), "Item"), *ends
+        ), name
