@@ -218,3 +218,53 @@ def test_the_dynamic_bed_follows_a_stock_heater_and_reverses_by_backward_euler()
     # The heat lies at the top, so the outlet jumps as the flow turns.
     assert unit.outlet.temperature[1.25].value > unit.outlet.temperature[1].value + 80
     assert 0 < value(unit.stored_energy[2]) < value(unit.stored_energy[1]) / 2
+
+
+def _reversed_bed(cells, elements, transfer_units=50):
+    """Charged from 420 K with gas at 620 K, then discharged upwards, each until the front is through."""
+    hours = 2 * CAPACITY / (FLOW * 30) / HOUR
+    m = dynamic(hours, cells=cells, film="given", upward=lambda t: t > hours / 2 + 1e-6)
+    discretise(m, m.fs.time, elements)
+    unit = m.fs.unit
+    _size(unit, 420)
+    feed_gas(unit.inlet, FLOW, 620, 2e5)
+    unit.heat_transfer_coefficient.fix(transfer_units * FLOW * 30 / SURFACE)
+    for t in m.fs.time:
+        unit.inlet.temperature[t].fix(420 if unit.profile.is_upward(t) else 620)
+    unit.initialize()
+    return unit
+
+
+def _overshoot(*phases):
+    """In K, beyond 420 and 620 K."""
+    fields = [field for phase in phases for field in (phase.temperature, phase.gas_temperature)]
+    return max(abs(v.value - 520) - 100 for field in fields for v in field.values())
+
+
+@pytest.mark.parametrize(("cells", "elements", "setting"), [(3, 20, "cells"), (10, 4, "time elements")])
+def test_a_bed_that_overshoots_names_the_setting_to_refine(cells, elements, setting):
+    unit = _reversed_bed(cells, elements)
+    assert _overshoot(unit.profile) > 2
+    assert any(f"error of the grid: raise the {setting} from" in text for text in unit.warnings())
+
+
+def test_a_fine_bed_stays_within_its_inlets_from_the_first_instant_and_does_not_warn():
+    unit = _reversed_bed(8, 16, transfer_units=40)
+    assert _overshoot(unit.profile) < 2
+    assert unit.warnings() == []
+
+
+@pytest.mark.parametrize("options", [{"cycle": "periodic"}, {"cycle": "first"}, {"media": "NaNO3-KNO3"}])
+def test_a_store_that_overshoots_warns(options):
+    unit = store(hours=12, **options).fs.unit
+    unit.initialize()
+    assert _overshoot(*unit.phases) > 2
+    assert any("error of the grid" in text for text in unit.warnings())
+
+
+def test_cooling_through_the_wall_is_no_overshoot():
+    unit = store(cells=5, time_elements=6, hours=1).fs.unit
+    unit.wall_loss.fix(20)
+    unit.initialize()
+    assert _overshoot(unit.charge) > 2
+    assert not [text for text in unit.warnings() if "error of the grid" in text]

@@ -10,11 +10,13 @@ from emberflow.property_packages.species import GAS_CONSTANT
 from emberflow.solver.evaluation import Evaluator
 from emberflow.solver.smooth import smooth_max
 from emberflow.unit_models.beds.correlations import FILMS
+from emberflow.unit_models.beds.overshoot import describe_overshoot
 from emberflow.unit_models.limits import Limit
 
 _GRAVITY = 9.80665  # m/s^2, standard
 _FEWEST_ACROSS = 10  # particles; a recalled rule of thumb for when the wall's looser packing matters
 _MOST_HELD_GAS = 0.05  # of the gas that passes; our own choice
+_AMPLE = 1.5  # of the default grid; our own choice
 _ENOUGH = 0.6  # of the default grid; our own choice
 
 
@@ -88,7 +90,26 @@ def bed_warnings(bed: Any, phases: list[Any]) -> list[str]:
         if "H2O" in phase.inlet_state(t).params.component_list
     ):
         warnings.append("The gas falls below its dew point, but condensation is left out.")
-    return warnings + _grid_warnings(bed, flowing, (coldest + hottest) / 2, value)
+    middle = (coldest + hottest) / 2
+    if overshoot := describe_overshoot(bed, phases, value):
+        warnings.append(
+            f"{overshoot} This is an error of the grid: {_refinement(bed, flowing, middle, value)}."
+        )
+    return warnings + _grid_warnings(bed, flowing, middle, value)
+
+
+def _refinement(bed: Any, flowing: list[Any], temperature: float, value: Evaluator) -> str:
+    """The setting that is furthest below the default grid, and the other too unless it is well above."""
+    melts = any(layer.medium.melts for layer in bed.layer.values())
+    grids = [needed_grid(*groups(phase, temperature, value), melts) for phase in flowing]
+    has = (bed.cell_count, len(flowing[0].setup.time.get_finite_elements()) - 1)
+    settings = sorted(
+        (count / needed, f"the {name} from {count} to {max(2 * count, needed)}")
+        for name, count, needed in zip(("cells", "time elements"), has, map(max, *grids, (0, 0)), strict=True)
+    )
+    return "raise " + " and ".join(
+        text for k, (share, text) in enumerate(settings) if not k or share < _AMPLE
+    )
 
 
 def _grid_warnings(bed: Any, flowing: list[Any], temperature: float, value: Evaluator) -> list[str]:

@@ -10,7 +10,7 @@ from emberflow.inputs.bed_grid import POINTS_PER_INTERVAL
 from emberflow.solver.evaluation import Evaluator
 from emberflow.unit_models.beds.correlations import GasFlow, internal_resistance
 from emberflow.unit_models.beds.quadrature import CELL_WEIGHTS, SHARES_UPSTREAM
-from emberflow.unit_models.starting_values import assign
+from emberflow.unit_models.starting_values import assign, solve_for
 
 _LONGEST = 1000 * 3600.0  # s to wait for an end condition
 _SHORTEST = 1.0  # s
@@ -164,6 +164,10 @@ class March:
 
         phase = self.phase
         _write(phase.gas_temperature, now.gas_temperature, t)
+        if t == self.times[0]:
+            for i, kelvin in enumerate(now.gas_temperature):
+                assign(phase.first_gas[i], float(kelvin))
+                solve_for(phase.gas_temperature[i, t], phase.first_gas_shown[i])
         _write(phase.heat, now.heat, t)
         _write(phase.heat_given, by_cell(now.heat).sum(axis=1).cumsum(), t)
         assign(phase.outlet_temperature[t], now.outlet_temperature)

@@ -11,7 +11,7 @@ from pyomo.environ import Constraint, Expression, RangeSet, Var, units
 from emberflow.inputs.bed_grid import POINTS_PER_INTERVAL
 from emberflow.property_packages.base import J_PER_KG
 from emberflow.property_packages.storage_media import MediumState
-from emberflow.solver.smooth import positive, smooth_max
+from emberflow.solver.smooth import positive, smooth_max, smooth_min
 from emberflow.unit_models.beds.correlations import (
     GasFlow,
     internal_resistance,
@@ -22,6 +22,7 @@ from emberflow.unit_models.beds.quadrature import CELL_WEIGHTS, SHARES_UPSTREAM,
 
 _TEMPERATURE_BOUNDS = (50.0, 4000.0)  # K; slack, because a high-order scheme overshoots a sharp front
 _TINY = 1e-9  # shows IDAES's diagnostics that a divisor or a root's argument is above zero
+_ROUNDING = 1e-2  # K
 _K, _W = units.K, units.W
 _SHARES, _WEIGHTS = SHARES_UPSTREAM.tolist(), CELL_WEIGHTS.tolist()
 
@@ -91,6 +92,7 @@ class BedPhaseData(BlockData):
         bed, time = self.parent_block(), self.setup.time
         self.cells = RangeSet(0, bed.cell_count - 1)
         self.gas_temperature = _temperature(self.points, time, doc="Temperature of the gas")
+        self.first_gas = _temperature(self.points, doc="The cells' own gas temperature at the first instant")
         self.outlet_temperature = _temperature(time, doc="Temperature of the gas as it leaves")
         self.heat = Var(self.points, time, initialize=0, units=units.W, doc="From the gas to a point")
         # Running sums, cell by cell, keep the Jacobian sparse.
@@ -131,6 +133,9 @@ class BedPhaseData(BlockData):
     def _cell_points(self, cell: int, t: float) -> list[int]:
         return [self._along_flow(cell * POINTS_PER_INTERVAL + k, t) for k in range(POINTS_PER_INTERVAL)]
 
+    def _cell_gas(self, i: int, t: float) -> Any:
+        return self.first_gas[i] if t == self.setup.time.first() else self.gas_temperature[i, t]
+
     def _law(self, i: int) -> Any:
         return self._laws[self.parent_block().points[i].layer]
 
@@ -169,14 +174,14 @@ class BedPhaseData(BlockData):
 
     def resistance(self, i: int, t: float) -> Any:
         """From the gas to the medium, in m^2 K/W."""
-        resistance = 1 / positive(self.gas(t).film_coefficient(self.gas_temperature[i, t] / _K), _TINY)
+        resistance = 1 / positive(self.gas(t).film_coefficient(self._cell_gas(i, t) / _K), _TINY)
         if not self.parent_block().has_inner_resistance:
             return resistance
         conductivity = positive(self.medium(i, self._outer, t).conductivity, _TINY)
         return resistance + internal_resistance(self._packing, conductivity, self._outer + 1)
 
     def _transfer(self, i: int, t: float) -> Any:
-        gap = (self.gas_temperature[i, t] - self.temperature[i, self._outer, t]) / _K
+        gap = (self._cell_gas(i, t) - self.temperature[i, self._outer, t]) / _K
         return self.heat[i, t] / _W * self.resistance(i, t) == self.surface[i] * gap
 
     def _cooling(self, temperature: Any, t: float) -> Any:
@@ -189,7 +194,7 @@ class BedPhaseData(BlockData):
         given = sum(share * self.heat[j, t] for share, j in shares)
         if cell:
             given = given + self.heat_given[cell - 1, t]
-        return self._cooling(self.gas_temperature[i, t], t) == given / _W
+        return self._cooling(self._cell_gas(i, t), t) == given / _W
 
     def _cell_balance(self, cell: int, t: float) -> Any:
         given = sum(self.heat[i, t] for i in self._cell_points(cell, t))
@@ -197,7 +202,7 @@ class BedPhaseData(BlockData):
 
     def _ergun(self, cell: int, t: float) -> Any:
         points = self._cell_points(cell, t)
-        mean = sum(w * self.gas_temperature[i, t] for w, i in zip(_WEIGHTS, points, strict=True)) / _K
+        mean = sum(w * self._cell_gas(i, t) for w, i in zip(_WEIGHTS, points, strict=True)) / _K
         lost = sum(self.length[i] for i in points) * self.gas(t).friction(self._packing, mean)
         return self.friction[cell, t] == (lost + self.friction[cell - 1, t] if cell else lost)
 
@@ -281,6 +286,7 @@ class BedPhaseData(BlockData):
             self.shells,
             rule=lambda b, i, r: b.enthalpy[i, r, start] == earlier.enthalpy[i, r, end],
         )
+        self._show_first_gas(None)
 
     def start_at(self, temperature: Any) -> None:
         """Begin at one temperature throughout."""
@@ -290,6 +296,27 @@ class BedPhaseData(BlockData):
         self.start = Constraint(
             self.points, self.shells, rule=lambda b, i, r: b.temperature[i, r, start] == temperature
         )
+        self._show_first_gas(temperature)
+
+    def _show_first_gas(self, uniform: Any) -> None:
+        """Gas that meets a `uniform` bed falls to its temperature more steeply than a cell can follow.
+
+        That instant has no weight in any balance, so its ripple is cut off where the true profile ends.
+        """
+        if self.setup.inlet is None:
+            return
+        start = self.setup.time.first()
+
+        def shown(b: Any, i: int) -> Any:
+            kelvin = b.first_gas[i] / _K
+            if uniform is not None:
+                ends = (b.inlet_state(start).temperature / _K, uniform / _K, _ROUNDING)
+                kelvin = smooth_max(kelvin, smooth_min(*ends), _ROUNDING)
+                kelvin = smooth_min(kelvin, smooth_max(*ends), _ROUNDING)
+            return b.gas_temperature[i, start] / _K == kelvin
+
+        self.del_component("first_gas_shown")
+        self.first_gas_shown = Constraint(self.points, rule=shown)
 
 
 def _temperature(*index: Any, doc: str) -> Any:
