@@ -40,6 +40,7 @@ class BandDryerData(HotAirDryerData):
 
     REPORTED = (*HotAirDryerData.REPORTED, "area", "drying_time", "spare_capacity")
     SIZING = ("spare_capacity",)
+    NON_NEGATIVE = ("solids_approach", "specific_power", "bed_loading", "air_flux", "area")
 
     def build(self) -> None:
         super().build()

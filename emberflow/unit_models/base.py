@@ -1,6 +1,8 @@
 """What every Emberflow unit shares: its Initializer, Scaler, ports and report."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
+from functools import wraps
 from typing import Any, ClassVar
 
 from idaes.core import ControlVolume0DBlock, UnitModelBlockData, useDefault
@@ -10,10 +12,14 @@ from idaes.core.util.model_statistics import degrees_of_freedom
 from idaes.core.util.tables import create_stream_table_dataframe
 from pyomo.common.config import ConfigBlock, ConfigValue, In
 from pyomo.core.base.var import VarData
-from pyomo.environ import Constraint, Var, units, value
+from pyomo.dae import ContinuousSet
+from pyomo.environ import Constraint, Var, units
 from pyomo.network import Port
 
 from emberflow.property_packages.gas import GasPropertiesData
+from emberflow.solver.evaluation import evaluate
+from emberflow.unit_models import physical_laws
+from emberflow.unit_models.cloning import make_rules_follow_clones
 from emberflow.unit_models.initializer import UnitInitializer
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.scaler import UnitScaler
@@ -91,7 +97,26 @@ def require_gases(unit: Any, option: str, names: tuple[str, ...]) -> None:
     """Refuse a package that is not our gas, or that lacks one of the species `names`."""
     package = unit._package(option)
     if not isinstance(package, GasPropertiesData) or not set(names) <= set(package.component_list):
-        raise ConfigurationError(f"{unit.name} needs GasProperties with {', '.join(names)} as its {option}.")
+        species = f" with {', '.join(names)}" if names else ""
+        raise ConfigurationError(f"{unit.name} needs GasProperties{species} as its {option}.")
+
+
+def _number_or_nan(expression: Any) -> float:
+    """A ratio may have no value before the unit is solved, which should not stop its report."""
+    try:
+        return float(evaluate(expression))
+    except (ArithmeticError, ValueError):
+        return math.nan
+
+
+def _clonable(build: Callable[[Any], None]) -> Callable[[Any], None]:
+    @wraps(build)
+    def build_clonable(unit: Any) -> None:
+        build(unit)
+        if isinstance(unit.flowsheet().time, ContinuousSet):
+            make_rules_follow_clones(unit)
+
+    return build_clonable
 
 
 class EmberflowUnit:
@@ -107,7 +132,19 @@ class EmberflowUnit:
     """The variables and expressions that `report()` shows."""
     SIZING: ClassVar[tuple[str, ...]] = ()
     """Variables that a user may fix in place of an inlet flow."""
+    SHARES: ClassVar[tuple[str, ...]] = ()
+    """Efficiencies and other variables that lie between 0 and 1."""
+    NON_NEGATIVE: ClassVar[tuple[str, ...]] = ()
+    """Sizes, coefficients and approaches."""
+    PRESSURE_CHANGES: ClassVar[tuple[str, ...]] = ()
+    """Outlet less inlet pressures that no work pays for, so that they cannot be positive."""
     has_starting_values = False
+
+    def __init_subclass__(cls: Any, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        # A unit that only extends a stock one inherits its `build` from outside this family.
+        if hasattr(cls, "build") and ("build" in vars(cls) or EmberflowUnit in cls.__bases__):
+            cls.build = _clonable(cls.build)
 
     def estimate(self: Any) -> None:
         """Work out starting values from the inlets and whatever is fixed, without a solver."""
@@ -156,6 +193,21 @@ class EmberflowUnit:
         """The conditions to check after a solve, or to impose on an optimisation."""
         return []
 
+    def laws(self, t: float = 0) -> list[Limit]:
+        """Conditions of physics for `breaches`. They are never imposed, so they may read present values."""
+        return []
+
+    def bad_settings(self) -> list[str]:
+        """What is impossible in the inlet flows and the fixed settings, before any solve."""
+        return physical_laws.broken_settings(self, fixed_only=True) + physical_laws.backward_flows(
+            self, inlets_only=True
+        )
+
+    def breaches(self) -> list[str]:
+        """How the solved unit breaks the laws of physics, if it does. Its `limits` are not repeated here."""
+        causes = physical_laws.broken_settings(self) + physical_laws.broken_laws(self)
+        return causes or physical_laws.backward_flows(self) or physical_laws.exergy_made(self)
+
     def warnings(self) -> list[str]:
         """Doubts about the solved unit that no limit expresses."""
         return []
@@ -167,6 +219,21 @@ class EmberflowUnit:
     def heat_source_temperature(self, t: float = 0) -> Any:
         """The temperature at which a negative `heat_loss` has to be supplied; None means ambient."""
         return None
+
+    def surroundings_temperature(self, t: float = 0) -> Any:
+        """The temperature of what takes the `heat_loss`; None means the package's dead state."""
+        return None
+
+    def balance_periods(self: Any) -> list[dict[float, float]]:
+        """The stretches of time over which the unit balances, as the seconds that each point stands for."""
+        return [{t: 1.0} for t in self.flowsheet().time]
+
+    def port_share(self, port: Any) -> Any:
+        """How long the port flows, over the time for which `heat_loss` holds."""
+        return 1.0
+
+    def port_states(self, t: float = 0) -> list[tuple[Any, Any]]:
+        return [(port, state_of(port, t)) for port in self.ports()]
 
     def accumulation(self) -> tuple[Any, Any]:
         """The energy and exergy, in J, that the unit gains over its whole run."""
@@ -196,7 +263,7 @@ class EmberflowUnit:
             kind = "vars" if member.is_variable_type() else "exprs"
             if kind == "exprs":
                 # IDAES's report cannot find the units of an expression that negates one.
-                member = value(member) * units.get_units(member)
+                member = _number_or_nan(member) * units.get_units(member)
             contents[kind][name.replace("_", " ").capitalize()] = member
         return contents
 
@@ -260,3 +327,9 @@ class CyclicUnitData(SteadyUnitData):
         """How long the port flows in each cycle."""
         charging = port.local_name == "inlet" or port.local_name.startswith("charge_")
         return self.charge_time if charging else self.discharge_time
+
+    def port_share(self, port: Any) -> Any:
+        return self.port_time(port) / self.charge_time
+
+    def balance_periods(self) -> list[dict[float, float]]:
+        return [{t: self.charge_time.value} for t in self.flowsheet().time]

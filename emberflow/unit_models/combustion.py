@@ -8,16 +8,34 @@ from emberflow.property_packages.base import fixed_var
 from emberflow.property_packages.species import ELEMENTS, GASES, oxygen_demand
 from emberflow.unit_models.base import SteadyUnitData, element_flow
 from emberflow.unit_models.limits import Limit
+from emberflow.unit_models.physical_laws import law, supply_law
 from emberflow.unit_models.starting_values import assign, resize_stream, solve_for
 
 _BURNT = ("H2", "CO", "CH4", "H2S")
 _CLOSING_SPECIES = {"C": "CO2", "H": "H2O", "S": "SO2", "N": "N2", "Ar": "Ar", "O": "O2"}
+_LEAST_SUCTION = 0.9  # fuel over exhaust pressure that an engine can still draw in; our own choice
+
+
+def engine_laws(engine: Any, t: float) -> list[Limit]:
+    """An engine neither compresses its fuel gas nor chills its exhaust."""
+    gas, air, exhaust = (
+        engine.syngas_inlet_state[t],
+        engine.air_inlet_state[t],
+        engine.exhaust_outlet_state[t],
+    )
+    coldest = min(gas.temperature.value, air.temperature.value)
+    return [
+        supply_law("syngas", gas, exhaust, _LEAST_SUCTION),
+        law("exhaust_temperature", exhaust.temperature, ">=", coldest, "K", "it would chill its exhaust"),
+    ]
 
 
 class CombustorData(SteadyUnitData):
     """A unit with the ports air_inlet and exhaust_outlet, whose `excess_air_ratio` can size the air."""
 
     SIZING: ClassVar[tuple[str, ...]] = ("excess_air_ratio",)
+    SHARES = ("efficiency",)
+    PRESSURE_CHANGES = ("deltaP",)
 
     def _add_combustion(self, fuels: list[Any], air: Any, exhaust: Any) -> None:
         """Add the material balances and the air ratio. The energy balance is the subclass's."""

@@ -31,6 +31,8 @@ class HotAirDryerData(SteadyUnitData):
         "electric_power",
         "heat_loss",
     )
+    SHARES = ("outlet_moisture", "loss_fraction")
+    NON_NEGATIVE = ("solids_approach", "fan_pressure")
 
     def build(self) -> None:
         super().build()

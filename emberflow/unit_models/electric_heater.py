@@ -23,6 +23,7 @@ class ElectricHeaterData(EmberflowUnit, HeaterData):
     del CONFIG["has_pressure_change"]
     CONFIG.declare("has_pressure_change", ConfigValue(True, In([True]), "By pressure_loss_fraction"))
     REPORTED = ("electric_power", "heat_duty", "efficiency", "pressure_loss_fraction")
+    SHARES = ("efficiency", "pressure_loss_fraction")
 
     def build(self) -> None:
         super().build()

@@ -7,7 +7,7 @@ from pyomo.environ import Constraint, Expression, Reference, units
 
 from emberflow.property_packages.species import GASES
 from emberflow.unit_models.base import in_watts, require_gases, steady_config
-from emberflow.unit_models.combustion import CombustorData
+from emberflow.unit_models.combustion import CombustorData, engine_laws
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import has_free_flow, resize_stream, settle_outlet, solve_for
 
@@ -32,6 +32,7 @@ class DualFuelEngineData(CombustorData):
         *("jacket_heat", "exhaust_temperature", "surface_loss_fraction"),
     )
     SIZING = ("excess_air_ratio", "syngas_fraction", "electric_power")
+    SHARES = ("efficiency", "jacket_fraction", "syngas_fraction")
 
     def build(self) -> None:
         super().build()
@@ -100,6 +101,9 @@ class DualFuelEngineData(CombustorData):
         if self.config.coolant_property_package is not None:
             solve_for(self.coolant.heat[t], self.cooling[t])
             settle_outlet(self.coolant, t)
+
+    def laws(self, t: float = 0) -> list[Limit]:
+        return engine_laws(self, t)
 
     def limits(self, t: float = 0) -> list[Limit]:
         air, share = self.excess_air_ratio[t], self.syngas_fraction[t]

@@ -8,6 +8,7 @@ from pyomo.environ import Constraint, Expression, Var, units, value
 from emberflow.property_packages.base import fixed_var
 from emberflow.unit_models.base import CyclicUnitData, enthalpy_flow, in_kelvin, steady_config
 from emberflow.unit_models.limits import Limit
+from emberflow.unit_models.physical_laws import dead_state_temperature, passive_laws
 from emberflow.unit_models.starting_values import assign, copy_state, settle_temperature, solve_for
 
 
@@ -15,6 +16,7 @@ class FluidStoreData(CyclicUnitData):
     """What enters while charging leaves while discharging, at the same pressure."""
 
     CONFIG = steady_config("property_package")
+    NON_NEGATIVE = ("charge_time", "discharge_time", "margin", "min_pressure")
 
     def build(self) -> None:
         super().build()
@@ -59,6 +61,11 @@ class FluidStoreData(CyclicUnitData):
                 assign(variable, variable.value * value(self.charge_time / self.discharge_time))
         settle_temperature(outlet, self.outlet_temperature[t])
         solve_for(self.volume, self.sizing[t])
+
+    def laws(self, t: float = 0) -> list[Limit]:
+        inlet = self.inlet_state[t]
+        entering, surroundings = in_kelvin(inlet.temperature), dead_state_temperature(inlet)
+        return passive_laws("stored_temperature", self._stored_temperature(t), entering, surroundings)
 
 
 @declare_process_block_class("AirStore")

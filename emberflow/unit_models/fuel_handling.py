@@ -7,6 +7,7 @@ from pyomo.environ import Constraint, Expression
 
 from emberflow.unit_models.base import SteadyUnitData, same_stream, steady_config
 from emberflow.unit_models.limits import Limit
+from emberflow.unit_models.physical_laws import dead_state_temperature, passive_laws
 from emberflow.unit_models.starting_values import copy_state, solve_for
 
 
@@ -30,6 +31,11 @@ class FuelStoreData(SteadyUnitData):
     def _estimate(self, t: float) -> None:
         copy_state(self.inlet_state[t], self.outlet_state[t])
 
+    def laws(self, t: float = 0) -> list[Limit]:
+        delivered, drawn = self.inlet_state[t], self.outlet_state[t]
+        surroundings = dead_state_temperature(delivered)
+        return passive_laws("outlet_temperature", drawn.temperature, delivered.temperature, surroundings)
+
 
 @declare_process_block_class("Screen")
 class ScreenData(SteadyUnitData):
@@ -37,6 +43,7 @@ class ScreenData(SteadyUnitData):
 
     CONFIG = steady_config("property_package")
     REPORTED = ("fines_fraction", "fines_flow")
+    SHARES = ("fines_fraction",)
 
     def build(self) -> None:
         super().build()

@@ -24,6 +24,7 @@ class GasCleaningData(SteadyUnitData):
 
     CONFIG = steady_config("property_package", "water_property_package")
     REPORTED: ClassVar[tuple[str, ...]] = ("heat_loss", "inlet_volume_flow", "condensate_flow")
+    PRESSURE_CHANGES = ("deltaP",)
 
     def build(self) -> None:
         super().build()

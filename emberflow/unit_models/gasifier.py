@@ -9,6 +9,7 @@ from emberflow.property_packages.base import fixed_var
 from emberflow.property_packages.species import ELEMENTS, GASES, oxygen_demand
 from emberflow.unit_models.base import SteadyUnitData, element_flow, require_gases, steady_config
 from emberflow.unit_models.limits import Limit
+from emberflow.unit_models.physical_laws import supply_law
 from emberflow.unit_models.starting_values import assign, has_free_flow, resize_stream, solve_for
 
 
@@ -27,6 +28,9 @@ class GasifierData(SteadyUnitData):
         *("carbon_conversion", "cold_gas_efficiency", "fuel_power"),
     )
     SIZING: ClassVar[tuple[str, ...]] = ("equivalence_ratio",)
+    SHARES = ("unconverted_carbon", "loss_share", "tar_yield")
+    NON_NEGATIVE = ("reactivity", "bed_volume_per_feed")
+    PRESSURE_CHANGES = ("deltaP",)
 
     def build(self) -> None:
         super().build()
@@ -122,6 +126,10 @@ class GasifierData(SteadyUnitData):
     def _estimate_reaction(self, t: float) -> None:
         """Starting values for the gas temperature, the char's carbon and the species that hold C, H and O."""
         raise NotImplementedError
+
+    def laws(self, t: float = 0) -> list[Limit]:
+        gas = self.gas_outlet_state[t]
+        return [supply_law("steam", self.steam_inlet_state[t], gas)] if self.config.has_steam else []
 
     def limits(self, t: float = 0) -> list[Limit]:
         gas = self.gas_outlet_state[t]

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from idaes.core import declare_process_block_class
+from idaes.core.util.units_of_measurement import report_quantity
+from pandas import DataFrame
 from pyomo.environ import Expression, units
 from pyomo.network import Port
 
@@ -19,6 +21,7 @@ class GridConnectionData(SteadyUnitData):
 
     CONFIG = steady_config()
     REPORTED = ("electricity", "parasitic_fraction", "net_power")
+    SHARES = ("parasitic_fraction",)
 
     def build(self) -> None:
         super().build()
@@ -44,7 +47,8 @@ class GridConnectionData(SteadyUnitData):
         self.power_inlet.fix()
 
     def _get_stream_table_contents(self, time_point: float = 0) -> Any:
-        return None
+        power = report_quantity(self.electricity[time_point])
+        return DataFrame({"Units": {"electricity": power.u}, "power_inlet": {"electricity": power.m}})
 
     def _estimate(self, t: float) -> None:
         solve_for(self.net_power[t], self.export[t])

@@ -56,6 +56,8 @@ class HeatExchangerData(SteadyUnitData):
         ConfigValue(default=False, domain=Bool, description="Add hot_side.deltaP and cold_side.deltaP"),
     )
     REPORTED = ("heat_duty", "effectiveness", "area", "heat_transfer_coefficient", "transfer_units")
+    NON_NEGATIVE = ("area", "heat_transfer_coefficient")
+    PRESSURE_CHANGES = ("hot_side.deltaP", "cold_side.deltaP")
 
     def build(self) -> None:
         super().build()

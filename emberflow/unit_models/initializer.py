@@ -66,6 +66,8 @@ class UnitInitializer(ModularInitializerBase):
             return super().initialize(model, *arguments, **keywords)
 
     def initialize_main_model(self, model: Any, **_: Any) -> Any:
+        if problems := model.bad_settings():
+            raise InitializationError(f"{model.name} cannot work: {' '.join(problems)}")
         for port in model.ports():
             states = next(port.iter_vars()).parent_block().parent_component()
             if "inlet" in port.local_name:
@@ -90,6 +92,8 @@ class UnitInitializer(ModularInitializerBase):
             outcome = self._solve(model)
         limits = [limit for time in model.flowsheet().time for limit in model.limits(time)]
         problems = [limit.describe() for limit in limits if limit.hard and limit.is_broken()]
+        if outcome.converged and not problems:
+            problems = model.breaches()
         if problems or not outcome.converged:
             if not outcome.converged:
                 problems = [

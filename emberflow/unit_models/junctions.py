@@ -1,18 +1,25 @@
 """Where gas enters a flowsheet, and where gas or water joins or divides."""
 
+from math import fsum
+from operator import mul
+from statistics import fmean
 from typing import Any
 
 from idaes.core import declare_process_block_class
 from idaes.models.unit_models.mixer import MixerData, MomentumMixingType
 from idaes.models.unit_models.separator import SeparatorData
-from pyomo.environ import Constraint, units
+from pyomo.environ import Constraint, Var, units
 
-from emberflow.property_packages.base import MOL_PER_S, fixed_var
+from emberflow.property_packages.base import MOL_PER_S, MaterialStateData, fixed_var
 from emberflow.property_packages.saturation import saturation_pressure
 from emberflow.property_packages.species import DRY_AIR
 from emberflow.solver.evaluation import evaluate
 from emberflow.unit_models.base import EmberflowUnit, SteadyUnitData, require_gases, steady_config
+from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import assign, copy_state, settle_temperature, solve_for
+
+_SHUT = 1e-6  # of a mixer's flow; the pressure of an inlet with far less than this does not matter
+_NO_FLOW = 1e-20  # keeps a dry mixer from giving 0/0
 
 
 @declare_process_block_class("AirIntake")
@@ -25,6 +32,8 @@ class AirIntakeData(SteadyUnitData):
 
     CONFIG = steady_config("property_package")
     REPORTED = ("dry_flow", "relative_humidity", "oxygen_fraction")
+    SHARES = ("relative_humidity", "oxygen_fraction")
+    NON_NEGATIVE = ("dry_flow",)
 
     def build(self) -> None:
         super().build()
@@ -51,9 +60,24 @@ class AirIntakeData(SteadyUnitData):
             solve_for(flow, self.composition[t, name])
 
 
+def _total_flow(state: Any) -> Any:
+    """Of a state of any package, without units."""
+    flow = sum(state.get_material_flow_terms(phase, name) for phase, name in state.phase_component_set)
+    return flow / units.get_units(flow)
+
+
+def _flow_variables(state: Any) -> list[Any]:
+    return [
+        v for v in state.component_data_objects(Var, descend_into=False) if v.local_name.startswith("flow")
+    ]
+
+
 @declare_process_block_class("GasMixer")
 class GasMixerData(EmberflowUnit, MixerData):
-    """IDAES's Mixer for streams of our gas package at one pressure, which is taken from the first inlet."""
+    """IDAES's Mixer, at the pressure of its first inlet. No other inlet that flows may be below that.
+
+    With IDAES's `momentum_mixing_type=MomentumMixingType.minimize` it takes the lowest inlet pressure.
+    """
 
     CONFIG = MixerData.CONFIG()
     CONFIG.get("momentum_mixing_type").set_default_value(MomentumMixingType.none)
@@ -61,9 +85,10 @@ class GasMixerData(EmberflowUnit, MixerData):
 
     def build(self) -> None:
         super().build()
-        self.common_pressure = Constraint(
-            self.flowsheet().time, rule=lambda b, t: b.mixed_state[t].pressure == b._inlets(t)[0].pressure
-        )
+        if self.config.momentum_mixing_type == MomentumMixingType.none:
+            self.common_pressure = Constraint(
+                self.flowsheet().time, rule=lambda b, t: b.mixed_state[t].pressure == b._inlets(t)[0].pressure
+            )
 
     def _inlets(self, t: float) -> list[Any]:
         return [self.component(f"{name}_state")[t] for name in self.create_inlet_list()]
@@ -71,23 +96,64 @@ class GasMixerData(EmberflowUnit, MixerData):
     def _estimate(self, t: float) -> None:
         inlets, mixed = self._inlets(t), self.mixed_state[t]
         copy_state(inlets[0], mixed)
+        if self.component("minimum_pressure") is not None:
+            for i in self.inlet_idx:
+                assign(self.minimum_pressure[t, i], min(evaluate(inlet.pressure) for inlet in inlets[:i]))
+            assign(mixed.pressure, self.minimum_pressure[t, len(inlets)])
+        if not isinstance(mixed, MaterialStateData):
+            self._estimate_stock_state(inlets, mixed)
+            return
         for flow, *parts in zip(mixed.flows(), *(inlet.flows() for inlet in inlets), strict=True):
             assign(flow, sum(map(evaluate, parts)))
         settle_temperature(mixed, self.enthalpy_mixing_equations[t])
 
+    @staticmethod
+    def _estimate_stock_state(inlets: list[Any], mixed: Any) -> None:
+        """Flows add up, and all else but the pressure starts at its mean by flow."""
+        flows = [evaluate(_total_flow(inlet)) for inlet in inlets]
+        for variable in mixed.component_data_objects(Var, descend_into=False):
+            parts = [getattr(inlet.find_component(variable.local_name), "value", None) for inlet in inlets]
+            if None in parts or variable is mixed.pressure:
+                continue
+            if variable.local_name.startswith("flow"):
+                assign(variable, fsum(parts))
+            elif sum(flows):
+                assign(variable, fsum(map(mul, parts, flows)) / sum(flows))
+
+    def limits(self, t: float = 0) -> list[Limit]:
+        if self.component("common_pressure") is None:
+            return []
+        names, inlets, mixed = self.create_inlet_list(), self._inlets(t), self.mixed_state[t]
+        trickle = (_SHUT * _total_flow(mixed)) ** 2 + _NO_FLOW**2
+        remedy = f"Connect the stream of lowest pressure to {names[0]}, or compress it."
+        limits = []
+        for name, inlet in zip(names[1:], inlets[1:], strict=True):
+            flow = _total_flow(inlet)
+            ratio = 1 + (inlet.pressure / mixed.pressure - 1) * flow**2 / (flow**2 + trickle)
+            weak = f"the pressure at {name} is below the outlet's, and a mixer cannot compress"
+            limits.append(Limit(f"{name}_pressure_ratio", ratio, ">=", 1, "", weak, True, remedy))
+        return limits
+
 
 @declare_process_block_class("GasSplitter")
 class GasSplitterData(EmberflowUnit, SeparatorData):
-    """IDAES's Separator on our gas package. Fix `split_fraction` for every outlet but the last."""
+    """IDAES's Separator. Fix `split_fraction` for every outlet but one."""
+
+    SHARES = ("split_fraction",)
 
     def _estimate(self, t: float) -> None:
-        names = self.create_outlet_list()
-        solve_for(self.split_fraction[t, names[-1]], self.sum_split_frac[t])
-        for name in names:
+        for index, equation in self.sum_split_frac.items():
+            when, *part = index if isinstance(index, tuple) else (index,)
+            shares = [self.split_fraction[when, name, *part] for name in self.create_outlet_list()]
+            if when == t and (free := [share for share in shares if not share.fixed]):
+                solve_for(free[-1], equation)
+        for name in self.create_outlet_list():
             outlet = self.component(f"{name}_state")[t]
             copy_state(self.mixed_state[t], outlet)
-            for flow in outlet.flows():
-                assign(flow, flow * self.split_fraction[t, name])
+            # One share, unless it splits by species or phase.
+            share = fmean(x.value for index, x in self.split_fraction.items() if index[:2] == (t, name))
+            for flow in _flow_variables(outlet):
+                assign(flow, (flow.value or 0.0) * share)
 
 
 @declare_process_block_class("WaterMixer")

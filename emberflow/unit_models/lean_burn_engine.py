@@ -16,7 +16,7 @@ from emberflow.property_packages.species import (
 )
 from emberflow.solver.evaluation import evaluate
 from emberflow.unit_models.base import in_watts, require_gases, steady_config
-from emberflow.unit_models.combustion import CombustorData
+from emberflow.unit_models.combustion import CombustorData, engine_laws
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import settle_outlet, solve_for
 
@@ -49,6 +49,7 @@ class LeanBurnEngineData(CombustorData):
         *("electric_power", "methane_power", "derating", "brake_efficiency", "excess_air_ratio"),
         *("intake_volume", "jacket_heat", "exhaust_temperature", "surface_loss_fraction"),
     )
+    SHARES = ("generator_efficiency", "jacket_recovery")
 
     def build(self) -> None:
         super().build()
@@ -143,6 +144,9 @@ class LeanBurnEngineData(CombustorData):
         if self.config.coolant_property_package is not None:
             solve_for(self.coolant.heat[t], self.cooling[t])
             settle_outlet(self.coolant, t)
+
+    def laws(self, t: float = 0) -> list[Limit]:
+        return engine_laws(self, t)
 
     def limits(self, t: float = 0) -> list[Limit]:
         overdrawn = "power, jacket heat and exhaust add up to more than the fuel holds"

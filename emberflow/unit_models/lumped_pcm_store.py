@@ -31,6 +31,8 @@ class LumpedPCMStoreData(CyclicUnitData):
         ConfigValue(default="KNO3-NaNO2", domain=library_medium, description="Library name or StorageMedium"),
     )
     REPORTED = ("stored_heat", "effectiveness", "return_fraction", "medium_mass", "volume", "melt_fraction")
+    SHARES = ("return_fraction",)
+    NON_NEGATIVE = ("charge_time", "discharge_time")
 
     def build(self) -> None:
         super().build()

@@ -32,6 +32,7 @@ class OxygenPlantData(SteadyUnitData):
     CONFIG = steady_config("property_package")
     CONFIG.declare("kind", ConfigValue(default="psa", domain=In(list(_POWER)), description="psa or vsa"))
     REPORTED = ("oxygen_flow", "purity", "recovery", "electric_power", "water_flow")
+    SHARES = ("purity", "recovery")
 
     def build(self) -> None:
         super().build()
@@ -49,8 +50,8 @@ class OxygenPlantData(SteadyUnitData):
             rule=lambda _, t: product[t].flow_mol_comp["O2"] * NORMAL_MOLAR_VOLUME * units.m**3 / units.mol,
             doc="Pure oxygen, at 0 C and 1 atm",
         )
-        self.electric_power, self.water_flow = Expression(time), Expression(time)
-        self.set_kind(self.config.kind)
+        self.electric_power = Expression(time, rule=lambda b, t: b._watts(t) * units.W)
+        self.water_flow = Expression(time, rule=lambda b, t: b._cooling_water(t))
         self.heat_loss = Expression(time, rule=lambda b, t: b.electric_power[t])
 
         @self.Constraint(time, air.component_list)
@@ -74,11 +75,16 @@ class OxygenPlantData(SteadyUnitData):
     def set_kind(self, kind: str) -> None:
         """Change the process, once the demand is known and before the unit is costed."""
         self.config.kind = kind
-        factor, exponent = _POWER[kind]
-        for t, flow in self.oxygen_flow.items():
-            watts = factor * positive(flow / _NORMAL_FLOW, 1e-9) ** exponent
-            self.electric_power[t] = watts * units.W
-            self.water_flow[t] = (_PSA_WATER * watts if kind == "psa" else _VSA_WATER) * KG_PER_S
+        for t in self.flowsheet().time:
+            self.electric_power[t] = self._watts(t) * units.W
+            self.water_flow[t] = self._cooling_water(t)
+
+    def _watts(self, t: float) -> Any:
+        factor, exponent = _POWER[self.config.kind]
+        return factor * positive(self.oxygen_flow[t] / _NORMAL_FLOW, 1e-9) ** exponent
+
+    def _cooling_water(self, t: float) -> Any:
+        return (_PSA_WATER * self._watts(t) if self.config.kind == "psa" else _VSA_WATER) * KG_PER_S
 
     def usual_kind(self) -> str:
         """The process that is sold for the present oxygen flow."""

@@ -9,6 +9,7 @@ from emberflow.property_packages.water import WATER_MOLAR_MASS
 from emberflow.solver.evaluation import evaluate
 from emberflow.unit_models.gas_cleaning import GasCleaningData
 from emberflow.unit_models.limits import Limit
+from emberflow.unit_models.physical_laws import supply_law
 from emberflow.unit_models.starting_values import assign, solve_for
 
 _LEAST_HUMIDITY = 0.2  # our own choice, which allows for rewarming the gas
@@ -53,6 +54,9 @@ class QuenchData(GasCleaningData):
         super()._estimate(t)
         assign(self.wet_gas_flow[t], self.normal_volume_flow[t])
         solve_for(self.outlet_water_fraction[t], self.humidity[t])
+
+    def laws(self, t: float = 0) -> list[Limit]:
+        return [supply_law("makeup", self.makeup_inlet_state[t], self.outlet_state[t])]
 
     def limits(self, t: float = 0) -> list[Limit]:
         humidity, heat = self.outlet_state[t].relative_humidity, self.heat_loss[t] / units.W / 1e3

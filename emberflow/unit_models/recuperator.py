@@ -10,6 +10,7 @@ from emberflow.property_packages.species import heat_capacity
 from emberflow.unit_models.base import SteadyUnitData, require_gases, steady_config
 from emberflow.unit_models.heat_exchanger import COEFFICIENT_UNIT
 from emberflow.unit_models.limits import Limit
+from emberflow.unit_models.physical_laws import law
 from emberflow.unit_models.starting_values import settle_outlet, solve_for
 
 _SWITCH_WIDTH = 5.0  # K; our own choice
@@ -26,6 +27,8 @@ class RecuperatorData(SteadyUnitData):
 
     CONFIG = steady_config("property_package")
     REPORTED = ("heat_duty", "effectiveness", "open_share", "area", "heat_transfer_coefficient")
+    SHARES = ("effectiveness", "pressure_loss_fraction")
+    NON_NEGATIVE = ("heat_transfer_coefficient",)
 
     def build(self) -> None:
         super().build()
@@ -71,6 +74,12 @@ class RecuperatorData(SteadyUnitData):
             solve_for(side.heat[t], heat[t])
             solve_for(side.deltaP[t], self.friction[t, side.local_name])
             settle_outlet(side, t)
+
+    def laws(self, t: float = 0) -> list[Limit]:
+        hot, cold = (side.properties_in[t].temperature.value for side in (self.hot_side, self.cold_side))
+        cooled = self.hot_side.properties_out[t].temperature
+        crossed = "the temperatures would cross, as its two gases differ, which needs a HeatExchanger"
+        return [law("hot_outlet_temperature", cooled, ">=", min(hot, cold), "K", crossed)]
 
     def limits(self, t: float = 0) -> list[Limit]:
         ratio = self.hot_side.properties_in[t].flow_mol / self.cold_side.properties_in[t].flow_mol

@@ -50,6 +50,7 @@ class RegeneratorData(HeatExchangerData):
     CONFIG = HeatExchangerData.CONFIG()
     CONFIG.declare("mode", ConfigValue(default="approach", domain=In(["approach", "packing"])))
     REPORTED = (*HeatExchangerData.REPORTED, "approach")  # type: ignore[assignment]
+    SHARES = ("void_fraction",)
 
     def build(self) -> None:
         super().build()
@@ -95,15 +96,15 @@ class RegeneratorData(HeatExchangerData):
         time, side = self.flowsheet().time, self.component(f"{name}_side")
         size = self.particle_diameter / units.m
         voids = self.void_fraction * math.pi / 4 * (self.bed_diameter / units.m) ** 2
-        groups = {}
-        for t in time:
+
+        def groups(t: float) -> tuple[Any, Any, Any]:
             gas = side.properties_in[t]
             flows = {j: flow * units.s / units.mol for j, flow in gas.flow_mol_comp.items()}
             kelvin = in_kelvin(gas.temperature + side.properties_out[t].temperature) / 2
             mass = gas.flow_mass * units.s / units.kg
             viscosity, conductivity = species.viscosity(flows, kelvin), species.conductivity(flows, kelvin)
             prandtl = species.heat_capacity(flows, kelvin) / mass * viscosity / conductivity
-            groups[t] = (mass / voids * size / viscosity, prandtl, conductivity / size * COEFFICIENT_UNIT)
+            return mass / voids * size / viscosity, prandtl, conductivity / size * COEFFICIENT_UNIT
 
         def define(label: str, doc: str, rule: Any, unit: Any = None, least: float = 1e-3) -> Any:
             # The mixture rules are long, so each result is a variable rather than repeated in the next.
@@ -117,13 +118,13 @@ class RegeneratorData(HeatExchangerData):
             return variable
 
         reynolds = define(
-            "reynolds", "On the speed in the voids", lambda t: groups[t][0], least=LEAST_REYNOLDS
+            "reynolds", "On the speed in the voids", lambda t: groups(t)[0], least=LEAST_REYNOLDS
         )
-        prandtl = define("prandtl", "Prandtl number", lambda t: groups[t][1], least=LEAST_PRANDTL)
+        prandtl = define("prandtl", "Prandtl number", lambda t: groups(t)[1], least=LEAST_PRANDTL)
         define(
             "film",
             "From the gas to the surface of a sphere",
-            lambda t: nusselt(reynolds[t], prandtl[t], self.void_fraction) * groups[t][2],
+            lambda t: nusselt(reynolds[t], prandtl[t], self.void_fraction) * groups(t)[2],
             COEFFICIENT_UNIT,
         )
 

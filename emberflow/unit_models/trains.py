@@ -19,6 +19,7 @@ from emberflow.unit_models.base import (
     steady_config,
 )
 from emberflow.unit_models.limits import Limit
+from emberflow.unit_models.physical_laws import coldest_law, dead_state_temperature
 from emberflow.unit_models.starting_values import (
     assign,
     copy_state,
@@ -54,6 +55,8 @@ class TrainData(SteadyUnitData):
     )
     REPORTED = ("pressure_ratio", "efficiency", "drive_efficiency", "shaft_power", "electric_power")
     COMPRESSES: ClassVar[bool]
+    SHARES = ("efficiency", "drive_efficiency")
+    NON_NEGATIVE = ("stage_weight",)
 
     def build(self) -> None:
         super().build()
@@ -151,6 +154,20 @@ class TrainData(SteadyUnitData):
 
     def electricity_in(self, t: float = 0) -> Any:
         return self.electric_power[t] if self.COMPRESSES else -self.electric_power[t]
+
+    def heat_source_temperature(self, t: float = 0) -> Any:
+        return self.interstage_temperature[t] if self.config.interstage == "temperature" else None
+
+    def laws(self, t: float = 0) -> list[Limit]:
+        if self.config.interstage == "ports":
+            return []
+        target, laws = in_kelvin(self.interstage_temperature[t]), []
+        for i in self.later_stages:
+            before = self.stage[i - 1].control_volume.properties_out[t]
+            entering, surroundings = in_kelvin(before.temperature), dead_state_temperature(before)
+            # A reheater has a source of heat, but an intercooler has only its surroundings.
+            laws.append(coldest_law("interstage_temperature", target, entering, surroundings))
+        return laws
 
     def _size_inlets(self, t: float) -> None:
         if self.has_starting_values or self.config.interstage != "ports":

@@ -22,6 +22,8 @@ class TrimCoolerData(EmberflowUnit, HeaterData):
     """Cools a stream to `coolant_temperature` plus `approach`. A colder stream passes unchanged."""
 
     REPORTED = ("coolant_temperature", "approach", "heat_loss", "area")
+    NON_NEGATIVE = ("approach", "heat_transfer_coefficient")
+    PRESSURE_CHANGES = ("deltaP",)
 
     def build(self) -> None:
         super().build()
@@ -56,6 +58,9 @@ class TrimCoolerData(EmberflowUnit, HeaterData):
         solve_for(volume.properties_out[t].pressure, volume.pressure_balance[t])
         settle_temperature(volume.properties_out[t], self.outlet_target[t])
         solve_for(volume.heat[t], volume.enthalpy_balances[t])
+
+    def surroundings_temperature(self, t: float = 0) -> Any:
+        return self.coolant_temperature[t]
 
     def limits(self, t: float = 0) -> list[Limit]:
         return dew_point_limits(self.control_volume.properties_out[t])

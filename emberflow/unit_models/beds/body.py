@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from math import pi
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from idaes.core.util.exceptions import ConfigurationError
 from pyomo.common.config import Bool, ConfigValue, In, PositiveInt
@@ -57,6 +57,15 @@ def with_bed_options(config: Any) -> Any:
 
 class BedBody:
     """Mixed into a unit. Points and layers are counted from the top, and shells from the centre."""
+
+    SHARES: ClassVar[tuple[str, ...]] = ("void_fraction", "pressure_loss_fraction")
+    NON_NEGATIVE: ClassVar[tuple[str, ...]] = (
+        *("diameter", "particle_diameter", "capsule_wall", "wall_loss", "heat_transfer_coefficient"),
+        *("time_scale", "charge_time", "discharge_time", "full_time", "empty_time"),
+    )
+
+    def surroundings_temperature(self: Any, t: float = 0) -> Any:
+        return self.ambient_temperature
 
     def _add_body(self: Any) -> None:
         require_gases(self, "property_package", ())

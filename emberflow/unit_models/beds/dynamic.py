@@ -14,6 +14,7 @@ from emberflow.unit_models.beds.body import BedBody, with_bed_options
 from emberflow.unit_models.beds.checks import bed_warnings, body_limits, phase_limits
 from emberflow.unit_models.beds.marching import March, end_state, estimate_cycle
 from emberflow.unit_models.beds.phase import BedPhase, PhaseSetup  # type: ignore[attr-defined]
+from emberflow.unit_models.beds.quadrature import CONSERVING_SCHEMES, time_weights
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import assign, copy_state, solve_for
 
@@ -82,6 +83,13 @@ class PackedBedData(BedBody, SteadyUnitData):
             assign(outlet.temperature, self.profile.outlet_temperature[t])
             solve_for(outlet.pressure, self.port_pressure[t])
         self.has_starting_values = True
+
+    def balance_periods(self) -> list[dict[float, float]]:
+        time = self.flowsheet().time
+        if time.get_discretization_info().get("scheme") not in CONSERVING_SCHEMES:
+            return []
+        seconds = self.time_scale.value * (time.last() - time.first())
+        return [{t: weight * seconds for t, weight in time_weights(time).items()}]
 
     def accumulation(self) -> tuple[Any, Any]:
         return self.profile.stored_energy(), self.profile.stored_exergy()

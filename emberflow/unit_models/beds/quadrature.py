@@ -13,6 +13,8 @@ from pyomo.environ import TransformationFactory
 
 from emberflow.inputs.bed_grid import POINTS_PER_INTERVAL
 
+CONSERVING_SCHEMES = ("LAGRANGE-RADAU", "BACKWARD Difference")
+
 
 def _lagrange(points: np.ndarray) -> list[Any]:
     if len(points) == 1:
@@ -53,7 +55,7 @@ def time_weights(time: Any) -> dict[float, float]:
     if not isinstance(time, ContinuousSet):
         return dict.fromkeys(points, 1 / len(points))
     scheme = time.get_discretization_info().get("scheme")
-    if scheme not in ("LAGRANGE-RADAU", "BACKWARD Difference"):
+    if scheme not in CONSERVING_SCHEMES:
         raise ConfigurationError(
             f"Discretise {time.name} by Radau collocation or backward differences; its scheme is {scheme}."
         )

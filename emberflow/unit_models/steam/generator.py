@@ -37,6 +37,9 @@ class SteamGeneratorData(SteadyUnitData):
     CONFIG = steady_config("property_package", "steam_property_package")
     CONFIG.declare("has_reheat", ConfigValue(default=False, domain=Bool, description="Add a reheater"))
     REPORTED = ("steam_flow", "steam_temperature", "pinch_difference", "heat_duty", "heat_loss")
+    SHARES = ("efficiency",)
+    NON_NEGATIVE = ("approach",)
+    PRESSURE_CHANGES = ("deltaP",)
 
     def build(self) -> None:
         super().build()

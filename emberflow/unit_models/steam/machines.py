@@ -22,6 +22,7 @@ class WaterMachine(EmberflowUnit):
 
     REPORTED = ("ratioP", "efficiency_isentropic", "electric_power")
     SIGN: ClassVar[int]
+    SHARES = ("efficiency_isentropic",)
 
     def _add_drive(self: Any) -> None:
         require_steam(self, "property_package")

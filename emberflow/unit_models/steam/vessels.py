@@ -63,6 +63,9 @@ class CondenserData(SaturatingData):
         steam.settle()
         start_state(self.outlet_state[t], steam.flow_mass, steam.pressure, self._boiling_enthalpy(steam))
 
+    def surroundings_temperature(self, t: float = 0) -> Any:
+        return self.coolant_temperature[t]
+
     def limits(self, t: float = 0) -> list[Limit]:
         approach = (self.temperature[t] - self.coolant_temperature[t]) / units.K
         drop = (self.inlet_state[t].enth_mass - self.outlet_state[t].enth_mass) / J_PER_KG / 1e3
