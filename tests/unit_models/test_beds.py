@@ -232,7 +232,7 @@ def _reversed_bed(cells, elements, transfer_units=50):
     for t in m.fs.time:
         unit.inlet.temperature[t].fix(420 if unit.profile.is_upward(t) else 620)
     unit.initialize()
-    return unit
+    return m, unit
 
 
 def _overshoot(*phases):
@@ -243,27 +243,28 @@ def _overshoot(*phases):
 
 @pytest.mark.parametrize(("cells", "elements", "setting"), [(3, 20, "cells"), (10, 4, "time elements")])
 def test_a_bed_that_overshoots_names_the_setting_to_refine(cells, elements, setting):
-    unit = _reversed_bed(cells, elements)
+    _model, unit = _reversed_bed(cells, elements)
     assert _overshoot(unit.profile) > 2
     assert any(f"error of the grid: raise the {setting} from" in text for text in unit.warnings())
 
 
 def test_a_fine_bed_stays_within_its_inlets_from_the_first_instant_and_does_not_warn():
-    unit = _reversed_bed(8, 16, transfer_units=40)
+    _model, unit = _reversed_bed(8, 16, transfer_units=40)
     assert _overshoot(unit.profile) < 2
     assert unit.warnings() == []
 
 
 @pytest.mark.parametrize("options", [{"cycle": "periodic"}, {"cycle": "first"}, {"media": "NaNO3-KNO3"}])
 def test_a_store_that_overshoots_warns(options):
-    unit = store(hours=12, **options).fs.unit
-    unit.initialize()
+    m = store(hours=12, **options)
+    unit = initialized(m)
     assert _overshoot(*unit.phases) > 2
     assert any("error of the grid" in text for text in unit.warnings())
 
 
 def test_cooling_through_the_wall_is_no_overshoot():
-    unit = store(cells=5, time_elements=6, hours=1).fs.unit
+    m = store(cells=5, time_elements=6, hours=1)
+    unit = m.fs.unit
     unit.wall_loss.fix(20)
     unit.initialize()
     assert _overshoot(unit.charge) > 2

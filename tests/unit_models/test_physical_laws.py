@@ -98,7 +98,8 @@ IMPOSSIBLE = [
     ("build", "name", "number", "cause"), IMPOSSIBLE, ids=[f"{row[1]}={row[2]}" for row in IMPOSSIBLE]
 )
 def test_an_impossible_unit_is_refused_by_name_and_cause(build, name, number, cause):
-    unit = build().fs.unit
+    m = build()
+    unit = m.fs.unit
     port, _, member = name.partition(".")
     if member and "let" in port:
         unit.component(port).vars[member.partition("[")[0]][(0, "N2") if "[" in member else 0].fix(number)
