@@ -34,7 +34,7 @@ class CombustorData(SteadyUnitData):
     """A unit with the ports air_inlet and exhaust_outlet, whose `excess_air_ratio` can size the air."""
 
     SIZING: ClassVar[tuple[str, ...]] = ("excess_air_ratio",)
-    SHARES = ("efficiency",)
+    SHARES: ClassVar[tuple[str, ...]] = ("efficiency",)
     PRESSURE_CHANGES = ("deltaP",)
 
     def _add_combustion(self, fuels: list[Any], air: Any, exhaust: Any) -> None:

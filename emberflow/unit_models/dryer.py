@@ -32,7 +32,7 @@ class HotAirDryerData(SteadyUnitData):
         "heat_loss",
     )
     SHARES = ("outlet_moisture", "loss_fraction")
-    NON_NEGATIVE = ("solids_approach", "fan_pressure")
+    NON_NEGATIVE: ClassVar[tuple[str, ...]] = ("solids_approach", "fan_pressure")
 
     def build(self) -> None:
         super().build()

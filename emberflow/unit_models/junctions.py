@@ -112,7 +112,8 @@ class GasMixerData(EmberflowUnit, MixerData):
         """Flows add up, and all else but the pressure starts at its mean by flow."""
         flows = [evaluate(_total_flow(inlet)) for inlet in inlets]
         for variable in mixed.component_data_objects(Var, descend_into=False):
-            parts = [getattr(inlet.find_component(variable.local_name), "value", None) for inlet in inlets]
+            twins = [inlet.find_component(variable.local_name) for inlet in inlets]
+            parts: list[Any] = [getattr(twin, "value", None) for twin in twins]
             if None in parts or variable is mixed.pressure:
                 continue
             if variable.local_name.startswith("flow"):

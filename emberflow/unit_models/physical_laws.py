@@ -48,7 +48,7 @@ def passive_laws(name: str, kelvin: Any, entering: Any, surroundings: float) -> 
 
 def broken_settings(unit: Any, fixed_only: bool = False) -> list[str]:
     """The unit's SHARES, NON_NEGATIVE and PRESSURE_CHANGES that lie outside their range."""
-    ranges = (
+    ranges: tuple[tuple[Any, Literal[">=", "<="], float, str], ...] = (
         (unit.SHARES, ">=", 0, "a share or an efficiency cannot be negative"),
         (unit.SHARES, "<=", 1, "a share or an efficiency cannot be above 1"),
         (unit.NON_NEGATIVE, ">=", 0, "a size, time, coefficient or approach cannot be negative"),
