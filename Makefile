@@ -2,6 +2,11 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 TESTS ?= -n 2
+ifdef AT_FLOORS
+TO_TEST := '.[test]' --constraint $(VENV)/floors.txt
+else
+TO_TEST := '.[lint,test]'
+endif
 
 .PHONY: demo test test-floors lint
 
@@ -31,6 +36,5 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/pip
 
 $(VENV)/.installed-test: pyproject.toml | $(BIN)/pip
 	$(if $(AT_FLOORS),$(BIN)/python scripts/floors.py > $(VENV)/floors.txt)
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[test]' \
-		$(if $(AT_FLOORS),--constraint $(VENV)/floors.txt)
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable $(TO_TEST)
 	@touch $@ $(VENV)/.installed
