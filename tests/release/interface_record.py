@@ -33,7 +33,7 @@ def describe(thing):
             facts["options"] = {name: _literal(field.default) for name, field in fields.items()}
         elif not facts["bases"]:
             facts["parameters"] = _parameters(thing)
-    elif inspect.isroutine(thing) and not inspect.ismethoddescriptor(thing):
+    elif inspect.isroutine(thing) and callable(thing):
         facts["parameters"] = _parameters(thing)
     elif isinstance(thing, Port):
         facts["members"] = sorted(thing.vars)

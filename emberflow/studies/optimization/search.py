@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from numpy.random import default_rng
 from scipy.stats.qmc import LatinHypercube
 
 from emberflow.errors import InfeasibleError
@@ -30,7 +31,7 @@ def starting_points(problem: DesignProblem) -> list[dict[str, float]]:
     own = {key: min(max(given[key].value, low), high) for key, (low, high) in ranges.items()}
     shares = [[corner] * len(ranges) for corner in _CORNERS]
     if count > 3:
-        shares += LatinHypercube(len(ranges), rng=0).random(count - 3).tolist()
+        shares += LatinHypercube(len(ranges), seed=default_rng(0)).random(count - 3).tolist()
     others = [
         {
             key: low + share * (high - low)

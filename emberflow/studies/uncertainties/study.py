@@ -46,7 +46,7 @@ def uncertainty_study(
     names = chosen_results(base, results, _RESULTS)
     if "npv" in base.results and "npv" not in names:
         names.append("npv")
-    shares = qmc.LatinHypercube(len(laws), rng=seed).random(count)
+    shares = qmc.LatinHypercube(len(laws), seed=np.random.default_rng(seed)).random(count)
     points = np.column_stack([law.quantiles(column) for law, column in zip(laws, shares.T, strict=True)])
     found = workers.solve(case, [law.key for law in laws], points, names)
     if found.failed.all():
