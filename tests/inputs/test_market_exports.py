@@ -297,6 +297,12 @@ def test_markets_in_different_zones_meet_at_the_same_instant(read):
     assert (aligned.values["price"][0] * 1000, aligned.values["wind"][0]) == pytest.approx((10.25, 11.25))
 
 
+def test_a_series_with_no_zone_beside_one_with_a_zone_gets_a_warning(read):
+    price = read(export("Elexon market index"), where="Market Index Data Provider Id=APXMIDP")
+    aligned = align({"price": price, "wind": read(export("renewables.ninja"), "wind")})
+    assert any("series.price.zone" in warning for warning in aligned.warnings)
+
+
 def july(header, cells="{}"):
     return header + "".join(f"\n{cells.format(f'2024-07-15 {hour:02}:00')},{hour + 2}" for hour in range(24))
 
@@ -313,6 +319,7 @@ def july(header, cells="{}"):
         (july("# All times are in Europe/Helsinki\ntime,p/kWh"), None, 3, ""),
         (july("Time zone:,EET/EEST\n\ntime,price [p/kWh]"), None, 3, ""),
         (july("Prices, West (est.), created 2024-08-01 10:00 UTC\ntime,p/kWh"), None, None, ""),
+        (july("time,temperature,p/kWh", "{},-10"), None, None, ""),
         (july("time,tz,p/kWh", "{},Asia/Tokyo"), None, 9, ""),
         (july("time,offset,p/kWh", "{},-04:00"), None, -4, ""),
         (july("time,p/kWh", "{} +0530"), None, 5.5, ""),
@@ -356,7 +363,7 @@ def test_short_steps_up_to_midnight_are_ends(read):
 def test_the_unpublished_rest_of_a_year_is_left_out(read):
     rows = [old_entsoe(s, "{},EUR," if s.value < 34 else "-,,") for s in steps(BERLIN, 3, 31)]
     series = read("\n".join([EXPORTS["old ENTSO-E prices"][0], *rows]))
-    assert (len(series.values), len(series.starts), "47 rows" in series.warnings[0]) == (24, 24, True)
+    assert (len(series.values), len(series.starts), "48 rows" in series.warnings[0]) == (24, 24, True)
 
 
 def test_a_turbine_of_one_kilowatt_gives_shares(read):
@@ -386,9 +393,13 @@ FAULTS = [
     ('"Name" holds "CAPITL", "WEST"', export("NYISO prices"), {"where": "Name=EAST"}),
     ('series.price.where is "WEST". Allowed', export("NYISO prices"), {"where": "WEST"}),
     ('has the unit "DKK", but', export("Energinet"), {**DANISH, "column": "SpotPriceDKK"}),
+    ('has the unit "dkk", but', july("time,spotpricedkk"), {"unit": "EUR/MWh"}),
     ('has the unit "PLN", but', SPRING.replace(",EUR,", ",PLN,"), {}),
     ('has the unit "NOK/MWh", but', july("# in NOK/MWh\ntime,price"), {"unit": "EUR/MWh"}),
     ('has the unit "kW", but', export("renewables.ninja"), {"kind": "wind", "unit": "MW"}),
+    ('holds "n/e"', july("time,Wind [MW],Solar [MW]", "{},n/e"), {"kind": "wind"}),
+    ("not clear which column", july("time,forecast,capacity", "{},5"), {"kind": "wind", "unit": "MW"}),
+    ('"p/kWh" is empty', "time,p/kWh\n2024-03-31 02:00,", {}),
     ("has no unit", july("Wind farm of 20 MW\ntime,wind"), {"kind": "wind"}),
     ("not clear which column", export("PJM"), {"unit": "$/MWh"}),
     ('series.price.zone is "Berlin". Allowed', SPRING, {"zone": "Berlin"}),

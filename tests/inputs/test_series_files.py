@@ -54,6 +54,7 @@ DATED_FORMS = {
     "remark after the unit": ISO.replace("price [GBP/MWh]", "Britain [£/MWh] original"),
     "month first": table("time,GBP/MWh", written("%m/%d/%Y %I:%M %p"), PRICES),
     "date and time": table("date,time,price £/MWh", written("%d/%m/%Y"), written("%H:%M"), PRICES),
+    "date and interval": table("date,time,GBP/MWh", written("%F"), written("%H:%M-%H:59"), PRICES),
     "intervals": table("MTU,GBP/MWh", written("%d.%m.%Y %H:%M - %d.%m.%Y %H:59"), PRICES),
     "ends": table("hour ending,GBP/MWh", moments(START + timedelta(hours=1)), PRICES),
     "unix": table("t,GBP/MWh", UNIX, PRICES),

@@ -8,16 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emberflow.errors import InputError
-from emberflow.inputs.user_tables.columns import Integers
-from emberflow.inputs.user_tables.matching import (
-    NO_ROW,
-    Match,
-    duration,
-    is_profile,
-    is_utc,
-    match_rows,
-    span_text,
-)
+from emberflow.inputs.user_tables.columns import Floats, Integers
+from emberflow.inputs.user_tables.matching import NO_ROW, Match, is_profile, match_rows, span_text
 from emberflow.inputs.user_tables.series import TimeSeries
 from emberflow.inputs.user_tables.timestamps import HOUR
 
@@ -32,7 +24,7 @@ class Aligned:
     `warnings` include those of the series.
     """
 
-    values: dict[str, NDArray[np.float64]]
+    values: dict[str, Floats]
     step: int
     starts: Integers
     dated: bool
@@ -45,7 +37,7 @@ def align(series: Mapping[str, TimeSeries]) -> Aligned:
     if not series:
         raise InputError("There are no series to align. Give at least one.")
     step = math.gcd(*(one.step for one in series.values()))
-    longest = max(map(duration, series.values()))
+    longest = max(one.duration for one in series.values())
     if longest // step > MAX_STEPS:
         finest = min(series.values(), key=lambda one: one.step)
         raise InputError(
@@ -61,7 +53,7 @@ def align(series: Mapping[str, TimeSeries]) -> Aligned:
 
     def rank(name: str) -> tuple[bool, bool, bool, int]:
         one = fine[name]
-        return not is_profile(one) or duration(one) == longest, one.dated, name == "price", duration(one)
+        return not is_profile(one) or one.duration == longest, one.dated, name == "price", one.duration
 
     leader = max(fine, key=rank)
     lead = fine[leader]
@@ -76,7 +68,7 @@ def align(series: Mapping[str, TimeSeries]) -> Aligned:
         warnings += [*match.warnings, *_cut_warnings(fine[name], lead, match, kept)]
         notes += match.notes
     # Times of day are the local ones if any series of the same period gives them.
-    local = [name for name in (leader, *fine) if matches[name].by_timestamp and not is_utc(fine[name])]
+    local = [name for name in (leader, *fine) if matches[name].by_timestamp and not fine[name].is_utc]
     clock = local[0] if local else leader
     starts = fine[clock].starts[matches[clock].rows[kept]]
     if lead.other_start is not None:
@@ -116,6 +108,6 @@ def _cut_warnings(one: TimeSeries, lead: TimeSeries, match: Match, kept: slice) 
         return []
     used = f"; the run covers {span_text(one.starts[rows], one)}" if match.by_timestamp else ""
     return [
-        f"{one.label}: {unused / HOUR:g} of its {duration(one) / HOUR:g} hours have no match in the other "
+        f"{one.label}: {unused / HOUR:g} of its {one.duration / HOUR:g} hours have no match in the other "
         f"series and are left out{used}."
     ]

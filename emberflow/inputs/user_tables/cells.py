@@ -65,7 +65,7 @@ def is_number(cell: Cell) -> bool:
 def _read_text(text: str, label: str) -> Grid:
     # Lines are blanked rather than dropped, to keep the row numbers.
     lines = ["" if _COMMENT.match(line) else line for line in text.split("\n")]
-    if declared := re.fullmatch(r'"?sep=(.)"?\W*', lines[0], re.IGNORECASE):
+    if declared := re.fullmatch(r'"?sep=([^"])"?\W*', lines[0], re.IGNORECASE):
         delimiter, lines[0] = declared[1], ""
     else:
         delimiter = _delimiter(list(islice(filter(str.strip, lines), _SAMPLE_LINES)))
@@ -90,12 +90,9 @@ def _delimiter(sample: list[str]) -> str:
     # Lines such as 12,5 are one number or two.
     first = numbers.index(True)
     counts = _counts_up([line.partition(",")[0] for line in unquoted[first:] if "," in line])
-    if not first:
-        return "," if counts else ""
-    header = unquoted[first - 1]
-    if "," in header and (counts or not _UNIT_AFTER_COMMA.fullmatch(header)):
-        return ","
-    return "," if counts and len(sample) > 24 else ""
+    if first and "," not in unquoted[first - 1]:
+        return "," if counts and len(sample) > 24 else ""
+    return "," if counts or (first and not _UNIT_AFTER_COMMA.fullmatch(unquoted[first - 1])) else ""
 
 
 def _counts_up(texts: list[str]) -> bool:
@@ -106,10 +103,8 @@ def _counts_up(texts: list[str]) -> bool:
 
 def _records(lines: list[str], delimiter: str, label: str) -> Iterator[tuple[int, Sequence[Cell]]]:
     start = 1
+    reader = csv.reader((f"{line}\n" for line in lines), delimiter=delimiter or "\x1f", skipinitialspace=True)
     try:
-        reader = csv.reader(
-            (f"{line}\n" for line in lines), delimiter=delimiter or "\x1f", skipinitialspace=True
-        )
         for cells in reader:
             if reader.line_num > start and any(cell.count("\n") > 3 for cell in cells):
                 raise csv.Error("a quotation mark is never closed")
@@ -145,14 +140,12 @@ def _cell(value: object) -> Cell:
     return "" if value is None else " ".join(str(value).translate(_PLAIN_FORMS).split()).removeprefix("'")
 
 
-def _shown(value: object, number_format: str | None) -> object:
+def _shown(value: object, number_format: str) -> object:
     """A cell formatted as per cent is the text that it shows, as it would be in the sheet's CSV file."""
-    if "%" not in (number_format or "") or not isinstance(value, int | float):
+    if "%" not in number_format.replace("_%", "") or not isinstance(value, int | float):
         return value
-    is_scaled = "%" in re.sub(r'"[^"]*"|[\\_].', "", str(number_format))  # a quoted % is only a label
-    return (
-        f"{value * (100 if is_scaled else 1):.15g}%" if "%" in str(number_format).replace("_%", "") else value
-    )
+    is_scaled = "%" in re.sub(r'"[^"]*"|\\.', "", number_format)  # a quoted % is only a label
+    return f"{value * (100 if is_scaled else 1):.15g}%"
 
 
 def _read_workbook(content: bytes, path: Path) -> list[Grid]:
@@ -169,7 +162,7 @@ def _read_workbook(content: bytes, path: Path) -> list[Grid]:
                 if sheet.sheet_state == "visible":
                     sheet.reset_dimensions()  # some programs record the wrong extent
                     label = f'{path}, sheet "{sheet.title}"'
-                    shown = ([_shown(cell.value, cell.number_format) for cell in row] for row in sheet.rows)
+                    shown = ([_shown(x.value, x.number_format or "") for x in row] for row in sheet.rows)
                     grids.append(Grid(label, _rows(enumerate(shown, 1), label)))
     except InputError:
         raise

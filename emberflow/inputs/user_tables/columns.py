@@ -2,10 +2,12 @@
 
 import os
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +15,7 @@ from numpy.typing import NDArray
 from emberflow.errors import InputError
 from emberflow.inputs.numbers import read_number
 from emberflow.inputs.user_tables.cells import Cell, Grid, Row, is_number, read_grids
-from emberflow.inputs.user_tables.timestamps import is_time
+from emberflow.inputs.user_tables.timestamps import is_time, split_timestamp
 
 _MAX_TITLE_ROWS = 100
 _BRACKETED = re.compile(r"(.*?)[\s_,]*(?:\[(.*)\]|\((.*)\))")
@@ -25,6 +27,8 @@ _BARE_UNIT = re.compile(
 _MISSING = re.compile(r"#?n[/.]?[ae]\.?|nan|null|none|missing|-*|\?|#\w+[!?]", re.IGNORECASE)
 
 Integers = NDArray[np.int64]
+Floats = NDArray[np.float64]
+_Option = TypeVar("_Option")
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +38,10 @@ class Column:
     name: str
     unit: str
     cells: list[Cell]
+
+    @cached_property
+    def timestamps(self) -> list[tuple[str, int | None, str]]:
+        return [split_timestamp(str(cell)) for cell in self.cells]
 
     def percentages(self) -> list[bool]:
         """Which cells carry a % of their own, typed or as a spreadsheet's format."""
@@ -52,22 +60,25 @@ class UserTable:
     warnings: list[str] = field(default_factory=list)
     notes: str = ""
 
-    def take(self, rows: Iterable[int]) -> "UserTable":
+    def take(self, rows: list[int]) -> "UserTable":
         """The table with these rows only, in this order."""
-        rows = list(rows)
         columns = [replace(column, cells=[column.cells[row] for row in rows]) for column in self.columns]
         return replace(self, columns=columns, row_numbers=[self.row_numbers[row] for row in rows])
 
     def remark(self, column: Column) -> str:
         """What the notes say of the column, as in "time in UTC, electricity in kW"."""
-        found = re.search(
-            rf"(?<!\w)(?<!local ){re.escape(column.name)} in ([^\s,;]+)", self.notes, re.IGNORECASE
-        )
+        found = re.search(rf"(?i)(?<!\w)(?<!local ){re.escape(column.name)} in ([^\s,;]+)", self.notes)
         return found[1] if found else ""
+
+    def fault(self, problem: str) -> InputError:
+        return InputError(f"{self.label}: {problem}")
 
     def error(self, index: int, problem: str) -> InputError:
         """An error that names the file and the row."""
         return InputError(f"{self.label}, row {self.row_numbers[index]}: {problem}")
+
+    def warn(self, doubt: str, index: int | None = None) -> None:
+        self.warnings.append(str(self.fault(doubt) if index is None else self.error(index, doubt)))
 
     def numbers(self, column: Column, percent: float | None = None) -> list[float]:
         """The column's values. A gap, other text or a number with two readings is an error.
@@ -75,7 +86,7 @@ class UserTable:
         So is a cell with a % of its own, unless `percent` says what 1 % counts as.
         """
         cells = list(column.cells)
-        for index in np.flatnonzero(column.percentages()):
+        for index in np.flatnonzero(column.percentages()).tolist():
             share = read_number(str(cells[index])[:-1].replace(",", "."), ".")
             if share is not None and percent is None:
                 problem = f'"{column.name}" is {cells[index]}, but cannot be a percentage.'
@@ -111,38 +122,50 @@ class UserTable:
         if not may_group and not any("," in text for text in texts):
             return "."
         index = next(i for i, value in enumerate(readings["."]) if value != readings[","][i])
-        raise self.error(
-            index,
-            f'"{column.cells[index]}" in "{column.name}" could mean {readings["."][index]:g} or '
-            f"{readings[','][index]:g}. Save the column with no thousands separators, and with more or "
-            "fewer than three decimals.",
-        )
+        meanings = f"could mean {readings['.'][index]:g} or {readings[','][index]:g}"
+        remedy = "Save the column with no thousands separators, and with more or fewer than three decimals."
+        raise self.error(index, f'"{column.cells[index]}" in "{column.name}" {meanings}. {remedy}')
+
+
+class _Layout(NamedTuple):
+    """The places in a sheet of the header, if any, and of the first row of data."""
+
+    grid: Grid
+    header: int | None
+    start: int
 
 
 def read_table(
-    path: str | os.PathLike[str],
-    *,
-    is_wanted: Callable[[str], bool] = bool,
-    example: str = "name [unit]",
-    needs_header: bool = True,
+    path: str | os.PathLike[str], *, is_wanted: Callable[[str], bool], example: str, needs_header: bool = True
 ) -> UserTable:
     """Read a CSV, TSV or xlsx file whose header row has a heading that `is_wanted`, such as `example`.
 
     Without `needs_header`, any header will do, or none; the columns are then named by their numbers.
     """
     grids = read_grids(Path(path))
-    if not needs_header and (table := _table_by_shape(grids, is_wanted)):
-        return table
-    found = [(grid, place) for grid in grids if (place := _header_place(grid.rows, is_wanted)) is not None]
-    if len(found) > 1:  # a sheet of notes may mention a heading
-        found = [(grid, place) for grid, place in found if _leads_data(grid.rows, place, 1)] or found[:1]
+    if not any(grid.rows for grid in grids):
+        raise InputError(f"{path}: the file is empty.")
+    finders = [_by_heading] if needs_header else [_by_shape, _by_heading]
+    layouts = ([layout for grid in grids if (layout := find(grid, is_wanted))] for find in finders)
+    found = narrowed(  # a sheet of notes may mention a heading or hold a number
+        next(filter(None, layouts), []),
+        lambda layout: any(map(_has_number, layout.grid.rows[layout.start : layout.start + 1])),
+        lambda layout: needs_header or len(layout.grid.rows) > layout.start + 1,
+        lambda layout: _mentions(layout.grid.rows[: layout.start], is_wanted),
+    )
     if not found:
-        if not any(grid.rows for grid in grids):
-            raise InputError(f"{path}: the file is empty.")
         raise InputError(f'{path}: no header row found. Above the numbers put headings such as "{example}".')
     if len(found) > 1:
-        raise _several_sheets([grid for grid, _ in found])
+        sheets = " and ".join(layout.grid.label for layout in found)
+        raise InputError(f"{sheets} each hold such a table. Keep one, or save it as a file of its own.")
     return _table(*found[0])
+
+
+def narrowed(options: list[_Option], *preferences: Callable[[_Option], object]) -> list[_Option]:
+    """The options that are left when each preference that any of them meets is applied in turn."""
+    for prefers in preferences:
+        options = list(filter(prefers, options)) or options
+    return options
 
 
 def split_heading(heading: str) -> tuple[str, str]:
@@ -154,11 +177,6 @@ def split_heading(heading: str) -> tuple[str, str]:
 def is_missing(cell: Cell) -> bool:
     """Whether the cell is empty, or a mark such as N/A."""
     return isinstance(cell, str) and bool(_MISSING.fullmatch(cell))
-
-
-def _several_sheets(grids: list[Grid]) -> InputError:
-    sheets = " and ".join(grid.label for grid in grids)
-    return InputError(f"{sheets} each hold such a table. Keep one, or save it as a file of its own.")
 
 
 def _readings(column: Column) -> dict[str, list[float | None]]:
@@ -178,27 +196,21 @@ def _is_unit_row(row: Row) -> bool:
     return not cells or (has_units and not _has_number(row))
 
 
-def _is_units_below(rows: list[Row], place: int) -> bool:
-    return place + 1 < len(rows) and _is_unit_row(rows[place + 1])
+def _mentions(rows: list[Row], is_wanted: Callable[[str], bool]) -> bool:
+    return any(is_wanted(str(cell)) for row in rows for cell in row.cells)
 
 
-def _leads_data(rows: list[Row], place: int, length: int) -> bool:
-    start = place + 1 + _is_units_below(rows, place)
-    return sum(map(_has_number, rows[start : start + length])) == length
-
-
-def _header_place(rows: list[Row], is_wanted: Callable[[str], bool]) -> int | None:
-    candidates = []
-    for place, row in enumerate(rows[:_MAX_TITLE_ROWS]):
-        if not _has_number(row) and any(is_wanted(str(cell)) for cell in row.cells):
-            if _leads_data(rows, place, 8):
-                return place
-            candidates.append(place)
-    return max(
-        candidates,
-        key=lambda place: (sum(cell != "" for cell in rows[place].cells), _leads_data(rows, place, 1), place),
-        default=None,
-    )
+def _by_heading(grid: Grid, is_wanted: Callable[[str], bool]) -> _Layout | None:
+    """The first row with a wanted heading above a run of numbers, or else the fullest such row."""
+    ranks = {}
+    for place, row in enumerate(grid.rows[:_MAX_TITLE_ROWS]):
+        if not _has_number(row) and _mentions([row], is_wanted):
+            start = place + 1 + sum(map(_is_unit_row, grid.rows[place + 1 : place + 2]))
+            below = list(map(_has_number, grid.rows[start : start + 8]))
+            if sum(below) == 8:
+                return _Layout(grid, place, start)
+            ranks[place, start] = (len(row.cells) - row.cells.count(""), any(below[:1]), place)
+    return _Layout(grid, *max(ranks, key=ranks.__getitem__)) if ranks else None
 
 
 def _is_data(row: Row) -> bool:
@@ -207,90 +219,56 @@ def _is_data(row: Row) -> bool:
     times = list(map(is_time, cells))
     if len(cells) == 1 and is_missing(cells[0]):
         return True
-    return (
-        is_number(cells[0].removesuffix("%"))
-        or (times[0] and len(row.cells) > 1)
-        or (any(times) and _has_number(row))
-    )
+    starts_with_value = is_number(cells[0].removesuffix("%"))
+    return starts_with_value or (times[0] and len(row.cells) > 1) or (any(times) and _has_number(row))
 
 
 def _width(row: Row) -> int:
     return max(index for index, cell in enumerate(row.cells, 1) if cell != "")
 
 
-def _data_start(rows: list[Row], is_wanted: Callable[[str], bool]) -> int | None:
+def _by_shape(grid: Grid, is_wanted: Callable[[str], bool]) -> _Layout | None:
+    """The data, and the row above them unless it is narrower, as a title is."""
+    rows = grid.rows
     data = [place for place, row in enumerate(rows[:_MAX_TITLE_ROWS]) if _is_data(row)]
+    if not data:
+        return None
     # A title may be a year or a date; then a header follows it.
-    for before, place in pairwise(data[:3]):
-        if any(is_wanted(str(cell)) for row in rows[before + 1 : place] for cell in row.cells):
-            return place
-    return data[0] if data else None
-
-
-def _header_above(rows: list[Row], start: int) -> int | None:
-    """A row narrower than the data is a title."""
+    start = next((b for a, b in pairwise(data[:3]) if _mentions(rows[a + 1 : b], is_wanted)), data[0])
     width = min(map(_width, rows[start : start + 8]))
     if width == 1:
         width = _width(rows[min(start + 1, len(rows) - 1)])
     if start > 1 and _is_unit_row(rows[start - 1]) and _width(rows[start - 2]) >= width:
-        return start - 2
-    return start - 1 if start and _width(rows[start - 1]) >= min(width, 2) else None
+        return _Layout(grid, start - 2, start)
+    return _Layout(grid, start - 1 if start and _width(rows[start - 1]) >= min(width, 2) else None, start)
 
 
-def _table_by_shape(grids: list[Grid], is_wanted: Callable[[str], bool]) -> UserTable | None:
-    found = [(grid, start) for grid in grids if (start := _data_start(grid.rows, is_wanted)) is not None]
-    found = [(grid, start) for grid, start in found if len(grid.rows) > start + 1] or found
-    found = [
-        (grid, start)
-        for grid, start in found
-        if any(is_wanted(str(cell)) for row in grid.rows[:start] for cell in row.cells)
-    ] or found
-    if len(found) > 1:
-        raise _several_sheets([grid for grid, _ in found])
-    if not found:
-        return None
-    grid, start = found[0]
-    if (place := _header_above(grid.rows, start)) is not None:
-        return _table(grid, place)
+def _table(grid: Grid, header: int | None, start: int) -> UserTable:
     rows = grid.rows[start:]
-    headings = [f"column {index + 1}" for index in range(max(map(_width, rows[:8])))]
-    table = replace(_filled(grid, headings, rows, start), has_header=False)
-    if len(headings) == 1 and any("," in str(cell) for cell in table.columns[0].cells):
-        table.warnings.append(
-            f"{grid.label}: with no header, each row is read as one number. If the commas part two columns, "
-            "add a header row."
-        )
-    return table
-
-
-def _table(grid: Grid, place: int) -> UserTable:
-    headings = [str(cell) for cell in grid.rows[place].cells]
-    rows = grid.rows[place + 1 :]
-    if _is_units_below(grid.rows, place):
-        units = rows.pop(0).cells[: len(headings)]
-        is_rule = set(units) <= {"", "-"}
-        for index, unit in enumerate(units):
-            if unit != "" and not is_rule and not (unit == "-" and split_heading(headings[index])[1]):
-                headings[index] = f"{headings[index].removesuffix(f'[{unit}]')} [{str(unit).strip('[]()')}]"
     if not rows:
-        raise InputError(f"{grid.label}: there are no rows below the header (row {grid.rows[place].number}).")
-    return _filled(grid, headings, rows, place)
-
-
-def _filled(grid: Grid, headings: list[str], rows: list[Row], title_rows: int) -> UserTable:
+        raise InputError(f"{grid.label}: there are no rows below the header (row {grid.rows[-1].number}).")
+    if header is None:
+        headings = [f"column {index + 1}" for index in range(max(map(_width, rows[:8])))]
+    else:
+        headings = [str(cell) for cell in grid.rows[header].cells]
+        units = grid.rows[start - 1].cells[: len(headings)] if start > header + 1 else []
+        for index, unit in enumerate(units if set(units) - {"", "-"} else []):
+            if unit != "" and not (unit == "-" and split_heading(headings[index])[1]):
+                headings[index] = f"{headings[index].removesuffix(f'[{unit}]')} [{str(unit).strip('[]()')}]"
+    titles = [" ".join(map(str, row.cells)) for row in grid.rows[: start if header is None else header]]
+    notes = "\n".join(line[:1000] for line in [*grid.comments[:_MAX_TITLE_ROWS], *titles])
+    numbers = [row.number for row in rows]
+    table = UserTable(grid.label, [], numbers, grid.delimiter, has_header=header is not None, notes=notes)
     # In text, a surplus cell means that the others may have slipped into the wrong columns.
-    width = max((index + 1 for index, heading in enumerate(headings) if heading), default=0)
-    for row in rows:
-        if grid.delimiter and len(row.cells) > width and any(cell != "" for cell in row.cells[width:]):
-            raise InputError(
-                f"{grid.label}, row {row.number}: there are more cells than headings. Give every column a "
-                "heading; if numbers contain commas, separate the columns with semicolons."
-            )
-    columns = []
+    width = _width(Row(0, [*headings]))
+    for index, row in enumerate(rows):
+        if grid.delimiter and len(row.cells) > width and _width(row) > width:
+            remedy = "Head every column; if numbers contain commas, separate the columns with semicolons."
+            raise table.error(index, f"there are more cells than headings. {remedy}")
     for index, heading in enumerate(headings):
         cells = [row.cells[index] if index < len(row.cells) else "" for row in rows]
         if heading or any(cell != "" for cell in cells):
-            columns.append(Column(*split_heading(heading), cells))
-    titles = [" ".join(map(str, row.cells)) for row in grid.rows[:title_rows]]
-    notes = "\n".join(line[:1000] for line in [*grid.comments[:_MAX_TITLE_ROWS], *titles])
-    return UserTable(grid.label, columns, [row.number for row in rows], grid.delimiter, notes=notes)
+            table.columns.append(Column(*split_heading(heading), cells))
+    if header is None and width == 1 and any("," in str(row.cells[0]) for row in rows):
+        table.warn("with no header, each row is read as one number. For two columns, add a header.")
+    return table

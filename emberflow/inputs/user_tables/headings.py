@@ -8,33 +8,12 @@ HEAT_WORDS = {"heat", "heating", "thermal"}
 POWER_WORDS = {"power", "electricity", "electric", "electrical", "elec"}
 DEMAND_WORDS = {"demand", "load", "consumption"}
 FILLER_WORDS = {"total", "mean", "average", "hourly", "site", "district", "energy", "use"}
-_SERIES_WORDS = {
-    "price": r"price|tariff|preis|prix|precio|\b(lb?mp|rrp)\b",
-    "wind": r"\bwind\b(?! ?(speed|direction))",
-    "heat": r"\b(heat|heating|thermal)\b",
-    "demand": r"demand|\bload\b|consumption|netzlast",
-}
+_JOINT = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
 
 
 def heading_words(heading: str) -> set[str]:
     """The words of a heading in lower case, however they are joined."""
-    return set(_spaced(heading).split())
-
-
-def _spaced(heading: str) -> str:
-    return re.sub(r"[\W_]+|(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", heading).lower()
-
-
-def series_kind(column: Column, *, by_unit: bool = False) -> str | None:
-    """The kind of series that the heading names or, with `by_unit`, that its unit suggests."""
-    if by_unit and re.search(r"(/|per ?)[kmg]wh", column.unit, re.IGNORECASE):
-        return "price"
-    named = next(
-        (kind for kind, words in _SERIES_WORDS.items() if re.search(words, _spaced(column.name))), None
-    )
-    if named in ("demand", None) and (carrier := demand_kind(column)):
-        return "heat" if carrier == "heat" else "demand"
-    return named
+    return set(re.findall(r"[^\W_]+", _JOINT.sub(" ", heading).lower()))
 
 
 def demand_kind(column: Column) -> str | None:
@@ -44,5 +23,15 @@ def demand_kind(column: Column) -> str | None:
         return None
     if words & HEAT_WORDS or (words & DEMAND_WORDS and column.unit.lower().endswith("th")):
         return "heat"
-    is_plain_demand = words & DEMAND_WORDS and words <= DEMAND_WORDS | FILLER_WORDS
-    return "power" if words & POWER_WORDS or is_plain_demand else None
+    is_load = words & DEMAND_WORDS and words <= DEMAND_WORDS | FILLER_WORDS
+    return "power" if words & POWER_WORDS or is_load else None
+
+
+def mentions_demand(heading: str) -> bool:
+    return bool(heading_words(heading) & (HEAT_WORDS | POWER_WORDS | DEMAND_WORDS))
+
+
+def is_plain_demand(column: Column) -> bool:
+    """Whether the heading names a demand and nothing else, unlike "wind power"."""
+    own_words = HEAT_WORDS | {"power"} if demand_kind(column) == "heat" else POWER_WORDS
+    return heading_words(column.name) <= own_words | DEMAND_WORDS | FILLER_WORDS

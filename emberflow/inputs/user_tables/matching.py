@@ -26,25 +26,15 @@ class Match:
     by_timestamp: bool = False
 
 
-def duration(one: TimeSeries) -> int:
-    return len(one.values) * one.step
-
-
 def is_profile(one: TimeSeries) -> bool:
-    return duration(one) in (DAY, _WEEK)
-
-
-def is_utc(one: TimeSeries) -> bool:
-    return one.utc_offsets is not None and not one.utc_offsets.any()
+    return one.duration in (DAY, _WEEK)
 
 
 def span_text(starts: Integers, one: TimeSeries) -> str:
-    def text(minutes: int) -> str:
-        if one.dated:
-            return f"{as_datetime(minutes):%Y-%m-%d %H:%M}"
-        return f"day {minutes // DAY + 1} {minutes % DAY // HOUR:02}:{minutes % HOUR:02}"
-
-    return f"{text(int(starts[0]))} to {text(int(starts[-1]) + one.step)}"
+    first, last = int(starts[0]), int(starts[-1]) + one.step
+    if one.dated:
+        return f"{as_datetime(first):%Y-%m-%d %H:%M} to {as_datetime(last):%Y-%m-%d %H:%M}"
+    return " to ".join(f"day {x // DAY + 1} {x % DAY // HOUR:02}:{x % HOUR:02}" for x in (first, last))
 
 
 def match_rows(one: TimeSeries, lead: TimeSeries) -> Match:
@@ -55,12 +45,10 @@ def match_rows(one: TimeSeries, lead: TimeSeries) -> Match:
         _check_day_and_month(one, lead)
         if _overlaps(int(one.starts[0]), one, lead):
             return _by_timestamp(one, lead)
-    if is_profile(one):
-        match = _repeated(one, lead)
-    else:
-        match = _by_day_of_year(one, lead) or _from_first_day(one, lead)
-    if is_utc(one) != is_utc(lead):
-        utc, local = (one, lead) if is_utc(one) else (lead, one)
+    match = _repeated(one, lead) if is_profile(one) else _by_day_of_year(one, lead)
+    match = match or _from_first_day(one, lead)
+    if one.is_utc != lead.is_utc:
+        utc, local = (one, lead) if one.is_utc else (lead, one)
         match.warnings.append(f"{utc.label}: its UTC times of day are matched unshifted to {local.label}.")
     return match
 
@@ -89,12 +77,9 @@ def _check_day_and_month(one: TimeSeries, lead: TimeSeries) -> None:
 def _overlaps(start: int, one: TimeSeries, other: TimeSeries) -> bool:
     """Files of consecutive years may share a few hours at New Year; that is not a common period."""
     other_start = int(other.starts[0])
-    shared = min(start + duration(one), other_start + duration(other)) - max(start, other_start)
-    return (
-        shared > 2 * DAY
-        or (shared > 0 and max(duration(one), duration(other)) < 4 * _WEEK)
-        or (2 * shared >= min(duration(one), duration(other)))
-    )
+    shared = min(start + one.duration, other_start + other.duration) - max(start, other_start)
+    shortest, longest = sorted((one.duration, other.duration))
+    return shared > 2 * DAY or (shared > 0 and longest < 4 * _WEEK) or 2 * shared >= shortest
 
 
 def _summer_time(one: TimeSeries) -> Integers:
@@ -116,18 +101,14 @@ def _by_timestamp(one: TimeSeries, lead: TimeSeries) -> Match:
             return Match(np.full(len(lead.values), NO_ROW))
         anchor = np.argmin(_summer_time(one)[own] + _summer_time(lead)[leading])
         shift = int(own[anchor] - leading[anchor])
-        remedy = 'If that is wrong, give each series its zone, as in series.price.zone = "Europe/Berlin".'
-        if is_utc(one) or is_utc(lead):
-            utc, local = (one, lead) if is_utc(one) else (lead, one)
-            when = " in winter, as in Britain" if _summer_time(local).any() else ""
+        zoned, bare = (lead, one) if one.utc_offsets is None else (one, lead)
+        is_changing = np.any(own - leading != shift)
+        if zoned.utc_offsets is not None or is_changing:
+            shown = "UTC" if zoned.is_utc else f"the time of {zoned.label}"
+            when = " in winter" if is_changing else ""
             warnings.append(
-                f"{local.label} names no time zone and {utc.label} is in UTC. They are matched as if the "
-                f"clock of {local.label} showed UTC{when}. {remedy}"
-            )
-        elif np.any(own - leading != shift):
-            warnings.append(
-                f"{one.label} and {lead.label} do not have the same clock changes. They are matched as if "
-                f"their clocks agreed in winter. {remedy}"
+                f"{bare.label} names no time zone, and is matched as if its clock showed {shown}{when}. If "
+                'that is wrong, give each series its zone, as in series.price.zone = "Europe/Berlin".'
             )
     rows = np.arange(len(lead.values)) + shift
     rows[(rows < 0) | (rows >= len(one.values))] = NO_ROW
@@ -135,7 +116,7 @@ def _by_timestamp(one: TimeSeries, lead: TimeSeries) -> Match:
 
 
 def _repeated(one: TimeSeries, lead: TimeSeries) -> Match:
-    period = duration(one)
+    period = one.duration
     # With ordinals on both sides, whole weeks apart are the same day of the week.
     is_by_weekday = one.dated and lead.dated
     days_apart = 0 if is_by_weekday else lead.starts[0] // DAY - one.starts[0] // DAY
@@ -163,8 +144,8 @@ def _calendar(starts: Integers) -> tuple[Integers, Integers]:
 def _by_day_of_year(one: TimeSeries, lead: TimeSeries) -> Match | None:
     """None unless both can be placed in the year, and share some of it."""
     starts, opening = one.starts, f"it covers {span_text(one.starts, one)}, and {lead.label} another period"
-    if lead.dated and not one.dated and duration(one) in _YEARS and duration(one) != duration(lead):
-        starts = starts % DAY + (starts // DAY - starts[0] // DAY + _YEARS[duration(one)].toordinal()) * DAY
+    if lead.dated and not one.dated and one.duration in _YEARS and one.duration != lead.duration:
+        starts = starts % DAY + (starts // DAY - starts[0] // DAY + _YEARS[one.duration].toordinal()) * DAY
         opening = "it has no dates, and is read as a year from 1 January"
     elif not (lead.dated and one.dated):
         return None
@@ -174,7 +155,7 @@ def _by_day_of_year(one: TimeSeries, lead: TimeSeries) -> Match | None:
     minutes, rows = minutes[order], rows[order]
 
     years, wanted = _calendar(lead.starts)
-    is_whole_year = duration(one) >= 364 * DAY
+    is_whole_year = one.duration >= 364 * DAY
     lacking = ~np.isin(wanted, minutes)
     is_skipped_hour = np.isin(wanted - HOUR, minutes) & np.isin(wanted + HOUR, minutes)
     wanted = wanted - HOUR * (lacking & is_skipped_hour)
@@ -189,7 +170,7 @@ def _by_day_of_year(one: TimeSeries, lead: TimeSeries) -> Match | None:
     places = np.minimum(first + (years - years[0]) % np.maximum(choices, 1), len(rows) - 1)
     said = f"{one.label}: {opening}. It is matched by day of the year and time of day"
     said += ", so weekdays and weather do not correspond."
-    if duration(lead) > duration(one) + 2 * DAY and is_whole_year:
+    if lead.duration > one.duration + 2 * DAY and is_whole_year:
         said += " It repeats from year to year."
     if borrowed := np.count_nonzero(borrows & (choices > 0)) * one.step / HOUR:
         said += f" The {borrowed:g} hours on dates that it lacks take the values of the day before."
@@ -202,8 +183,8 @@ def _from_first_day(one: TimeSeries, lead: TimeSeries) -> Match:
     wanted = lead.starts + (one.starts[0] // DAY - lead.starts[0] // DAY) * DAY
     reason = "they share no day of the year" if one.dated and lead.dated else "they do not both have dates"
     said = f"{one.label}: its first day is matched to that of {lead.label}, by time of day, since {reason}."
-    if duration(one) in _YEARS and duration(lead) > duration(one):
-        wanted = one.starts[0] + (wanted - one.starts[0]) % duration(one)
+    if one.duration in _YEARS and lead.duration > one.duration:
+        wanted = one.starts[0] + (wanted - one.starts[0]) % one.duration
         said += " Its year repeats."
     starts, rows = np.unique(one.starts, return_index=True)
     found = rows[np.searchsorted(starts, wanted, side="right") - 1]

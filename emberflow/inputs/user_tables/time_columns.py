@@ -6,24 +6,14 @@ from datetime import date
 from itertools import pairwise
 
 from emberflow.inputs.numbers import read_number
+from emberflow.inputs.user_tables.cells import is_number
 from emberflow.inputs.user_tables.columns import Column, UserTable
 from emberflow.inputs.user_tables.headings import heading_words
 from emberflow.inputs.user_tables.timestamps import DAY, is_time, read_date, split_timestamp
 from emberflow.inputs.user_tables.zones import marked_zone, zone_names
 
-_TIME_WORDS = {
-    "hour",
-    "hours",
-    "hr",
-    "h",
-    "time",
-    "timestamp",
-    "datetime",
-    "zeit",
-    "uhrzeit",
-    "stunde",
-    "hora",
-}
+_TIME_WORDS = {"hour", "hours", "hr", "h", "time", "timestamp", "datetime"}
+_TIME_WORDS |= {"zeit", "uhrzeit", "stunde", "hora"}
 PERIOD_WORDS = {"period", "sp", "periodo"}
 _END = re.compile(r"\b(end|ending|to|until|ende|bis)\b|(time|date|hour)end|end(time|date)")
 _ISSUED = "publi|creat|generated|updat|download|export|retriev"
@@ -41,7 +31,8 @@ def time_columns(table: UserTable, candidates: list[Column]) -> tuple[list[Colum
     """The columns of times and those of dates, best first: the start of the interval, and in UTC."""
 
     def rank(column: Column) -> tuple[bool, bool, bool]:
-        is_utc = bool({"UTC", "GMT"} & {marked_zone(_tail(column.cells[0])), *_headed_zones(table, column)})
+        mark = marked_zone(split_timestamp(str(column.cells[0]))[2])
+        is_utc = bool({"UTC", "GMT"} & {mark, *_headed_zones(table, column)})
         return bool(re.search(_ISSUED, column.name, re.IGNORECASE)), marks_ends(column), not is_utc
 
     ranked = sorted(candidates, key=rank)
@@ -71,10 +62,8 @@ def marks_ends(column: Column) -> bool:
 
 def serial_time(values: list[float]) -> tuple[int, float] | None:
     """The epoch, and the minutes in 1, of numbers that are in the range of Unix or spreadsheet times."""
-    least, most = min(values), max(values)
-    return next(
-        ((epoch, unit) for low, high, epoch, unit in _SERIAL_TIMES if low < least <= most < high), None
-    )
+    within = (serial for serial in _SERIAL_TIMES if serial[0] < min(values) <= max(values) < serial[1])
+    return next((serial[2:] for serial in within), None)
 
 
 def stated_zones(table: UserTable, columns: list[Column]) -> list[str]:
@@ -82,25 +71,19 @@ def stated_zones(table: UserTable, columns: list[Column]) -> list[str]:
 
     Zones that are given row by row are listed so, with "" for a row that names none.
     """
-    beside = [marked_zone(_tail(cell)) for cell in columns[0].cells]
+    beside = [marked_zone(tail) for _, _, tail in columns[0].timestamps]
     if any(beside):
         return beside
     if headed := [name for column in columns for name in _headed_zones(table, column)]:
         return headed
     for column in sorted(table.columns, key=marks_ends):
         cells = set(map(str, column.cells))
-        # WEST is more often a market's zone than Portugal's summer.
-        if all(" " not in cell and marked_zone(cell) for cell in cells) and set(map(str.upper, cells)) != {
-            "WEST"
-        }:
+        is_zone = all(" " not in cell and not is_number(cell) and marked_zone(cell) for cell in cells)
+        if is_zone and set(map(str.upper, cells)) != {"WEST"}:  # a market's zone, not Portugal's summer
             return [marked_zone(str(cell)) for cell in column.cells]
     # Neither plain words nor the time at which the file was made say anything of its rows.
     unrelated = rf"\b([Ee]st|[Ww]et)\b|(?<!WET/)(?i:west|({_ISSUED})\D*[\d\W]*T?\d+:\d\d\S* ?\S*)"
     return zone_names(re.sub(unrelated, "", table.notes))
-
-
-def _tail(cell: object) -> str:
-    return split_timestamp(str(cell))[2]
 
 
 def _headed_zones(table: UserTable, column: Column) -> list[str]:
@@ -114,7 +97,7 @@ def _holds_dates(column: Column) -> bool:
 
 def _holds_times(column: Column) -> bool:
     """A column of dates may show midnight on every row; times differ from one row to the next."""
-    texts = [str(cell) for cell in dict.fromkeys(column.cells)][:_SAMPLE_ROWS]
+    texts = map(str, list(dict.fromkeys(column.cells))[:_SAMPLE_ROWS])
     return len({split_timestamp(text)[1] for text in texts if is_time(text)}) > 1
 
 
@@ -130,12 +113,7 @@ def _counts_time(table: UserTable, column: Column) -> bool:
     serial = serial_time(values)
     gaps = Counter(round(abs(b - a) * (serial[1] if serial else 1), 1) for a, b in pairwise(values))
     gap, count = gaps.most_common(1)[0]
-    if count <= gaps.total() / 2:
-        return False
     if serial and serial[0] == UNIX_EPOCH:
-        return gap > 0
-    if len(table.columns) == 1:
-        return False
-    return (
-        0 < gap <= 60 if serial else gap in (0.2, 0.5, 1) and not table.has_header
-    )  # 0.2: a quarter, rounded
+        return count > gaps.total() / 2 and gap > 0
+    is_step = 0 < gap <= 60 if serial else gap in (0.2, 0.5, 1) and not table.has_header  # 0.2 is a quarter
+    return count > gaps.total() / 2 and is_step and len(table.columns) > 1

@@ -4,7 +4,7 @@ import re
 from datetime import datetime, timedelta
 from functools import lru_cache
 
-from dateutil import parser
+from dateutil import parser  # type: ignore[import-untyped, unused-ignore]
 
 HOUR = 60
 DAY = 24 * HOUR
@@ -15,7 +15,7 @@ _CLOCK = re.compile(
     re.IGNORECASE,
 )
 # What may follow a time of day: its zone, and the end of its interval.
-_TAIL = re.compile(r"[ (]*[^\d\s]* ?([+-][\d:]+)?\S*( [-\u2013] .*)?")
+_TAIL = re.compile(r"[ (]*((UTC|GMT)? ?[+-][\d:]+|[A-Za-z_/.]+)?\)?( ?([-\u2013]|to) ?\d.*)?")
 
 
 def as_datetime(minutes: int) -> datetime:
@@ -33,7 +33,8 @@ def split_timestamp(text: str) -> tuple[str, int | None, str]:
     minutes = hour * HOUR + int(clock["minute"] or 0) + (int(clock["second"] or 0) >= 30)
     if minutes > DAY or not _TAIL.fullmatch(text, clock.end()):
         return text, None, ""
-    return text[: clock.start()].removesuffix("T"), minutes, text[clock.end() :]
+    day, tail = text[: clock.start()].removesuffix("T"), text[clock.end() :]
+    return day, minutes, tail if day else tail.partition("-")[0]  # 13:00-14:00 has an end, not an offset
 
 
 def is_time(text: str) -> bool:

@@ -2,12 +2,9 @@
 
 import re
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
-from functools import cache, lru_cache
+from functools import lru_cache
 from zoneinfo import ZoneInfo, available_timezones
 
-import numpy as np
-
-from emberflow.inputs.user_tables.columns import Integers
 from emberflow.inputs.user_tables.timestamps import as_datetime
 
 # An abbreviation such as CET or EDT is looked up in these, since elsewhere it can mean other zones.
@@ -16,6 +13,7 @@ _PLACES = (
     "America/Denver America/Los_Angeles Australia/Sydney Pacific/Auckland"
 )
 REGIONS: list[tzinfo] = [ZoneInfo(place) for place in _PLACES.split()]
+_DATABASE = {key.upper(): key for key in available_timezones()}
 _SYNONYMS = {"MEZ": "CET", "MESZ": "CEST", "EPT": "EST/EDT", "CPT": "CST/CDT", "PPT": "PST/PDT"}
 _NAME = re.compile(
     r"(?<![A-Z])(?:(?:UTC|GMT) ?([+-])([01]?\d)(?::?([0-5]\d))?(?![\d-])"
@@ -30,8 +28,8 @@ def zone_names(text: str) -> list[str]:
         if match[1]:
             size = timedelta(hours=int(match[2]), minutes=int(match[3] or 0))
             names.append(str(timezone(-size if match[1] == "-" else size)))
-        elif "/" in match[0] and match[0] in _database():
-            names.append(_database()[match[0]])
+        elif "/" in match[0] and match[0] in _DATABASE:
+            names.append(_DATABASE[match[0]])
         else:
             words = "/".join(_SYNONYMS.get(word, word) for word in match[0].split("/")).split("/")
             names += [word for word in words if word in _ABBREVIATIONS]
@@ -58,22 +56,11 @@ def fixed_offset(name: str) -> int | None:
     return offsets[0] // timedelta(minutes=1) if offsets else None
 
 
-def offsets_from(zone: tzinfo, first: datetime, step: int, count: int) -> Integers:
-    """The minutes by which the zone is ahead of UTC, in equal steps from the instant `first`."""
-    instants = first.timestamp() + 60 * step * np.arange(count)
-    offsets = (datetime.fromtimestamp(instant, zone).utcoffset() for instant in instants.tolist())
-    return np.array(list(offsets), dtype="timedelta64[m]").astype(np.int64)
-
-
-def skips(zone: tzinfo, minutes: int) -> bool:
-    """Whether the zone's clocks go forward past this time."""
-    moment = as_datetime(minutes).replace(tzinfo=zone)
-    return moment.timestamp() > moment.replace(fold=1).timestamp()
-
-
-@cache
-def _database() -> dict[str, str]:
-    return {key.upper(): key for key in available_timezones()}
+def clock_change(zone: tzinfo, minutes: int, reach: int = 0) -> float:
+    """The minutes by which the zone's clocks go forward within `reach` minutes of this time."""
+    before = as_datetime(minutes - reach).replace(tzinfo=zone)
+    after = as_datetime(minutes + reach).replace(tzinfo=zone, fold=1)
+    return 2 * reach - (after.timestamp() - before.timestamp()) / 60
 
 
 def _seasons(zone: tzinfo) -> list[timezone]:
