@@ -23,9 +23,14 @@ _RATES = read_data("costs")["exchange"]
 _DOLLARS_FOR_ONE = {"GBP": 1 / _RATES["gbp_per_usd"], "EUR": _RATES["gbp_per_eur"] / _RATES["gbp_per_usd"]}
 
 
-@cache
 def register_currencies() -> Any:
     """Add `USD_<year>`, `GBP_<year>` and `EUR_<year>` to Pyomo's units if missing. Returns `GBP_2017`."""
+    _define_units()
+    return units.GBP_2017
+
+
+@cache
+def _define_units() -> None:
     register_idaes_currency_units()
     units.load_definitions_from_strings(
         [
@@ -35,7 +40,6 @@ def register_currencies() -> Any:
             if f"{code}_{year}" not in units.pint_registry
         ]
     )
-    return units.GBP_2017
 
 
 def money_unit(code: str, year: int) -> Any:
