@@ -35,7 +35,9 @@ def test_an_npv_linear_in_a_uniform_price_has_its_known_percentiles():
     frame = emberflow.uncertainty("gasifier-engine-worked", inputs=inputs, samples=40, seed=3)
     prices, npv = frame.iloc[:, 0], frame["npv [GBP]"]
     # The same seed gives these rows again, one in each stratum.
-    assert list(prices) == pytest.approx(60 + 40 * qmc.LatinHypercube(1, rng=3).random(40)[:, 0])
+    assert list(prices) == pytest.approx(
+        60 + 40 * qmc.LatinHypercube(1, seed=np.random.default_rng(3)).random(40)[:, 0]
+    )
     line = np.polyfit(prices, npv, 1)
     assert list(npv) == pytest.approx(np.polyval(line, prices), rel=1e-6)
     for name, price in (("npv_p10", 96), ("npv_p50", 80), ("npv_p90", 64)):
