@@ -10,7 +10,6 @@ from emberflow.solver.evaluation import Evaluator
 from emberflow.unit_models.beds.correlations import shell_shares
 
 _MOST_OVERSHOOT = 0.01  # of the span of the inlet and starting temperatures; our own choice
-_MOST_WITH_MELTING = 0.02  # likewise; a melting front ripples this much on the default grid
 _LEAST_OVERSHOOT = 0.02  # K; the model's rounding
 
 
@@ -66,8 +65,7 @@ def describe_overshoot(bed: Any, phases: list[Any], value: Evaluator) -> str | N
             for v in field.values()
         ),
     )
-    share = _MOST_WITH_MELTING if any(layer.medium.melts for layer in bed.layer.values()) else _MOST_OVERSHOOT
-    if beyond <= max(share * (hottest - coldest), _LEAST_OVERSHOOT):
+    if beyond <= max(_MOST_OVERSHOOT * (hottest - coldest), _LEAST_OVERSHOOT):
         return None
     return (
         f"The {what} reaches {kelvin:.1f} K, which is {beyond:.3g} K outside the {low:.1f} to {high:.1f} K "
