@@ -19,6 +19,10 @@ from emberflow.unit_models.beds.quadrature import time_weights
 
 # Our own choices, which cover the solver's tolerance and the rounding of smooth switches.
 _EXERGY_SHARE, _EXERGY_PER_KG = 1e-6, 0.01  # of what crosses the unit's boundary; J/kg
+_ASKED_OF_UNITS = (
+    *("ports", "limits", "warnings", "electricity_in", "accumulation"),
+    *("heat_source_temperature", "surroundings_temperature"),
+)
 
 
 @dataclass(frozen=True)
@@ -77,7 +81,8 @@ class Account:
             self.energy += [work, heat]
             self.exergy.append(work)
             self.heat.append(heat)
-            if (source := unit.heat_source_temperature(time)) is not None:
+            ends = (unit.heat_source_temperature(time), unit.surroundings_temperature(time))
+            if (source := next((end for end in ends if end is not None), None)) is not None:
                 # Heat above ambient, or cold below it, brings exergy. What flows the other way is lost.
                 carried = heat * (1 - value(dead_state) / value(source))
                 self.exergy.append((carried + abs(carried)) / 2)
@@ -153,7 +158,7 @@ def equip(unit: Any) -> bool:
         unit.heat_loss = Expression(unit.flowsheet().time, rule=lambda _, t: -in_watts(volume.heat[t]))
         if not hasattr(unit, "heat_source_temperature"):
             unit.heat_source_temperature = MethodType(_outlet_temperature, unit)
-    for name in ("ports", "limits", "warnings", "electricity_in", "heat_source_temperature", "accumulation"):
+    for name in _ASKED_OF_UNITS:
         if not hasattr(unit, name):
             setattr(unit, name, MethodType(getattr(EmberflowUnit, name), unit))
     ports = list(unit.ports())

@@ -33,7 +33,7 @@ def _scaled(unit: Any) -> Iterator[None]:
             del_scaling_factor(variable)
 
 
-def _our_name(solver: Any) -> Any:
+def our_solver_name(solver: Any) -> Any:
     """What `solve` calls the solver that IDAES knows by this name, or as this object."""
     if isinstance(solver, EmbeddedIpopt) or solver in (None, EmbeddedIpopt.name):
         return "embedded"
@@ -59,7 +59,7 @@ class UnitInitializer(ModularInitializerBase):
 
     @my_turn()
     def initialize(self, model: Any, *arguments: Any, **keywords: Any) -> Any:
-        executable, _ = choose_solver(_our_name(self.config.solver))
+        executable, _ = choose_solver(our_solver_name(self.config.solver))
         # The stock Initializer of a plug-in, such as a costing block, asks for ipopt_v2.
         has_plugins = len(getattr(model, "initialization_order", ())) > 1
         with embedded_ipopt() if has_plugins and executable is None else nullcontext():
@@ -85,7 +85,7 @@ class UnitInitializer(ModularInitializerBase):
         solver = self.config.solver
         options = as_mapping(getattr(solver, "options", None)) | as_mapping(self.config.solver_options)
         tee = logging.NOTSET < (self.get_output_level() or logging.NOTSET) <= logging.DEBUG
-        return solve(block, _our_name(solver), options=portable_options(options), tee=tee)
+        return solve(block, our_solver_name(solver), options=portable_options(options), tee=tee)
 
     def _solve_unit(self, model: Any) -> Any:
         with _scaled(model):

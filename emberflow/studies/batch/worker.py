@@ -3,13 +3,13 @@
 from collections import OrderedDict
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import replace
-from threading import Lock
 from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from emberflow.errors import EmberflowError, InfeasibleError, InputError
+from emberflow.runtime.turns import my_turn
 from emberflow.solver.graph import ExternalFunctionError
 from emberflow.studies.batch.chunks import Chunk
 from emberflow.studies.batch.model import PlantModel, Reading, State
@@ -23,11 +23,10 @@ from emberflow.studies.variations import with_values
 
 _MODELS_KEPT = 3
 _models: OrderedDict[Hashable, PlantModel] = OrderedDict()
-_one_at_a_time = Lock()  # a cluster's worker may have several threads, and a model serves one
 
 
 def solve_chunk(chunk: Chunk) -> list[Row]:
-    with _one_at_a_time, threadpool_limits(1):
+    with my_turn(), threadpool_limits(1):  # a cluster's worker may have several threads
         return list(chunk_rows(chunk))
 
 

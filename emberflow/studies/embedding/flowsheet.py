@@ -21,6 +21,7 @@ from emberflow.errors import InfeasibleError, InputError
 from emberflow.flowsheets.outputs import pyomo_unit
 from emberflow.flowsheets.solving import solve_plant
 from emberflow.inputs.layers import value_reader
+from emberflow.runtime.turns import my_turn
 from emberflow.solver import SolveOutcome
 from emberflow.solver.evaluation import Evaluator
 from emberflow.studies.case import Case, load_case
@@ -30,6 +31,7 @@ from emberflow.studies.result import Result
 from emberflow.studies.run import collect_result, reference_values
 from emberflow.studies.variations import unknown_result, with_values
 from emberflow.unit_models import state_of
+from emberflow.unit_models.initializer import our_solver_name
 from emberflow.unit_models.limits import LIMIT_ROOM
 
 PlantFlowsheet: Any  # created by the decorator below
@@ -176,13 +178,14 @@ class PlantFlowsheetData(FlowsheetBlockData):
         self.limits = Constraint(list(margins), rule=lambda _, name: margins[name] >= -LIMIT_ROOM)
         return self.limits
 
+    @my_turn()
     def initialize(self, solver: str = "auto") -> SolveOutcome:
         """Scale and solve the plant alone, at its inputs' present values, or raise InfeasibleError.
 
         What is free stays free, and nothing outside the plant changes.
         """
         with self._alone():
-            outcome = solve_plant(self._plant, solver, reference_values(self._case))
+            outcome = solve_plant(self._plant, our_solver_name(solver), reference_values(self._case))
         self._boundary.settle()
         for name in self._outputs.keys() & self._plant.implicit_results():
             if (root := self._plant.derived()[name][0]) is not None:
