@@ -107,7 +107,7 @@ def check_without_running(line):
     if program == "emberflow":
         _check_arguments(words)
     elif program == "make":
-        targets = re.findall(r"(?m)^(\w+):", (ROOT / "Makefile").read_text(encoding="utf-8"))
+        targets = re.findall(r"(?m)^([\w-]+):", (ROOT / "Makefile").read_text(encoding="utf-8"))
         assert {word for word in words if "=" not in word} <= set(targets), line
     elif program in ("python", "pytest"):
         assert all((ROOT / word.partition("::")[0]).exists() for word in words if "/" in word), line
