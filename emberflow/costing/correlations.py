@@ -1,12 +1,14 @@
 """Cost correlations as data, and their parameters as Pyomo variables."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
-from typing import Any
+from typing import Any, Literal
 
-from pyomo.environ import Expression, Var, units
+from idaes.core.util.exceptions import ConfigurationError
+from pyomo.environ import Expression, Var, exp, log, units
 
-from emberflow.costing.currency import index_ratio, money_unit
+from emberflow.costing.currency import BASE_YEAR, index_ratio, money_unit
+from emberflow.costing.ranges import SizeRange
 from emberflow.data import read_data
 from emberflow.solver.smooth import parallel_units, positive
 
@@ -20,17 +22,30 @@ class Correlation:
     source: str
     currency: str
     year: int
+    includes: Literal["purchase", "installed", "total"]
     size: str
     size_unit: str
     cost: float
     fixed: float = 0.0
     reference_size: float = 1.0
     exponent: float = 1.0
-    largest: float | None = None
-    range: tuple[float, float] | None = None
-    published_years: int = 0
-    installed: bool = False
+    curvature: tuple[float, ...] = ()
+    efficiency: tuple[float, ...] = ()
     plant_cost: tuple[float, float] | None = None
+    smallest: float | None = None
+    largest: float | None = None
+    negligible: float | None = None
+    range: tuple[float, float] | None = None
+    range_source: str | None = None
+    wide_range: tuple[float, float] | None = None
+    conditions: dict[str, dict[str, Any]] = field(default_factory=dict)
+    cost_index: float | None = None
+    published_years: int = 0
+
+    @property
+    def installed(self) -> bool:
+        """Whether the price covers installation."""
+        return self.includes != "purchase"
 
     @property
     def pyomo_unit(self) -> Any:
@@ -39,6 +54,9 @@ class Correlation:
             "": units.dimensionless,
             "kW": units.kW,
             "kg/s": units.kg / units.s,
+            "hp": units.hp,
+            "kW/K": units.kW / units.K,
+            "gpm ft^0.5": units.gallon / units.minute * units.ft**0.5,
             "m^2": units.m**2,
             "m^3": units.m**3,
             "kg/h": units.kg / units.h,
@@ -47,22 +65,32 @@ class Correlation:
 
     def escalation(self, method: str) -> float:
         """The factor that brings the price to 2017."""
+        if self.cost_index is not None:
+            index_now = 500 * units.convert_value(1.0, units.USD_CE500, money_unit("USD", BASE_YEAR))
+            return index_now / self.cost_index
         if method == "published":
             return (1 + read_data("costs")["escalation"]["published_rate"]) ** self.published_years
         return index_ratio(self.year)
 
-    def range_warning(self, item: str, size: float) -> str | None:
-        """What to tell the user if `size`, in `size_unit`, is outside the range."""
-        if self.range is None or self.range[0] <= size <= self.range[1]:
+    def size_range(self, wide: bool = False) -> SizeRange | None:
+        """The sizes that it covers, or if `wide` those taken for an account of a large plant."""
+        if wide and self.wide_range is not None:
+            return SizeRange(self.size, self.size_unit, self.wide_range, False, self.smallest, self.largest)
+        if self.range is None:
             return None
-        treatment = "its cost is extrapolated"
-        if self.largest is not None and size > self.largest:
-            treatment = f"it is priced as {parallel_units(size, self.largest):,.1f} parallel units"
-        high, actual = (f"{_rounded(number)} {self.size_unit}".strip() for number in (self.range[1], size))
-        return (
-            f"{item}: the {self.size} of {actual} is outside the assumed range of its "
-            f"cost correlation ({_rounded(self.range[0])} to {high}), so {treatment}."
-        )
+        limits = self.smallest, self.largest, self.negligible
+        return SizeRange(self.size, self.size_unit, self.range, self.range_source is None, *limits)
+
+    def unit_count(self, size: Any) -> Any:
+        """As few equal units as can share `size`."""
+        return 1.0 if self.largest is None else parallel_units(size, self.largest)
+
+    def unit_size(self, size: Any, count: Any) -> Any:
+        """The size at which each of `count` units is priced."""
+        if self.smallest is None:
+            return positive(size, SMALLEST_SIZE * self.reference_size) / count
+        # A curved correlation turns upwards again below its range.
+        return self.smallest * parallel_units(size / count, self.smallest)
 
 
 @cache
@@ -70,6 +98,13 @@ def correlations() -> dict[str, Correlation]:
     """Every correlation, by name."""
     tables = (read_data(file)["equipment"] for file in ("costs", "module_costs", "bigcc_costs"))
     return {name: Correlation(**entry) for table in tables for name, entry in table.items()}
+
+
+def correlation_named(name: str) -> Correlation:
+    """The correlation `name`, or an error that lists them all."""
+    if name not in correlations():
+        raise ConfigurationError(f"Unknown correlation {name!r}. Use {', '.join(correlations())}.")
+    return correlations()[name]
 
 
 def build_parameters(block: Any, name: str, escalation: str) -> None:
@@ -110,11 +145,16 @@ def _source_cost(package: Any, name: str, size: Any, count: Any) -> Any:
     """As a plain number of the source's money."""
     data, parameters = correlations()[name], package.equipment[name]
     if count is None:
-        count = 1.0 if data.largest is None else parallel_units(size, data.largest)
-    relative_size = positive(size / data.reference_size, SMALLEST_SIZE)
-    scaled = relative_size**parameters.exponent * count ** (1 - parameters.exponent)
-    return (count * parameters.fixed_cost + parameters.cost * scaled) / parameters.cost.get_units()
+        count = data.unit_count(size)
+    each = data.unit_size(size, count)
+    if data.efficiency:
+        each = each / (data.efficiency[0] + _in_logarithm(data.efficiency[1:], each, first_power=1))
+    relative_size = each / data.reference_size
+    scaled = relative_size**parameters.exponent
+    if data.curvature:
+        scaled = scaled * exp(_in_logarithm(data.curvature, relative_size, first_power=2))
+    return count * (parameters.fixed_cost + parameters.cost * scaled) / parameters.cost.get_units()
 
 
-def _rounded(number: float) -> str:
-    return f"{number:,.0f}" if abs(number) >= 100 else f"{number:.3g}"
+def _in_logarithm(coefficients: tuple[float, ...], size: Any, first_power: int) -> Any:
+    return sum(c * log(size) ** n for n, c in enumerate(coefficients, start=first_power))

@@ -1,20 +1,72 @@
-"""What the costing methods of all equipment share: a block's `capital_cost` and its warnings."""
+"""The one route from correlations to an item's `capital_cost` and its warnings."""
 
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from math import isfinite
 from typing import Any
 
 from idaes.core.util.exceptions import ConfigurationError
-from pyomo.environ import Constraint, Expression, NonNegativeReals, Var
+from pyomo.core.base.units_container import UnitsError
+from pyomo.environ import Constraint, Expression, NonNegativeReals, Var, units, value
 
-from emberflow.costing.correlations import correlated_cost, correlations
+from emberflow.costing.correlations import correlated_cost, correlation_named
 from emberflow.costing.currency import exchange
 from emberflow.costing.parameters import parameters_of
-from emberflow.costing.starting import CapitalCostInitializer
-from emberflow.data import read_data
-from emberflow.property_packages.conversion import convert
+from emberflow.costing.ranges import SizeRange
+from emberflow.costing.starting import CapitalCostInitializer, CostBlockInitializer
+from emberflow.property_packages.conversion import convert, number_in
 from emberflow.solver.evaluation import evaluate
-from emberflow.solver.smooth import positive
+from emberflow.solver.smooth import parallel_units, positive
 
-_SEVERAL_VESSELS = 1.5
+
+@dataclass(frozen=True)
+class Term:
+    """One correlation in an item's price, at a `size` that is a plain number of the correlation's unit."""
+
+    correlation: str
+    size: Any
+    factor: Any = 1.0
+    count: Any = None  # equal units that share the size; by default as few as the correlation allows
+    largest: float | None = None  # in place of the correlation's largest unit
+    share: Any = 1.0  # near 0 where the solution does without this term
+    wide: bool = False  # check the size against the correlation's `wide_range`
+    conditions: dict[str, Any] = field(default_factory=dict)  # values of the correlation's `conditions`
+
+
+def cost_by_terms(
+    blk: Any,
+    terms: Sequence[Term],
+    *,
+    factor: Any = 1.0,
+    extra: Any = None,
+    basis: str | None = None,
+    size_unit: str = "",
+) -> None:
+    """Cost an item as `factor` times the sum of `terms` and of `extra`, which is in the base currency."""
+    data = [correlation_named(term.correlation) for term in terms]
+    if len({entry.installed for entry in data}) != 1:
+        raise ConfigurationError(
+            f"{blk.name}: an item needs correlations that are all purchase prices or all installed costs, "
+            f"not {[term.correlation for term in terms]}."
+        )
+    cost = sum(_add_term(blk, term) for term in terms)
+    if extra is not None:
+        cost = cost + extra
+    basis = basis or "; ".join(dict.fromkeys(entry.source for entry in data))
+    set_capital_cost(blk, factor * cost, size_unit, basis, data[0].installed)
+
+
+def _add_term(blk: Any, term: Term) -> Any:
+    """The term's cost. Its ranges join the checks of `blk`."""
+    data, count = correlation_named(term.correlation), term.count
+    if term.largest is not None:
+        count = parallel_units(term.size, term.largest)
+    if (covered := data.size_range(term.wide)) is not None:
+        covered = replace(covered, largest=term.largest or data.largest)
+        add_check(blk, covered.warning, term.size, term.share)
+    for name, amount in term.conditions.items():
+        add_check(blk, SizeRange(**data.conditions[name]).warning, amount)
+    return term.share * term.factor * correlated_cost(parameters_of(blk), term.correlation, term.size, count)
 
 
 def cost_by_size(
@@ -23,33 +75,51 @@ def cost_by_size(
     """Cost any unit by a named correlation of data/costs.toml, given its `size` with Pyomo units.
 
     `count` equal units share the size, and the sum of money `extra` is added to their cost.
+    A `price`, in money per unit of size, replaces the correlation and its range.
     """
-    if correlation not in correlations():
-        raise ConfigurationError(f"Unknown correlation {correlation!r}. Use {', '.join(correlations())}.")
-    package, data = parameters_of(blk), correlations()[correlation]
+    package, data = parameters_of(blk), correlation_named(correlation)
     blk.size = Expression(expr=convert(size, data.pyomo_unit), doc=data.size.capitalize())
     number = blk.size / data.pyomo_unit
-    if price is None:
-        blk.correlation = correlation
-        cost, basis = correlated_cost(package, correlation, number, count), data.source
-    else:
-        price = exchange(price, package.base_currency / data.pyomo_unit, package.component)
-        cost, basis = price * positive(number, 1e-6) * data.pyomo_unit, "given price"
     if extra is not None:
-        cost = cost + exchange(extra, package.base_currency, package.component)
-    set_capital_cost(blk, cost, data.size_unit, basis, installed=data.installed)
-
-
-def first(rate: Any) -> Any:
-    """A rate at the first time point."""
-    return rate[rate.index_set().first()] if rate.is_indexed() else rate
-
-
-def rate_of(unit: Any, name: str, stock_name: str, stock_sign: int = 1) -> Any:
-    """The rate `name` of one of our units, or what a stock IDAES unit has in its place."""
-    return (
-        first(getattr(unit, name)) if hasattr(unit, name) else stock_sign * first(getattr(unit, stock_name))
+        extra = exchange(extra, package.base_currency, package.component)
+    if price is None:
+        cost_by_terms(blk, [Term(correlation, number, count=count)], extra=extra, size_unit=data.size_unit)
+        return
+    price = exchange(price, package.base_currency / data.pyomo_unit, package.component)
+    cost = price * positive(number, 1e-6) * data.pyomo_unit
+    set_capital_cost(
+        blk, cost if extra is None else cost + extra, data.size_unit, "given price", data.installed
     )
+
+
+def cost_by_correlations(blk: Any, sizes: dict[str, Any], indirect: Any = 1.0) -> None:
+    """The sum of some correlations, each at its size. All are installed costs, or none is."""
+    terms = [
+        Term(name, number_in(size, correlation_named(name).pyomo_unit), wide=True)
+        for name, size in sizes.items()
+    ]
+    cost_by_terms(blk, terms, factor=indirect)
+
+
+def cost_by_sum(blk: Any, amount: Any) -> None:
+    """An installed cost that you state, as an `amount` in any currency and year. It may hold variables."""
+    package = parameters_of(blk)
+    try:
+        per_unit = exchange(units.get_units(amount), package.base_currency, package.component)
+    except UnitsError as error:
+        raise ConfigurationError(
+            f"{blk.name}: the amount {amount} is not a sum of money. Give it a unit such as GBP_2017."
+        ) from error
+    stated = value(amount, exception=False)
+    if stated is not None and not (isfinite(stated) and stated >= 0):
+        raise ConfigurationError(f"{blk.name}: the amount is {stated:g}. It must be finite, and 0 or more.")
+    set_capital_cost(blk, amount / units.get_units(amount) * per_unit, "", "given sum", installed=True)
+
+
+def cost_elsewhere(blk: Any, basis: str) -> None:
+    """Give `blk` no cost of its own. `basis` says what pays for it."""
+    blk.basis = basis
+    blk.default_initializer = CostBlockInitializer
 
 
 def set_capital_cost(blk: Any, cost: Any, size_unit: str, basis: str, installed: bool = False) -> None:
@@ -80,22 +150,17 @@ def is_ours(blk: Any) -> bool:
     return blk.default_initializer is CapitalCostInitializer
 
 
+def add_check(blk: Any, doubt: Callable[..., str | None], *amounts: Any) -> None:
+    """After a solve, `doubt` is given the values of `amounts`, and returns a warning or None."""
+    checks = getattr(blk, "checks", [])
+    # Named, so that a study can compile them with its results.
+    watched = Expression(range(len(amounts)), initialize=dict(enumerate(amounts)))
+    blk.add_component(f"checked_{len(checks)}", watched)
+    blk.checks = [*checks, (doubt, watched)]
+
+
 def item_warnings(blk: Any, item: str) -> list[str]:
     """Why the cost of this solved block, called `item`, is doubtful."""
-    if not is_ours(blk):
-        return []
-    if blk.component("hoop_stress") is not None:
-        stress, allowed = (evaluate(x) / 1e6 for x in (blk.hoop_stress, parameters_of(blk).allowable_stress))
-        if stress > allowed:
-            wall = 1000 * read_data("costs")["vessel"]["published_wall"]
-            return [
-                f"{item}: as priced it could not hold the pressure. Its {wall:g} mm shell would carry a hoop "
-                f"stress of {stress:,.0f} MPa, against an allowable {allowed:,.0f} MPa."
-            ]
-    if blk.component("vessel_count") is not None and evaluate(blk.vessel_count) > _SEVERAL_VESSELS:
-        size, count = evaluate(blk.size), evaluate(blk.vessel_count)
-        return [f"{item}: its {size:,.0f} m^3 are priced as {count:,.1f} parallel vessels."]
-    if name := getattr(blk, "correlation", None):
-        warning = correlations()[name].range_warning(item, evaluate(blk.size))
-        return [warning] if warning else []
-    return []
+    checks = getattr(blk, "checks", []) if is_ours(blk) else []
+    doubts = [doubt(*map(evaluate, watched.values())) for doubt, watched in checks]
+    return [f"{item}: {text}" for text in doubts if text]

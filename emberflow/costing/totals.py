@@ -13,7 +13,7 @@ from pyomo.environ import Expression
 
 from emberflow.costing import items
 from emberflow.costing.currency import exchange
-from emberflow.costing.defaults import DEFAULT_METHODS
+from emberflow.costing.defaults import DEFAULT_METHODS, STOCK_PIPING
 from emberflow.costing.starting import CostBlockInitializer
 
 # A flow type's price is called `<type>_cost`, and these names are the package's own.
@@ -23,7 +23,7 @@ RESERVED_FLOWS = ("capital", "maintenance", "variable", "life_cycle", "operating
 class ItemTotalsData(FlowsheetCostingBlockData):
     """The part of `PlantCosting` that IDAES's and WaterTAP's costing methods meet."""
 
-    unit_mapping: ClassVar[dict[Any, Any]] = SSLWCostingData.unit_mapping | DEFAULT_METHODS
+    unit_mapping: ClassVar[dict[Any, Any]] = SSLWCostingData.unit_mapping | STOCK_PIPING | DEFAULT_METHODS
 
     def build(self) -> None:
         super().build()
@@ -86,7 +86,7 @@ class ItemTotalsData(FlowsheetCostingBlockData):
         return ComponentMap((block, cost) for block, cost in self._counted.items() if cost is not None)
 
     def warnings(self, labels: Any = None) -> list[str]:
-        """Items outside their correlations' ranges or the totals, and vessels too weak for their pressure.
+        """Items outside their correlations' ranges or the totals, and any that could not work as priced.
 
         `labels` maps a costing block to what it is called; by default that is its unit's name.
         """

@@ -1,12 +1,9 @@
 """A warning starts just outside each correlation's range. The ranges are assumed, so this only pins them."""
 
-from types import SimpleNamespace
-
 import pytest
 
-from emberflow.costing.combined_cycle import range_warnings
 from emberflow.costing.correlations import correlations
-from emberflow.data import read_data
+from emberflow.costing.ranges import SizeRange
 
 pytestmark = pytest.mark.unit
 
@@ -30,24 +27,19 @@ RANGES = {
     ("psa",): (0.005, 0.3),
     ("vsa",): (0.05, 0.5),
     ("grid_connection",): (400, 5000),
+    ("steam_turbine",): (5e3, 400e3),
+    ("cooling_tower",): (10e3, 600e3),
+    ("feedwater_system",): (3, 200),
+    ("turbine_compressor",): (20, 300),
+    ("boiler_steam",): (1, 100),
+    ("blast_compressor",): (149, 22_371),
+    ("fired_heater",): (2930, 99.6e3),
+    ("condenser",): (13.9, 1115),
+    ("pump",): (400, 100e3),
+    ("motor",): (1, 700),
 }
-COMBINED_CYCLE = {
-    "gasifier": (0.1, 10),
-    "reception": (0.16, 15),
-    "grid_connection": (400, 100e3),
-    "steam_turbine": (5e3, 400e3),
-    "cooling_tower": (10e3, 600e3),
-    "feedwater_system": (3, 200),
-    "air_flow": (20, 300),
-    "pressure_ratio": (4, 25),
-    "firing_temperature": (900, 1550),
-    "steam_flow": (1, 100),
-    "blast_compressor": (149, 22_371),
-    "fired_heater": (2930, 99.6e3),
-    "condenser": (13.9, 1115),
-    "pump": (400, 100e3),
-    "motor": (1, 700),
-}
+WIDE = {"gasification_plant": (0.1, 10), "reception": (0.16, 15), "grid_connection": (400, 100e3)}
+CONDITIONS = {"pressure_ratio": (4, 25), "temperature": (900, 1550)}
 
 
 def warns_at_the_ends(warning, low, high):
@@ -63,14 +55,21 @@ def test_the_correlations():
     ranges = {name: ends for names, ends in RANGES.items() for name in names}
     assert set(ranges) == {name for name, data in correlations().items() if data.range}
     for name, ends in ranges.items():
-        assert warns_at_the_ends(
-            lambda size, name=name: correlations()[name].range_warning("Item", size), *ends
-        ), name
+        assert warns_at_the_ends(correlations()[name].size_range().warning, *ends), name
 
 
-def test_the_combined_cycle():
-    assert set(COMBINED_CYCLE) == set(read_data("bigcc_costs")["ranges"])
-    for name, ends in COMBINED_CYCLE.items():
-        assert warns_at_the_ends(
-            lambda size, name=name: range_warnings(SimpleNamespace(checks={name: size}), "Item"), *ends
-        ), name
+def test_the_accounts_of_a_large_plant():
+    assert set(WIDE) == {name for name, data in correlations().items() if data.wide_range}
+    for name, ends in WIDE.items():
+        assert warns_at_the_ends(correlations()[name].size_range(wide=True).warning, *ends), name
+
+
+def test_the_other_conditions():
+    found = {name: entry for data in correlations().values() for name, entry in data.conditions.items()}
+    assert set(found) == set(CONDITIONS)
+    for name, ends in CONDITIONS.items():
+        assert warns_at_the_ends(SizeRange(**found[name]).warning, *ends), name
+
+
+def test_every_correlation_says_what_its_price_includes():
+    assert {data.includes for data in correlations().values()} == {"purchase", "installed", "total"}

@@ -34,6 +34,12 @@ EUR_2009, THOUSAND_1998 = 0.88 * 567.5 / 521.9, 1000 * 567.5 / 389.5
 INSTALL, STEEL = 1.5, 7900 * 3.18  # GBP for a cubic metre of steel
 KW, M2, M3, KG_S, M3_S = units.kW, units.m**2, units.m**3, units.kg / units.s, units.m**3 / units.s
 CLOSE = 2e-5  # the smoothed count of parallel units
+MOTOR_EFFICIENCY = 0.8 + 0.0319 * log(50) - 0.00182 * log(50) ** 2  # at 50 hp
+
+
+def sslw(index, size, *coefficients):
+    return INSTALL * exp(sum(c * log(size) ** n for n, c in enumerate(coefficients))) * 0.72 * 567.5 / index
+
 
 # The size in the correlation's unit, and the installed cost.
 BY_HAND = {
@@ -74,8 +80,20 @@ BY_HAND = {
     "cooling_water_pumps": (0.4, 1_139_476 * (0.4 / 8.56236) ** 0.72 * USD[2018]),
     "cooling_water_pipes": (0.4, 6_431_537 * (0.4 / 8.56236) ** 0.6 * USD[2018]),
     "feedwater_system": (7, 1_582_062 * (7 / 134.945) ** 0.72 * USD[2018]),
+    "turbine_compressor": (50, INSTALL * 71.1 / 0.04 * 50 * USD[1994]),
+    "turbine_combustor": (50, INSTALL * 46.08 / 0.045 * 50 * USD[1994]),
+    "turbine_expander": (50, INSTALL * 479.34 / 0.06 * 50 * USD[1994]),
+    "boiler_surface": (200, INSTALL * 6570 * 200**0.8 * USD[1994]),
+    "boiler_steam": (7, INSTALL * 21_276 * 7 * USD[1994]),
+    "boiler_gas": (60, INSTALL * 1184.4 * 60**1.2 * USD[1994]),
+    "condenser": (200, 0.9803 * sslw(500, 1.1 * 200 / 0.3048**2, 11.2927, -0.8228, 0.09861)),
+    "pump": (8000, 1.35 * sslw(394, 8000, 9.7171, -0.6019, 0.0519)),
+    "motor": (50, sslw(394, 50 / MOTOR_EFFICIENCY, 5.8259, 0.13141, 0.053255, 0.028628, -0.0035549)),
 }
 LARGEST = {
+    "condenser": 1115,
+    "pump": 100e3,
+    "motor": 700,
     "exchanger": 1000,
     "published_exchanger": 1000,
     "dryer": 5000,
@@ -160,7 +178,9 @@ def test_ten_times_the_largest_unit_costs_as_much_as_ten(fs, name):
 
 
 def test_the_published_escalation_is_three_per_cent_a_year():
-    factors = {name: data.escalation("published") for name, data in correlations().items()}
+    factors = {
+        name: data.escalation("published") for name, data in correlations().items() if not data.cost_index
+    }
     risen = {"exchanger": 1.03**7, "published_exchanger": 1.03**7, "dryer": 1.03**4}
     assert factors == approx(dict.fromkeys(factors, 1) | risen)
 
@@ -282,6 +302,9 @@ UNPRICED = ["cost_screen", "cost_regenerator", "cost_fines_burner"]
 def test_every_method_has_a_value_here():
     below = {"cost_by_size", "cost_boiler", "cost_pcm_store", "cost_packed_bed"}
     covered = {row[0] for row in METHODS} | below | set(UNPRICED)
+    # These are in test_default_methods.py.
+    covered |= {"cost_by_sum", "cost_heater_or_cooler", "cost_pressure_changer", "cost_pump_by_head"}
+    covered |= {"cost_deaerator", "cost_duct_burner", "cost_steam_turbine", "cost_with_piping"}
     assert covered == {name for name in methods.__all__ if name.startswith("cost_")}
 
 

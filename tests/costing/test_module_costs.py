@@ -10,7 +10,8 @@ from pyomo.environ import ConcreteModel, Expression, units, value
 from pyomo.util.check_units import assert_units_consistent
 
 from emberflow import InputError
-from emberflow.costing import PlantCosting, Project, modules
+from emberflow import costing as methods
+from emberflow.costing import PlantCosting, Project
 from emberflow.flowsheets.gasifier_engine.cost_inputs import Finance, Prices
 
 pytestmark = pytest.mark.unit
@@ -46,12 +47,12 @@ def thousands(amount):
 @pytest.mark.parametrize(
     ("method", "sizes", "first_plant", "labour"),
     [
-        (modules.cost_reception, {"delivered_feed": 0.556 / 0.85 * KG_S}, 557.3, 60.0),  # A2.11
-        (modules.cost_gasification_plant, {"dry_feed": 0.556 * KG_S}, 5063.1, 144.5),  # A2.4
-        (modules.cost_rotary_dryer, {"size_index": 339.7}, 19.8 / 0.04 * FIRST_OVER_TENTH, 50.0),  # A2.2
-        (modules.cost_quench, {"wet_gas_flow": 0.983 * M3_S}, 38.8, None),  # A2.11
-        (modules.cost_water_heater, {"area": 80.84 * M2}, 97.1, 10.0),  # A2.8
-        (modules.cost_grid_connection, {"net_power": 2.70 * units.MW}, 400.0, None),  # A2.11
+        (methods.cost_reception, {"delivered_feed": 0.556 / 0.85 * KG_S}, 557.3, 60.0),  # A2.11
+        (methods.cost_gasification_plant, {"dry_feed": 0.556 * KG_S}, 5063.1, 144.5),  # A2.4
+        (methods.cost_rotary_dryer, {"size_index": 339.7}, 19.8 / 0.04 * FIRST_OVER_TENTH, 50.0),  # A2.2
+        (methods.cost_quench, {"wet_gas_flow": 0.983 * M3_S}, 38.8, None),  # A2.11
+        (methods.cost_water_heater, {"area": 80.84 * M2}, 97.1, 10.0),  # A2.8
+        (methods.cost_grid_connection, {"net_power": 2.70 * units.MW}, 400.0, None),  # A2.11
     ],
 )
 def test_a_module_costs_what_its_worksheet_says(method, sizes, first_plant, labour):
@@ -65,13 +66,13 @@ def test_a_module_costs_what_its_worksheet_says(method, sizes, first_plant, labo
 
 def test_engines_follow_the_printed_equation_and_each_adds_a_fixed_cost():
     for count, equipment in ((3, 948.7), (1, 948.7 - 2 * 74.4)):  # A2.6
-        m = costed(modules.cost_gas_engine, ENGINE, {"count": count})
+        m = costed(methods.cost_gas_engine, ENGINE, {"count": count})
         assert thousands(m.fs.unit.costing.capital_cost) == pytest.approx(4.60 * equipment**0.904, rel=1e-4)
         assert 5 * 20 * value(m.fs.unit.costing.staff) == pytest.approx(83.7, rel=1e-3)
 
 
 def test_a_dearer_reverse_flow_reactor_matches_table_9_7():
-    m = costed(modules.cost_gasification_plant, {"dry_feed": 0.417 * KG_S}, cost_factor=1.5)
+    m = costed(methods.cost_gasification_plant, {"dry_feed": 0.417 * KG_S}, cost_factor=1.5)
     assert thousands(m.fs.unit.costing.capital_cost) / FIRST_OVER_TENTH == pytest.approx(2391, rel=1e-3)
 
 
@@ -81,14 +82,14 @@ def test_a_dearer_reverse_flow_reactor_matches_table_9_7():
 )
 def test_an_oxygen_plant_is_leased_and_not_maintained(kind, power_law, kilowatts, lease, tenth_plant):
     flow = (kilowatts / power_law[0]) ** (1 / power_law[1])
-    m = costed(modules.cost_oxygen_plant, {"oxygen_flow": flow * M3_S}, {"kind": kind})
+    m = costed(methods.cost_oxygen_plant, {"oxygen_flow": flow * M3_S}, {"kind": kind})
     assert thousands(m.fs.unit.costing.lease) == pytest.approx(lease, rel=2e-3)
     assert thousands(m.fs.costing.capital_cost) / FIRST_OVER_TENTH == pytest.approx(tenth_plant, rel=2e-3)
     assert value(m.fs.costing.maintenance_cost) == pytest.approx(0, abs=1e-6)
 
 
 def test_a_size_beyond_the_study_draws_a_warning():
-    (warning,) = costed(modules.cost_gasification_plant, {"dry_feed": 2 * KG_S}).fs.costing.warnings()
+    (warning,) = costed(methods.cost_gasification_plant, {"dry_feed": 2 * KG_S}).fs.costing.warnings()
     assert "2 kg/s is outside" in warning
 
 

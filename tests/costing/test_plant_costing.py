@@ -16,8 +16,9 @@ from pyomo.core.expr.calculus.derivatives import differentiate
 from pyomo.environ import ConcreteModel, Constraint, Var, units, value
 from pyomo.util.check_units import assert_units_consistent
 
+from emberflow import costing as methods
 from emberflow import unit_models
-from emberflow.costing import HourlyDemand, PlantCosting, equipment, wood_price
+from emberflow.costing import HourlyDemand, PlantCosting, wood_price
 from emberflow.costing.correlations import correlations
 from emberflow.property_packages import LiquidWaterProperties
 from emberflow.solver import solve
@@ -68,12 +69,12 @@ def vessel(volume, bar):
 @pytest.mark.parametrize(
     ("method", "sizes", "arguments", "published"),
     [
-        (equipment.cost_compressor, {"shaft_power": (990e3, units.W)}, {}, 365_904),
-        (equipment.cost_expander, {"electric_power": (870.7, units.kW)}, {}, 321_818),
-        (equipment.cost_engine, {"electric_power": (300, units.kW)}, {"with_gasifier": True}, 680_400),
-        (equipment.cost_dryer, {"wet_feed": (636.1 / 3600, units.kg / units.s)}, {}, 19_554),
-        (equipment.cost_air_store, vessel(1549, 70), {"basis": "published-shell"}, 613_053),
-        (equipment.cost_tank, {"volume": (2.51 * 6 * 3.6 * 1.2, M3)}, {}, 60_260),
+        (methods.cost_compressor, {"shaft_power": (990e3, units.W)}, {}, 365_904),
+        (methods.cost_expander, {"electric_power": (870.7, units.kW)}, {}, 321_818),
+        (methods.cost_engine, {"electric_power": (300, units.kW)}, {"with_gasifier": True}, 680_400),
+        (methods.cost_dryer, {"wet_feed": (636.1 / 3600, units.kg / units.s)}, {}, 19_554),
+        (methods.cost_air_store, vessel(1549, 70), {"basis": "published-shell"}, 613_053),
+        (methods.cost_tank, {"volume": (2.51 * 6 * 3.6 * 1.2, M3)}, {}, 60_260),
     ],
 )
 def test_items_of_the_thesis(method, sizes, arguments, published):
@@ -83,24 +84,20 @@ def test_items_of_the_thesis(method, sizes, arguments, published):
 
 def test_prices_rise_with_the_plant_cost_index():
     expected = 5.92e6 * (0.9 / 9) ** 0.6 * 0.72 * 567.5 / 395.6
-    assert cost(equipment.cost_cleaning, {"normal_volume_flow": (0.9, M3 / units.s)}) == pytest.approx(
-        expected
-    )
+    assert cost(methods.cost_cleaning, {"normal_volume_flow": (0.9, M3 / units.s)}) == pytest.approx(expected)
 
 
 def test_gasifier_and_engine_add_up_to_the_published_set():
     engine = {"electric_power": (300, units.kW)}
-    apart = cost(equipment.cost_gasifier, {"fuel_power": (1714, units.kW)}) + cost(
-        equipment.cost_engine, engine
-    )
-    assert apart == pytest.approx(cost(equipment.cost_engine, engine, with_gasifier=True))
+    apart = cost(methods.cost_gasifier, {"fuel_power": (1714, units.kW)}) + cost(methods.cost_engine, engine)
+    assert apart == pytest.approx(cost(methods.cost_engine, engine, with_gasifier=True))
 
 
 @pytest.mark.parametrize("volume", [150, 1579, 6e5])
 def test_a_stressed_store_holds_the_steel_of_a_thin_cylinder(volume):
     radius, wall = 1.0, 69e5 * 1.0 / 138e6
     steel = 2 * math.pi * radius * wall * volume / (math.pi * radius**2) * 7900
-    m = priced(equipment.cost_air_store, vessel(volume, 70.01325))
+    m = priced(methods.cost_air_store, vessel(volume, 70.01325))
     assert value(m.fs.costing.capital_cost) == pytest.approx(3.18 * steel, rel=1e-5)
     assert ["parallel vessels" in text for text in m.fs.costing.warnings()] == [True] * (volume > 5000)
 
@@ -110,11 +107,11 @@ def test_a_pcm_tank_at_low_pressure_keeps_the_minimum_wall():
     volume, area = math.pi * 3.75, 2 * math.pi * radius * (3.75 + radius)
     sizes = {"volume": (volume, M3), "design_pressure": (1.5, units.bar), "medium_mass": (19_940, units.kg)}
     expected = area * 0.006 * 7900 * 3.18 + area * 235 * 0.72 * 567.5 / 499.6 + 10 * 504
-    assert cost(equipment.cost_pcm_store, sizes) == pytest.approx(expected, rel=1e-5)
+    assert cost(methods.cost_pcm_store, sizes) == pytest.approx(expected, rel=1e-5)
 
 
 def test_the_published_shell_warns_with_its_hoop_stress():
-    m = priced(equipment.cost_air_store, vessel(1549, 70.93), basis="published-shell")
+    m = priced(methods.cost_air_store, vessel(1549, 70.93), basis="published-shell")
     (warning,) = m.fs.costing.warnings()
     assert "could not hold the pressure" in warning
     assert f"{6.992 * 5.0847 / 0.038:.0f} MPa" in warning
@@ -122,14 +119,14 @@ def test_the_published_shell_warns_with_its_hoop_stress():
 
 def test_a_given_price_replaces_the_correlation_and_its_range():
     m = priced(
-        equipment.cost_air_store, vessel(1000, 70), True, price=flowsheet().fs.costing.base_currency / M3
+        methods.cost_air_store, vessel(1000, 70), True, price=flowsheet().fs.costing.base_currency / M3
     )
     assert value(m.fs.costing.capital_cost) == pytest.approx(1000)
     assert m.fs.costing.warnings() == []
 
 
 def test_a_huge_exchanger_is_built_as_parallel_units():
-    m = priced(equipment.cost_exchanger, {"area": (50_000, M2)})
+    m = priced(methods.cost_exchanger, {"area": (50_000, M2)})
     one = (28_000 + 54 * 1000**1.2) * 0.72 * 567.5 / 550.8
     assert value(m.fs.costing.capital_cost) == pytest.approx(50 * one)
     (warning,) = m.fs.costing.warnings()
@@ -165,7 +162,7 @@ def test_wood_at_half_moisture_has_the_published_price():
 def plant():
     m = flowsheet(lifetime=25, depreciation_period=10)
     costing, money = m.fs.costing, m.fs.costing.base_currency
-    unit = add_unit(m, equipment.cost_engine, {"electric_power": (1000, units.kW)})
+    unit = add_unit(m, methods.cost_engine, {"electric_power": (1000, units.kW)})
     m.tariff = Var(initialize=0.14, units=money / units.kWh)
     m.export = Var(initialize=0.04, units=money / units.kWh)
     m.water = Var(initialize=2, bounds=(0, None), units=M3 / units.day)

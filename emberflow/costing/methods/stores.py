@@ -1,8 +1,4 @@
-"""Costing methods for `UnitModelCostingBlock`. Each gives its block an installed `capital_cost`.
-
-A `price` argument (money per unit of size, with Pyomo units) replaces the item's correlation.
-Rates are read at the first time point.
-"""
+"""Stores of air, gas and heat, and their vessels."""
 
 from math import pi
 from typing import Any
@@ -10,9 +6,10 @@ from typing import Any
 from idaes.core.util.exceptions import ConfigurationError
 from pyomo.environ import Expression, units
 
-from emberflow.costing.correlations import correlated_cost, correlations
+from emberflow.costing.correlations import correlation_named
 from emberflow.costing.currency import exchange
-from emberflow.costing.items import cost_by_size, first, rate_of, set_capital_cost
+from emberflow.costing.items import Term, add_check, cost_by_size, cost_by_terms, set_capital_cost
+from emberflow.costing.methods.sizes import first
 from emberflow.costing.parameters import parameters_of
 from emberflow.data import read_data
 from emberflow.property_packages.conversion import convert
@@ -20,49 +17,7 @@ from emberflow.solver.smooth import parallel_units, positive, smooth_max
 
 SMALLEST_VOLUME = 1e-5  # m^3
 WALL_WIDTH = 1e-4  # m
-
-
-def cost_compressor(blk: Any, price: Any = None) -> None:
-    """A compressor train or a stock Compressor, on its shaft power."""
-    cost_by_size(blk, "compressor", rate_of(blk.unit_model, "shaft_power", "work_mechanical"), price)
-
-
-def cost_expander(blk: Any, price: Any = None) -> None:
-    """An expander train, on its electric power, or a stock Turbine, on its shaft power."""
-    cost_by_size(blk, "expander", rate_of(blk.unit_model, "electric_power", "work_mechanical", -1), price)
-
-
-def cost_exchanger(blk: Any, published: bool = False, price: Any = None) -> None:
-    """An exchanger or cooler, on its area."""
-    cost_by_size(blk, "published_exchanger" if published else "exchanger", blk.unit_model.area, price)
-
-
-def cost_electric_heater(blk: Any, rating: Any = None, price: Any = None) -> None:
-    """An electric heater or a stock Heater, on its power or on a `rating` in its place."""
-    rating = rate_of(blk.unit_model, "electric_power", "heat_duty") if rating is None else rating
-    cost_by_size(blk, "electric_heater", rating, price)
-
-
-def cost_dryer(blk: Any, price: Any = None) -> None:
-    """A dryer, on its wet feed."""
-    cost_by_size(blk, "dryer", first(blk.unit_model.wet_feed), price)
-
-
-def cost_cleaning(blk: Any, published: bool = False, price: Any = None) -> None:
-    """A cyclone and scrubber, on the normal flow of wet gas."""
-    name = "published_cleaning" if published else "cleaning"
-    cost_by_size(blk, name, first(blk.unit_model.normal_volume_flow), price)
-
-
-def cost_gasifier(blk: Any, price: Any = None) -> None:
-    """A gasifier, on the lower heating value of its fuel."""
-    cost_by_size(blk, "gasifier", first(blk.unit_model.fuel_power), price)
-
-
-def cost_engine(blk: Any, with_gasifier: bool = False, price: Any = None) -> None:
-    """An engine and generator, on its electric power. `with_gasifier` pays for the gasifier too."""
-    name = "gasifier_and_engine" if with_gasifier else "engine"
-    cost_by_size(blk, name, first(blk.unit_model.electric_power), price)
+_SEVERAL_VESSELS = 1.5
 
 
 def cost_syngas_store(blk: Any, price: Any = None) -> None:
@@ -90,12 +45,12 @@ def cost_pcm_store(blk: Any, basis: str = "stress") -> None:
     package, store = parameters_of(blk), blk.unit_model
     description = _build_vessel(blk, store.volume, store.design_pressure, basis)
     salt_volume = convert(store.medium_mass, units.kg) / units.kg / store.medium.density
-    cost = (
-        blk.steel_mass * package.steel_price
-        + correlated_cost(package, "insulation", blk.wall_area / units.m**2)
-        + store.medium.price * positive(salt_volume, SMALLEST_VOLUME) * package.base_currency
+    salt = store.medium.price * positive(salt_volume, SMALLEST_VOLUME) * package.base_currency
+    insulation = Term("insulation", blk.wall_area / units.m**2)
+    extra = blk.steel_mass * package.steel_price + salt
+    cost_by_terms(
+        blk, [insulation], extra=extra, basis=f"salt, insulation and {description}", size_unit="m^3"
     )
-    set_capital_cost(blk, cost, "m^3", f"salt, insulation and {description}")
 
 
 def cost_packed_bed(blk: Any, pressure: Any = None, price: Any = None, lined: bool = False) -> None:
@@ -121,16 +76,17 @@ def cost_packed_bed(blk: Any, pressure: Any = None, price: Any = None, lined: bo
     )
     shells = bed.volume * (1 - bed.void_fraction) * (1 - bed.packing().fill)
     shell_mass = shells * read_data("costs")["vessel"]["steel_density"] * units.kg / units.m**3
-    insulation = correlated_cost(package, "insulation", blk.wall_area / units.m**2)
-    cost = (blk.steel_mass + shell_mass) * package.steel_price + insulation + media
+    terms = [Term("insulation", blk.wall_area / units.m**2)]
+    extra = (blk.steel_mass + shell_mass) * package.steel_price + media
     guessed = sorted(
         {x.medium.name for x in bed.layer.values() if "guess" in x.medium.source and price is None}
     )
     filling = f"a guess for {' and '.join(guessed)}" if guessed else "media"
     if lined:
-        cost += correlated_cost(package, "lining", blk.wall_area / units.m**2)
-        filling += f" and {correlations()['lining'].source}"
-    set_capital_cost(blk, cost, "m^3", f"{filling}, with insulation and {description}")
+        terms.append(Term("lining", blk.wall_area / units.m**2))
+        filling += f" and {correlation_named('lining').source}"
+    basis = f"{filling}, with insulation and {description}"
+    cost_by_terms(blk, terms, extra=extra, basis=basis, size_unit="m^3")
 
 
 def _build_vessel(blk: Any, volume: Any, pressure: Any, basis: str, aspect: Any = None) -> str:
@@ -155,9 +111,27 @@ def _build_vessel(blk: Any, volume: Any, pressure: Any, basis: str, aspect: Any 
         wall = data["published_wall"] * units.m
         blk.wall_area = Expression(expr=side)
         blk.hoop_stress = Expression(expr=gauge * blk.radius / wall)
+        add_check(blk, _stress_warning, blk.hoop_stress, package.allowable_stress)
         steel = side * wall + count * 2 * pi * aspect * blk.radius * wall**2
         description = f"a {1000 * data['published_wall']:g} mm shell, as Diyoke 2018"
     else:
         raise ConfigurationError(f'{blk.name}: a vessel is "stress" or "published-shell", not {basis!r}.')
     blk.steel_mass = Expression(expr=steel * data["steel_density"] * units.kg / units.m**3)
+    add_check(blk, _count_warning, blk.size, blk.vessel_count)
     return description
+
+
+def _stress_warning(stress: float, allowed: float) -> str | None:
+    if stress <= allowed:
+        return None
+    wall = 1000 * read_data("costs")["vessel"]["published_wall"]
+    return (
+        f"as priced it could not hold the pressure. Its {wall:g} mm shell would carry a hoop "
+        f"stress of {stress / 1e6:,.0f} MPa, against an allowable {allowed / 1e6:,.0f} MPa."
+    )
+
+
+def _count_warning(volume: float, count: float) -> str | None:
+    if count <= _SEVERAL_VESSELS:
+        return None
+    return f"its {volume:,.0f} m^3 are priced as {count:,.1f} parallel vessels."
