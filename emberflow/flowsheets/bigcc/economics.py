@@ -4,9 +4,9 @@ from dataclasses import replace
 from typing import Any
 
 from idaes.core import UnitModelBlock
-from pyomo.environ import Block, units, value
+from pyomo.environ import Block, units
 
-from emberflow.costing import combined_cycle as methods
+from emberflow import costing as methods
 from emberflow.data import read_data
 from emberflow.flowsheets.common.economics import PlantEconomics
 from emberflow.flowsheets.outputs import Output
@@ -70,16 +70,7 @@ class BigccEconomics(PlantEconomics):
         return outputs
 
     def warnings(self) -> list[str]:
-        doubts = [
-            text for item, label in self._labels.items() for text in methods.range_warnings(item, label)
-        ]
-        difference = value(self.fs.condenser.costing.inlet_difference)
-        if difference < (least := _DATA["condenser"]["least_difference"]):
-            doubts.append(
-                f"The steam condenses {abs(difference):.1f} K {'above' if difference >= 0 else 'below'} the "
-                f"cooling water, and a real condenser needs it {least:g} K above, so the condenser's cost is "
-                "not to be trusted. Raise the condenser pressure or lower costs.cooling_water_temperature."
-            )
+        doubts = []
         water = self.spec["costs.cooling_water_temperature"].value
         air = self.spec.variables.get("ambient.temperature")  # absent if only the costs are specified
         if air is not None and water < air.value - _EVAPORATIVE_COOLING:

@@ -5,7 +5,7 @@ from typing import Any
 
 from pyomo.environ import log, units, value
 
-from emberflow.costing import modules
+from emberflow import costing as modules
 from emberflow.data import read_data
 from emberflow.flowsheets.common.economics import PlantEconomics
 from emberflow.flowsheets.outputs import Output, pyomo_unit
