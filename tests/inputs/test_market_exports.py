@@ -150,6 +150,40 @@ EXPORTS = {
         {"kind": "wind", "unit": "MW", "zone": LONDON},
         1e-3,
     ),
+    "Elexon flat file": (
+        "HDR,MARKET INDEX DATA",
+        lambda s: "\n".join(
+            f"MID,{name},{s.local:%Y%m%d},{s.period},{x},9" for name, x in (("APXMIDP", s.value), ("N2EX", 0))
+        ),
+        LONDON,
+        30,
+        {"column": "5", "unit": "GBP/MWh", "where": "column 2=APXMIDP", "zone": LONDON},
+        1000,
+    ),
+    "Elexon wind with numbered series": (
+        "*\n*Document Type,Time Series ID,Quantity,Settlement Date,Settlement Period",
+        lambda s: f"Wind generation,TS-{s.period},{s.value},{s.local:%F},{s.period}",
+        LONDON,
+        30,
+        {"kind": "wind", "column": "Quantity", "unit": "MW", "zone": LONDON},
+        1e-3,
+    ),
+    "old ENTSO-E prices with the currency in each cell": (
+        "MTU (CET),Day-ahead Price",
+        lambda s: old_entsoe(s, "{} EUR", ""),
+        BERLIN,
+        60,
+        {"unit": "EUR/MWh"},
+        1000,
+    ),
+    "new ENTSO-E prices of two auctions": (
+        "MTU (CET/CEST),Area,Sequence,Day-ahead Price (EUR/MWh)",
+        lambda s: "\n".join(f"{new_entsoe(s)},BZN|AT,Sequence Sequence {n},{s.value * n}" for n in (1, 2)),
+        BERLIN,
+        15,
+        {"where": "Sequence=Sequence 1"},
+        1000,
+    ),
     "NYISO prices": (
         "Time Stamp,Name,PTID,LBMP ($/MWHr),Marginal Cost Losses ($/MWHr),Marginal Cost Congestion ($/MWHr)",
         lambda s: "\n".join(
@@ -283,6 +317,26 @@ def test_exports_across_the_clock_changes(read, name, season, form):
     assert series.starts.tolist() == [minutes(s.local) for s in true]
 
 
+def test_flat_files_joined_with_their_opening_and_closing_records(read):
+    text = "".join(f"{export('Elexon flat file', (1, day))}\nFTR,288\n" for day in (15, 18))
+    series = read(text, **EXPORTS["Elexon flat file"][4])
+    np.testing.assert_allclose(series.values * 1000, np.tile(10.25 + np.arange(144), 2))
+
+
+@pytest.mark.parametrize(
+    ("month", "day", "zone"), [(11, 3, None), (3, 10, None), (11, 3, NEW_YORK), (1, 7, NEW_YORK)]
+)
+def test_one_american_day_is_month_first(read, month, day, zone):
+    header, row, *_ = EXPORTS["NYISO prices"]
+    true = [s for s in steps(NEW_YORK, month, day) if s.local.day == day]
+    series = read("\n".join([header, *map(row, true)]), where="Name=WEST", zone=zone)
+    assert series.starts.tolist() == [minutes(s.local) for s in true]
+
+
+def test_a_value_that_looks_like_a_date_stays_a_value(read):
+    assert read("demand [W]\n20240115\n20249999\n", "demand").values.tolist() == [20240.115, 20249.999]
+
+
 def test_lines_saved_as_one_cell_each(read):
     lines = map(quoted, export("new ENTSO-E prices").split("\n"))
     series = read("\n".join('"' + line.replace('"', "", 2).replace('"', '""') + '"' for line in lines))
@@ -387,6 +441,7 @@ FAULTS = [
         {},
     ),
     ('a row for each "Market Index Data Provider Id"', export("Elexon market index"), {}),
+    ('a row for each "column 2"', export("Elexon flat file"), {"column": "5"}),
     ('a row for each "Production Type"', export("new ENTSO-E generation"), {"kind": "wind"}),
     ('a row for each "LMP_TYPE"', export("CAISO"), {"column": "MW", "where": "NODE=NP15"}),
     ('a row for each "area"', "date,area,p/kWh" + "\n2024-01-15,N,1\n2024-01-15,S,2" * 24, {}),

@@ -19,12 +19,13 @@ from emberflow.inputs.text import decode, read_bytes
 
 _MAX_MEGABYTES = 50
 _MAX_UNPACKED_MEGABYTES = 200
-_MAX_ROWS = 200_000
+_MAX_ROWS = 400_000
 _SAMPLE_LINES = 200
 _OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
 # East Asian keyboards type full-width forms of ASCII; web pages add zero-width spaces.
 _PLAIN_FORMS = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | {0x200B: None}
-_COMMENT = re.compile(r"[\s\"]*(#\s+[^\s,;]|##|#\s*$|```)")
+# Besides comments, the records that open and close a flat file are no part of its table.
+_COMMENT = re.compile(r"[\s\"]*(#\s+[^\s,;]|##|#\s*$|```|(HDR|FTR|<EOF>)\"?(,[^,]*)?,*$)")
 _UNIT_AFTER_COMMA = re.compile(r"[^,]+, ?(?:in )?(?:[kMG]?Wh?|\S+/[kM]Wh|%|p\.?u\.?)", re.IGNORECASE)
 
 Cell = str | float
@@ -63,8 +64,9 @@ def is_number(cell: Cell) -> bool:
 
 
 def _read_text(text: str, label: str) -> Grid:
-    # Lines are blanked rather than dropped, to keep the row numbers.
-    lines = ["" if _COMMENT.match(line) else line for line in text.split("\n")]
+    lines = text.split("\n")
+    comments = dict.fromkeys(filter(_COMMENT.match, lines), "")
+    lines = list(map(comments.get, lines, lines))  # blanked rather than dropped, to keep the row numbers
     if declared := re.fullmatch(r'"?sep=([^"])"?\W*', lines[0], re.IGNORECASE):
         delimiter, lines[0] = declared[1], ""
     else:
@@ -73,7 +75,7 @@ def _read_text(text: str, label: str) -> Grid:
     # A spreadsheet that expected another delimiter saves each line as one quoted cell.
     if len(rows) > 1 and all(len(row.cells) == 1 and ',"' in str(row.cells[0]) for row in rows):
         rows = _rows(((row.number, next(csv.reader([str(row.cells[0])]))) for row in rows), label)
-    return Grid(label, rows, delimiter, list(filter(_COMMENT.match, text.split("\n"))))
+    return Grid(label, rows, delimiter, list(comments))
 
 
 def _delimiter(sample: list[str]) -> str:
@@ -117,7 +119,7 @@ def _records(lines: list[str], delimiter: str, label: str) -> Iterator[tuple[int
 def _rows(records: Iterable[tuple[int, Sequence[object]]], label: str) -> list[Row]:
     rows = []
     for number, values in records:
-        cells = [_cell(value) for value in values]
+        cells = list(map(_cell, values))
         if cells.count("") < len(cells):
             rows.append(Row(number, cells))
             if len(rows) > _MAX_ROWS:

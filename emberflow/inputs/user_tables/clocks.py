@@ -1,5 +1,7 @@
 """What the clock shows in each row of a user's table, however the table tells it."""
 
+from itertools import repeat
+
 import numpy as np
 
 from emberflow.errors import InputError
@@ -34,7 +36,8 @@ def read_clocks(table: UserTable, column: Column, dates: list[Column], offsets: 
     times, swap, dated = minutes, 0, bool(epoch)
     if dates and not epoch:
         days, swap = _days(table, dates[0])
-        if not minutes.any() or (periods is not None and _numbers_each_day(column, periods, days)):
+        is_period = not table.has_header or heading_words(column.name) & PERIOD_WORDS
+        if not minutes.any() or (periods is not None and (is_period or _numbers_each_day(periods, days))):
             return _equal_parts(table, days, swap, periods)
         if minutes.max() <= DAY:
             times, dated = days + minutes, True
@@ -86,7 +89,7 @@ def _days(table: UserTable, column: Column) -> tuple[Integers, int]:
     Within one date both orders do; the second result is then what swapping them adds.
     """
     texts = [day for day, _, _ in column.timestamps]
-    readings = [[read_date(text, day_first) for text in texts] for day_first in (True, False)]
+    readings = [list(map(read_date, texts, repeat(day_first))) for day_first in (True, False)]
     if None in readings[0]:
         row = readings[0].index(None)
         raise table.error(row, f'"{texts[row][:40]}" is not a date like 2024-01-31. Mend or remove it.')
@@ -94,12 +97,11 @@ def _days(table: UserTable, column: Column) -> tuple[Integers, int]:
     return days, int(swapped[0] - days[0]) if np.ptp(swapped) == 0 else 0
 
 
-def _numbers_each_day(column: Column, periods: Integers, days: Integers) -> bool:
+def _numbers_each_day(periods: Integers, days: Integers) -> bool:
     """Markets number the periods or the hours of each day from 1, up to 23 or 25 when the clocks change."""
     counts = np.unique(days, return_counts=True)[1]
     numbered = np.concatenate([np.arange(1, count + 1) for count in counts])
-    is_numbered = counts.min() >= 23 and np.array_equal(periods[np.lexsort((periods, days))], numbered)
-    return bool(is_numbered or heading_words(column.name) & PERIOD_WORDS)
+    return counts.min() >= 23 and np.array_equal(periods[np.lexsort((periods, days))], numbered)
 
 
 def _equal_parts(table: UserTable, days: Integers, swap: int, periods: Integers | None) -> Timeline:

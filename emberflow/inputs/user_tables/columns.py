@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -180,10 +180,9 @@ def is_missing(cell: Cell) -> bool:
 
 
 def _readings(column: Column) -> dict[str, list[float | None]]:
-    return {
-        mark: [cell if isinstance(cell, float) else read_number(cell, mark) for cell in column.cells]
-        for mark in ".,"
-    }
+    texts = {cell for cell in column.cells if isinstance(cell, str)}
+    known: dict[str, Any] = {mark: {text: read_number(text, mark) for text in texts} for mark in ".,"}
+    return {mark: list(map(known[mark].get, column.cells, column.cells)) for mark in known}
 
 
 def _has_number(row: Row) -> bool:

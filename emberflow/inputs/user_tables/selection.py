@@ -50,7 +50,8 @@ def kept_rows(table: UserTable, kind: str, where: str | None) -> UserTable:
         column = next((column for column in table.columns if is_called(column, name)), None)
         if column is None or "=" not in condition:
             raise table.fault(f'{given}. Allowed: "heading=value", with one of {_headings(table)}.')
-        rows = [row for row, cell in enumerate(column.cells) if _text(cell).casefold() == wanted.casefold()]
+        meant = wanted.casefold(), f"{name} {wanted}".casefold()  # some cells repeat their heading
+        rows = [row for row, cell in enumerate(column.cells) if _text(cell).casefold() in meant]
         if not rows:
             raise table.fault(f'{given}, but "{column.name}" holds {_values(column)}.')
         table = table.take(rows)

@@ -38,12 +38,13 @@ def time_columns(table: UserTable, candidates: list[Column]) -> tuple[list[Colum
     ranked = sorted(candidates, key=rank)
     placing = [column for column in ranked if not rank(column)[0]]
     dates = [column for column in placing if _holds_dates(column)]
-    numeric = [column for column in placing if column not in dates]
+    numeric = [column for column in placing if column not in dates and "id" not in heading_words(column.name)]
     times = (
         [column for column in (placing if dates else ranked) if _holds_times(column)]
         or [column for column in numeric if heading_words(column.name) & _TIME_WORDS]
         or [column for column in numeric if dates and heading_words(column.name) & PERIOD_WORDS]
         or [column for column in numeric if _counts_time(table, column)]
+        or [column for column in numeric if dates and not table.has_header and _counts_from_one(column)]
     )
     return times, [column for column in dates if column not in times]
 
@@ -92,13 +93,20 @@ def _headed_zones(table: UserTable, column: Column) -> list[str]:
 
 
 def _holds_dates(column: Column) -> bool:
-    return isinstance(first := column.cells[0], str) and read_date(split_timestamp(first)[0]) is not None
+    """A number such as 20240131 is a date only if the others are too."""
+    cells = column.cells if is_number(column.cells[0]) else column.cells[:1]
+    return all(isinstance(cell, str) and read_date(split_timestamp(cell)[0]) for cell in cells)
 
 
 def _holds_times(column: Column) -> bool:
     """A column of dates may show midnight on every row; times differ from one row to the next."""
     texts = map(str, list(dict.fromkeys(column.cells))[:_SAMPLE_ROWS])
     return len({split_timestamp(text)[1] for text in texts if is_time(text)}) > 1
+
+
+def _counts_from_one(column: Column) -> bool:
+    texts = set(column.cells)
+    return 12 < len(texts) <= 100 and texts == {str(number + 1) for number in range(len(texts))}
 
 
 def _counts_time(table: UserTable, column: Column) -> bool:

@@ -14,6 +14,8 @@ from emberflow.inputs.user_tables.time_steps import Timeline, check_jumps, in_zo
 from emberflow.inputs.user_tables.timestamps import HOUR
 from emberflow.inputs.user_tables.zones import REGIONS, clock_change, fixed_offset, zone_names, zones_called
 
+_US_ZONES = {zone for zone in REGIONS if "America" in str(zone)}
+
 
 def read_timeline(table: UserTable, values: list[Column], zone: str | None = None, key: str = "") -> Timeline:
     """The times of the columns `values`. `zone` is the user's, given as the input `key`."""
@@ -36,6 +38,7 @@ def read_timeline(table: UserTable, values: list[Column], zone: str | None = Non
         table.warn("the Unix times are read as UTC, not as local time.")
     stated = zones_called(names)
     zones = (stated or given) if line.dated else []
+    line = _on_likelier_date(line, zones)
     line = _without_blanks(table, line, values, zones or REGIONS) if line.dated else line
     called = " and ".join(sorted(names))
     if line.dated and by_row and not stated:
@@ -67,9 +70,19 @@ def read_timeline(table: UserTable, values: list[Column], zone: str | None = Non
     return line
 
 
+def _on_likelier_date(line: Timeline, zones: list[tzinfo]) -> Timeline:
+    """A lone date such as 11/03/2024 is month first in the USA, or if only then its clocks change."""
+    if line.other_start is None:
+        return line
+    swapped = replace(line, starts=line.starts - line.starts[0] + line.other_start, other_start=None)
+    changes = (clock_change(zone, x, 3 * HOUR) for x in swapped.starts[line.jumps()] for zone in REGIONS)
+    return swapped if any(changes) or _US_ZONES & set(zones) else line
+
+
 def _without_blanks(table: UserTable, line: Timeline, values: list[Column], zones: list[tzinfo]) -> Timeline:
     """Some exports list the hour that the clocks skip, and the rest of the current year, with no values."""
-    is_blank = np.all([list(map(is_missing, column.cells)) for column in values], axis=0)[line.rows]
+    marks = {cell for column in values for cell in set(column.cells) if is_missing(cell)}
+    is_blank = np.all([[cell in marks for cell in column.cells] for column in values], axis=0)[line.rows]
     is_blank &= not is_blank.all()
     kept = ~is_blank
     kept[is_blank] = [all(clock_change(zone, x) <= 0 for zone in zones) for x in line.starts[is_blank]]

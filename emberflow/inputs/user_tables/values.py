@@ -44,7 +44,8 @@ def read_prices(table: UserTable, column: Column, scale: Scale, rates: Mapping[s
         key = EXCHANGE_RATE_KEYS[scale.base]
         raise table.fault(f"the case has no rate for {scale.base} ({key}). Convert the prices to GBP.")
     if scale.factor in (1, 1e-3):  # spreadsheets save a cell's format, as in £52.30, with its number
-        cells = [x.replace(_SYMBOLS[scale.base], "") if isinstance(x, str) else x for x in column.cells]
+        sign, code = _SYMBOLS[scale.base], scale.base
+        cells = [x.replace(sign, "").replace(code, "") if isinstance(x, str) else x for x in column.cells]
         column = replace(column, cells=cells)
     prices = _in_range(table, column, scale.factor * rates[scale.base], -_MAX_PRICE, _MAX_PRICE)
     median = np.median(np.abs(prices))
