@@ -377,6 +377,7 @@ def july(header, cells="{}"):
         (july("time,tz,p/kWh", "{},Asia/Tokyo"), None, 9, ""),
         (july("time,offset,p/kWh", "{},-04:00"), None, -4, ""),
         (july("time,p/kWh", "{} +0530"), None, 5.5, ""),
+        (july("time,p/kWh", "{} America/Chicago"), None, -5, ""),
         (july("time,p/kWh", "{} PDT"), None, -7, ""),
         (july("time (CET),p/kWh"), None, 2, "could be CET"),
         (july("time (CET),p/kWh"), "UTC+1", 1, ""),

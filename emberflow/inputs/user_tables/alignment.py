@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from emberflow.errors import InputError
 from emberflow.inputs.user_tables.columns import Floats, Integers
@@ -94,7 +93,7 @@ def _refined(one: TimeSeries, step: int) -> TimeSeries:
     )
 
 
-def _longest_run(is_covered: NDArray[np.bool_]) -> slice:
+def _longest_run(is_covered: np.ndarray) -> slice:
     edges = np.flatnonzero(np.diff(is_covered, prepend=False, append=False)).reshape(-1, 2)
     return slice(*max(edges.tolist(), key=lambda run: run[1] - run[0], default=(0, 0)))
 

@@ -8,7 +8,7 @@ import zipfile
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import datetime, time, timedelta
+from datetime import datetime, timedelta
 from itertools import islice, pairwise
 from pathlib import Path
 from typing import NamedTuple
@@ -132,8 +132,6 @@ def _cell(value: object) -> Cell:
         return " ".join(value.split()).removeprefix("'")
     if isinstance(value, int | float) and not isinstance(value, bool):
         return float(value)
-    if isinstance(value, time):
-        value = timedelta(hours=value.hour, minutes=value.minute, seconds=value.second)
     if isinstance(value, datetime) and value.year <= 1900:  # how a workbook stores 24:00
         value = value - datetime(1899, 12, 31)
     if isinstance(value, timedelta):

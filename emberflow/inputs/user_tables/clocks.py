@@ -1,12 +1,9 @@
 """What the clock shows in each row of a user's table, however the table tells it."""
 
-from itertools import repeat
-
 import numpy as np
 
 from emberflow.errors import InputError
 from emberflow.inputs.user_tables.columns import Column, Integers, UserTable
-from emberflow.inputs.user_tables.headings import heading_words
 from emberflow.inputs.user_tables.time_columns import PERIOD_WORDS, UNIX_EPOCH, marks_ends, serial_time
 from emberflow.inputs.user_tables.time_steps import Timeline, usual_step
 from emberflow.inputs.user_tables.timestamps import DAY, HOUR, is_time, read_date
@@ -36,7 +33,7 @@ def read_clocks(table: UserTable, column: Column, dates: list[Column], offsets: 
     times, swap, dated = minutes, 0, bool(epoch)
     if dates and not epoch:
         days, swap = _days(table, dates[0])
-        is_period = not table.has_header or heading_words(column.name) & PERIOD_WORDS
+        is_period = column.words & PERIOD_WORDS if table.has_header else column is not table.columns[0]
         if not minutes.any() or (periods is not None and (is_period or _numbers_each_day(periods, days))):
             return _equal_parts(table, days, swap, periods)
         if minutes.max() <= DAY:
@@ -89,7 +86,7 @@ def _days(table: UserTable, column: Column) -> tuple[Integers, int]:
     Within one date both orders do; the second result is then what swapping them adds.
     """
     texts = [day for day, _, _ in column.timestamps]
-    readings = [list(map(read_date, texts, repeat(day_first))) for day_first in (True, False)]
+    readings = [[read_date(text, day_first) for text in texts] for day_first in (True, False)]
     if None in readings[0]:
         row = readings[0].index(None)
         raise table.error(row, f'"{texts[row][:40]}" is not a date like 2024-01-31. Mend or remove it.')

@@ -24,6 +24,7 @@ _BARE_UNIT = re.compile(
     r"|(vol|mol|wt)?[\s_.]*(%|percent|pct)\s*(vol|mol|v/v|wb)?",
     re.IGNORECASE,
 )
+_JOINT = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
 _MISSING = re.compile(r"#?n[/.]?[ae]\.?|nan|null|none|missing|-*|\?|#\w+[!?]", re.IGNORECASE)
 
 Integers = NDArray[np.int64]
@@ -38,6 +39,11 @@ class Column:
     name: str
     unit: str
     cells: list[Cell]
+
+    @cached_property
+    def words(self) -> set[str]:
+        """The words of the name in lower case, however they are joined."""
+        return set(re.findall(r"[^\W_]+", _JOINT.sub(" ", self.name).lower()))
 
     @cached_property
     def timestamps(self) -> list[tuple[str, int | None, str]]:
@@ -92,14 +98,14 @@ class UserTable:
                 problem = f'"{column.name}" is {cells[index]}, but cannot be a percentage.'
                 raise self.error(index, f"{problem} Format the cell as a number.")
             cells[index] = cells[index] if share is None else share * (percent or 1)
-        readings = _readings(replace(column, cells=cells))
+        readings = _readings(cells)
         mark = min(readings, key=lambda mark: readings[mark].count(None))
-        for index, (cell, value) in enumerate(zip(column.cells, readings[mark], strict=True)):
-            if cell == "":
+        if None in readings[mark]:
+            index = readings[mark].index(None)
+            if (cell := column.cells[index]) == "":
                 raise self.error(index, f'"{column.name}" is empty. Fill in the missing value.')
-            if value is None:
-                like = " written like the others" if is_number(cell) else ""
-                raise self.error(index, f'"{column.name}" holds "{str(cell)[:40]}". Put a number{like} here.')
+            like = " written like the others" if is_number(cell) else ""
+            raise self.error(index, f'"{column.name}" holds "{str(cell)[:40]}". Put a number{like} here.')
         if readings["."] != readings[","] and None not in readings["."] + readings[","]:
             mark = self._decimal_mark(column, readings)
         return [value for value in readings[mark] if value is not None]
@@ -109,7 +115,7 @@ class UserTable:
         shown = {
             "." if with_comma is None else ","
             for other in self.columns
-            for cell, with_point, with_comma in zip(other.cells, *_readings(other).values(), strict=True)
+            for with_point, with_comma in zip(*_readings(other.cells).values(), strict=True)
             if (with_point is None) != (with_comma is None)
         }
         if len(shown) == 1:
@@ -149,7 +155,7 @@ def read_table(
     layouts = ([layout for grid in grids if (layout := find(grid, is_wanted))] for find in finders)
     found = narrowed(  # a sheet of notes may mention a heading or hold a number
         next(filter(None, layouts), []),
-        lambda layout: any(map(_has_number, layout.grid.rows[layout.start : layout.start + 1])),
+        lambda layout: any(map(has_number, layout.grid.rows[layout.start : layout.start + 1])),
         lambda layout: needs_header or len(layout.grid.rows) > layout.start + 1,
         lambda layout: _mentions(layout.grid.rows[: layout.start], is_wanted),
     )
@@ -179,20 +185,20 @@ def is_missing(cell: Cell) -> bool:
     return isinstance(cell, str) and bool(_MISSING.fullmatch(cell))
 
 
-def _readings(column: Column) -> dict[str, list[float | None]]:
-    texts = {cell for cell in column.cells if isinstance(cell, str)}
+def _readings(cells: list[Cell]) -> dict[str, list[float | None]]:
+    texts = {cell for cell in cells if isinstance(cell, str)}
     known: dict[str, Any] = {mark: {text: read_number(text, mark) for text in texts} for mark in ".,"}
-    return {mark: list(map(known[mark].get, column.cells, column.cells)) for mark in known}
+    return {mark: list(map(known[mark].get, cells, cells)) for mark in known}
 
 
-def _has_number(row: Row) -> bool:
-    return any(is_number(str(cell).removesuffix("%")) for cell in row.cells)
+def has_number(line: Row | Column) -> bool:
+    return any(is_number(str(cell).strip("£€$% ")) for cell in line.cells)
 
 
 def _is_unit_row(row: Row) -> bool:
     cells = [str(cell) for cell in row.cells if cell not in ("", "-")]
     has_units = any(map(_BARE_UNIT.fullmatch, cells)) and all(len(cell) <= 14 for cell in cells)
-    return not cells or (has_units and not _has_number(row))
+    return not cells or (has_units and not has_number(row))
 
 
 def _mentions(rows: list[Row], is_wanted: Callable[[str], bool]) -> bool:
@@ -203,9 +209,9 @@ def _by_heading(grid: Grid, is_wanted: Callable[[str], bool]) -> _Layout | None:
     """The first row with a wanted heading above a run of numbers, or else the fullest such row."""
     ranks = {}
     for place, row in enumerate(grid.rows[:_MAX_TITLE_ROWS]):
-        if not _has_number(row) and _mentions([row], is_wanted):
+        if not has_number(row) and _mentions([row], is_wanted):
             start = place + 1 + sum(map(_is_unit_row, grid.rows[place + 1 : place + 2]))
-            below = list(map(_has_number, grid.rows[start : start + 8]))
+            below = list(map(has_number, grid.rows[start : start + 8]))
             if sum(below) == 8:
                 return _Layout(grid, place, start)
             ranks[place, start] = (len(row.cells) - row.cells.count(""), any(below[:1]), place)
@@ -219,7 +225,7 @@ def _is_data(row: Row) -> bool:
     if len(cells) == 1 and is_missing(cells[0]):
         return True
     starts_with_value = is_number(cells[0].removesuffix("%"))
-    return starts_with_value or (times[0] and len(row.cells) > 1) or (any(times) and _has_number(row))
+    return starts_with_value or (times[0] and len(row.cells) > 1) or (any(times) and has_number(row))
 
 
 def _width(row: Row) -> int:

@@ -84,9 +84,6 @@ def _check_whole_days(table: UserTable, timeline: Timeline) -> None:
 
 
 def _by_hour(values: Floats, timeline: Timeline) -> Floats:
-    hours = timeline.starts // HOUR
-    first = hours[0]
-    span = np.arange(hours[-1] - first + 1)
-    present, places, counts = np.unique(hours - first, return_inverse=True, return_counts=True)
-    means = np.interp(span, present, np.bincount(places, values) / counts)
-    return np.roll(means, first % 24).reshape(-1, 24)
+    hours, places, counts = np.unique(timeline.starts // HOUR, return_inverse=True, return_counts=True)
+    means = np.interp(np.arange(hours[0], hours[-1] + 1), hours, np.bincount(places, values) / counts)
+    return np.roll(means, hours[0] % 24).reshape(-1, 24)

@@ -1,24 +1,16 @@
 """What the words of a column's heading say that it holds."""
 
-import re
-
 from emberflow.inputs.user_tables.columns import Column
 
 HEAT_WORDS = {"heat", "heating", "thermal"}
 POWER_WORDS = {"power", "electricity", "electric", "electrical", "elec"}
 DEMAND_WORDS = {"demand", "load", "consumption"}
 FILLER_WORDS = {"total", "mean", "average", "hourly", "site", "district", "energy", "use"}
-_JOINT = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
-
-
-def heading_words(heading: str) -> set[str]:
-    """The words of a heading in lower case, however they are joined."""
-    return set(re.findall(r"[^\W_]+", _JOINT.sub(" ", heading).lower()))
 
 
 def demand_kind(column: Column) -> str | None:
     """Whether the heading speaks of "power" or "heat", if either."""
-    words = heading_words(column.name)
+    words = column.words
     if words & {"price", "tariff", "cost"}:
         return None
     if words & HEAT_WORDS or (words & DEMAND_WORDS and column.unit.lower().endswith("th")):
@@ -28,10 +20,10 @@ def demand_kind(column: Column) -> str | None:
 
 
 def mentions_demand(heading: str) -> bool:
-    return bool(heading_words(heading) & (HEAT_WORDS | POWER_WORDS | DEMAND_WORDS))
+    return bool(Column(heading, "", []).words & (HEAT_WORDS | POWER_WORDS | DEMAND_WORDS))
 
 
 def is_plain_demand(column: Column) -> bool:
     """Whether the heading names a demand and nothing else, unlike "wind power"."""
     own_words = HEAT_WORDS | {"power"} if demand_kind(column) == "heat" else POWER_WORDS
-    return heading_words(column.name) <= own_words | DEMAND_WORDS | FILLER_WORDS
+    return column.words <= own_words | DEMAND_WORDS | FILLER_WORDS

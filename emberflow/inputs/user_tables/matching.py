@@ -82,12 +82,6 @@ def _overlaps(start: int, one: TimeSeries, other: TimeSeries) -> bool:
     return shared > 2 * DAY or (shared > 0 and longest < 4 * _WEEK) or 2 * shared >= shortest
 
 
-def _summer_time(one: TimeSeries) -> Integers:
-    """The minutes by which each row's clock is ahead of the series' standard time."""
-    ahead: Integers = one.starts - one.step * np.arange(len(one.starts))
-    return ahead - int(ahead.min())
-
-
 def _by_timestamp(one: TimeSeries, lead: TimeSeries) -> Match:
     """Both run in elapsed time, so one pair of simultaneous rows places all the others."""
     warnings = []
@@ -99,7 +93,7 @@ def _by_timestamp(one: TimeSeries, lead: TimeSeries) -> Match:
         _, own, leading = np.intersect1d(one.starts, lead.starts, return_indices=True)
         if not len(own):
             return Match(np.full(len(lead.values), NO_ROW))
-        anchor = np.argmin(_summer_time(one)[own] + _summer_time(lead)[leading])
+        anchor = np.argmin(2 * one.starts[own] - one.step * (own + leading))  # both clocks on winter time
         shift = int(own[anchor] - leading[anchor])
         zoned, bare = (lead, one) if one.utc_offsets is None else (one, lead)
         is_changing = np.any(own - leading != shift)
@@ -133,12 +127,10 @@ def _repeated(one: TimeSeries, lead: TimeSeries) -> Match:
 
 def _calendar(starts: Integers) -> tuple[Integers, Integers]:
     """The year of each start, and its minute in a year that has a 29 February."""
-    days = np.datetime64("0001-01-01") + (starts // DAY - 1).astype("timedelta64[D]")
-    years = days.astype("datetime64[Y]")
-    day_of_year = (days - years).astype(np.int64)
-    length = ((years + np.timedelta64(1, "Y")).astype("datetime64[D]") - years).astype(np.int64)
-    day_of_year += (length == 365) & (day_of_year >= _LEAP_DAY)
-    return years.astype(np.int64), day_of_year * DAY + starts % DAY
+    days, places = np.unique(starts // DAY, return_inverse=True)
+    dates = [(x.year, x.replace(year=2004).timetuple().tm_yday - 1) for x in map(date.fromordinal, days)]
+    years, day_of_year = np.array(dates)[places].T
+    return years, day_of_year * DAY + starts % DAY
 
 
 def _by_day_of_year(one: TimeSeries, lead: TimeSeries) -> Match | None:

@@ -3,8 +3,8 @@
 import re
 
 from emberflow.inputs.user_tables.cells import is_number
-from emberflow.inputs.user_tables.columns import Column, UserTable, is_missing, narrowed
-from emberflow.inputs.user_tables.headings import demand_kind, heading_words
+from emberflow.inputs.user_tables.columns import Column, UserTable, has_number, is_missing, narrowed
+from emberflow.inputs.user_tables.headings import demand_kind
 from emberflow.inputs.user_tables.series_units import currencies, with_unit
 from emberflow.inputs.user_tables.time_columns import places_rows, time_columns
 
@@ -29,17 +29,14 @@ def series_kind(column: Column) -> str | None:
 
 
 def _names(column: Column, kind: str) -> bool:
-    words = heading_words(column.name)
-    return any(re.fullmatch(_KIND_WORDS[kind], word) for word in words) and not words & _WEATHER
+    return any(re.fullmatch(_KIND_WORDS[kind], word) for word in column.words) and not column.words & _WEATHER
 
 
 def is_called(column: Column, name: str) -> bool:
     """Whether `name` is the heading, or its first part, whatever its case and punctuation."""
-
-    def letters(text: str) -> str:
-        return re.sub(r"[\s_,()\[\]]", "", text).casefold()
-
-    return letters(name) in map(letters, (column.name, column.name + column.unit, with_unit(column).name))
+    forms = name, column.name, column.name + column.unit, with_unit(column).name
+    wanted, *headings = (re.sub(r"[\s_,()\[\]]", "", text).casefold() for text in forms)
+    return wanted in headings
 
 
 def kept_rows(table: UserTable, kind: str, where: str | None) -> UserTable:
@@ -85,18 +82,14 @@ def _likeliest(table: UserTable, kind: str, unit: str) -> list[Column]:
     is_alone = len(table.columns) == 1
     return narrowed(
         [x for x in table.columns if not places_rows(table, x, by_name=not (is_alone or series_kind(x)))],
-        lambda column: _has_numbers(column) or all(map(is_missing, column.cells)),
+        lambda column: has_number(column) or all(map(is_missing, column.cells)),
         lambda column: series_kind(column) == kind,
-        _has_numbers,
+        has_number,
         lambda column: _names(column, kind),
-        lambda column: not heading_words(column.name) & _WEATHER,
+        lambda column: not column.words & _WEATHER,
         lambda column: series_kind(column) == kind and "forecast" not in column.name.lower(),
         lambda column: kind == "price" and currencies(unit) & currencies(f"{column.name} {column.unit}"),
     )
-
-
-def _has_numbers(column: Column) -> bool:
-    return any(is_number(str(cell).strip("£€$% ")) for cell in column.cells)
 
 
 def _refuse_mixed_rows(table: UserTable, kind: str, chosen: Column) -> None:

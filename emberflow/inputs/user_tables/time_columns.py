@@ -8,7 +8,6 @@ from itertools import pairwise
 from emberflow.inputs.numbers import read_number
 from emberflow.inputs.user_tables.cells import is_number
 from emberflow.inputs.user_tables.columns import Column, UserTable
-from emberflow.inputs.user_tables.headings import heading_words
 from emberflow.inputs.user_tables.timestamps import DAY, is_time, read_date, split_timestamp
 from emberflow.inputs.user_tables.zones import marked_zone, zone_names
 
@@ -38,11 +37,11 @@ def time_columns(table: UserTable, candidates: list[Column]) -> tuple[list[Colum
     ranked = sorted(candidates, key=rank)
     placing = [column for column in ranked if not rank(column)[0]]
     dates = [column for column in placing if _holds_dates(column)]
-    numeric = [column for column in placing if column not in dates and "id" not in heading_words(column.name)]
+    numeric = [x for x in placing if x not in dates and ("id" not in x.words or is_number(x.cells[0]))]
     times = (
         [column for column in (placing if dates else ranked) if _holds_times(column)]
-        or [column for column in numeric if heading_words(column.name) & _TIME_WORDS]
-        or [column for column in numeric if dates and heading_words(column.name) & PERIOD_WORDS]
+        or [column for column in numeric if column.words & _TIME_WORDS]
+        or [column for column in numeric if dates and column.words & PERIOD_WORDS]
         or [column for column in numeric if _counts_time(table, column)]
         or [column for column in numeric if dates and not table.has_header and _counts_from_one(column)]
     )
@@ -51,14 +50,13 @@ def time_columns(table: UserTable, candidates: list[Column]) -> tuple[list[Colum
 
 def places_rows(table: UserTable, column: Column, *, by_name: bool) -> bool:
     """Whether the column holds times or dates rather than values; `by_name` trusts its heading too."""
-    is_named = by_name and bool(heading_words(column.name) & (_TIME_WORDS | PERIOD_WORDS))
+    is_named = by_name and bool(column.words & (_TIME_WORDS | PERIOD_WORDS))
     return is_named or _holds_times(column) or _holds_dates(column) or _counts_time(table, column)
 
 
 def marks_ends(column: Column) -> bool:
     """Whether the heading says that the times are the ends of their intervals."""
-    words = heading_words(column.name)
-    return any(map(_END.search, words)) and not words & {"start", "from", "von"}
+    return any(map(_END.search, column.words)) and not column.words & {"start", "from", "von"}
 
 
 def serial_time(values: list[float]) -> tuple[int, float] | None:

@@ -1,8 +1,8 @@
 """Times of rows, checked to run in equal steps but for clock changes."""
 
-from collections import Counter
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, tzinfo
+from statistics import mode
 
 import numpy as np
 
@@ -49,7 +49,7 @@ class Timeline:
 
 def usual_step(table: UserTable, minutes: Integers, rows: Integers) -> int:
     gaps = np.diff(minutes).tolist()
-    step: int = Counter(gaps).most_common(1)[0][0] if gaps else HOUR
+    step: int = mode(gaps or [HOUR])
     if step <= 0 or HOUR % step:
         problem = f"the rows are {step} minutes apart. Use steps of an hour, or steps that divide an hour."
         if step <= 0:

@@ -14,8 +14,6 @@ from emberflow.inputs.user_tables.time_steps import Timeline, check_jumps, in_zo
 from emberflow.inputs.user_tables.timestamps import HOUR
 from emberflow.inputs.user_tables.zones import REGIONS, clock_change, fixed_offset, zone_names, zones_called
 
-_US_ZONES = {zone for zone in REGIONS if "America" in str(zone)}
-
 
 def read_timeline(table: UserTable, values: list[Column], zone: str | None = None, key: str = "") -> Timeline:
     """The times of the columns `values`. `zone` is the user's, given as the input `key`."""
@@ -76,7 +74,7 @@ def _on_likelier_date(line: Timeline, zones: list[tzinfo]) -> Timeline:
         return line
     swapped = replace(line, starts=line.starts - line.starts[0] + line.other_start, other_start=None)
     changes = (clock_change(zone, x, 3 * HOUR) for x in swapped.starts[line.jumps()] for zone in REGIONS)
-    return swapped if any(changes) or _US_ZONES & set(zones) else line
+    return swapped if any(changes) or any("America" in str(x) and x in REGIONS for x in zones) else line
 
 
 def _without_blanks(table: UserTable, line: Timeline, values: list[Column], zones: list[tzinfo]) -> Timeline:

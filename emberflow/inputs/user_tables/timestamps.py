@@ -10,10 +10,12 @@ from dateutil import parser  # type: ignore[import-untyped, unused-ignore]
 HOUR = 60
 DAY = 24 * HOUR
 
-_CLOCK = r"(?<![\d:])\d\d?(?::\d\d(?::\d\d(?:[.,]\d+)?)?|(?= ?[AaPp]\.?[Mm]))(?: ?[AaPp]\.?[Mm]\.?)?"
+_CLOCK = (
+    r"(?<![\d:])\d\d?(?::\d\d(?::\d\d(?:[.,]\d+)?)?|(?= ?[AaPp]\.?[Mm]))(?: ?[AaPp]\.?[Mm](?![A-Ya-z])\.?)?"
+)
 # What may follow a time of day: its zone, and the end of its interval.
 _TAIL = r"[ (]*(?:(?:UTC|GMT)? ?[+-][\d:]+|[A-Za-z_/.]+)?\)?(?: ?(?:[-\u2013]|to) ?\d.*)?"
-_TIMESTAMP = re.compile(f"([^:]*?)T?({_CLOCK})({_TAIL})")
+_TIMESTAMP = re.compile(rf"((?:[\d./-]+(?=[ T]\d))?[^:]*?)T?({_CLOCK})({_TAIL})")
 
 
 def as_datetime(minutes: int) -> datetime:
