@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from idaes.core import Component, MaterialFlowBasis, VaporPhase, declare_process_block_class
+from idaes.core.util.exceptions import PropertyNotSupportedError
 from pyomo.common.config import ConfigValue
 from pyomo.environ import Expression, Set, Var, log, sqrt, units
 
@@ -21,6 +22,11 @@ from emberflow.property_packages.saturation import saturation_pressure, saturati
 from emberflow.property_packages.species import ATOMS, DATUM_PRESSURE, DRY_AIR, ELEMENTS, GAS_CONSTANT, GASES
 
 TEMPERATURE_BOUNDS = (150.0, 3000.0)  # K; the fits hold from 200 K, and the rest is room for the solver
+COLDEST_DATA = 200.0  # K; the lower end of the heat-capacity fits
+# A monatomic gas has cp = 5/2 R at any temperature, so it holds until it condenses.
+MONATOMIC_BOUNDS = (60.0, 3000.0)  # K
+COLDEST_MONATOMIC = 87.3  # K; argon's normal boiling point, from CoolProp
+_NOBLE_GASES = {"he", "helium", "ne", "neon", "ar", "argon", "kr", "krypton", "xe", "xenon"}
 _J_PER_MOL_K = J_PER_MOL / units.K
 _NO_FLOW = 1e-30 * MOL_PER_S
 _TRACE = 1e-10  # mole fraction below which the mixing term is rounded off
@@ -31,6 +37,21 @@ def _known_species(names: Iterable[str]) -> tuple[str, ...]:
     if not chosen or not chosen <= set(GASES):
         raise ValueError(f"components must be some of {', '.join(GASES)}; got {sorted(chosen)}")
     return tuple(name for name in GASES if name in chosen)
+
+
+def is_monatomic(package: Any) -> bool:
+    """Whether a package of any kind holds noble gases alone."""
+    return all(name.lower() in _NOBLE_GASES for name in package.component_list)
+
+
+def is_ideal_gas(package: Any) -> bool:
+    """Whether a package is this ideal gas itself. One whose states are of a subclass is not."""
+    return isinstance(package, GasPropertiesData) and package.state_block_class is GasState  # type: ignore[name-defined]  # noqa: F821
+
+
+def argon_excess_heat_capacity(temperature: Any, pressure: Any) -> Any:
+    """The share by which real argon's cp exceeds 5/2 R, at K and Pa. A fit to CoolProp, up to 0.15."""
+    return 0.0024 * pressure / 1e5 * (300 / temperature) ** 2.6
 
 
 def _log_fraction(fraction: Any) -> Any:
@@ -88,6 +109,8 @@ class GasPropertiesData(MaterialParameterData):
         self.Vap = VaporPhase()
         for name in self.config.components:
             self.add_component(name, Component())
+        self.temperature_bounds = MONATOMIC_BOUNDS if is_monatomic(self) else TEMPERATURE_BOUNDS
+        self.coldest_data = COLDEST_MONATOMIC if is_monatomic(self) else COLDEST_DATA
         held = [e for e in ELEMENTS if any(e in ATOMS[name] for name in self.config.components)]
         self.element_list = Set(initialize=held)
         self.element_comp = {
@@ -97,7 +120,11 @@ class GasPropertiesData(MaterialParameterData):
 
 @declare_process_block_class("GasState", block_class=MaterialStateBlock)
 class GasStateData(MaterialStateData):
-    """Component flows, temperature and pressure. An absent species is an exact zero."""
+    """Component flows, temperature and pressure. An absent species is an exact zero.
+
+    A real gas overrides `enthalpy_flow_at`, `entropy_flow_at` and `_dens_mol`, and the rest follows. It
+    offers `cv_mol` and chemical potentials only if it overrides those too.
+    """
 
     KG_PER_FLOW_UNIT = 0.029
 
@@ -110,7 +137,9 @@ class GasStateData(MaterialStateData):
             units=MOL_PER_S,
             doc="Molar flow of each species",
         )
-        self.temperature = Var(initialize=298.15, bounds=TEMPERATURE_BOUNDS, units=units.K, doc="Temperature")
+        self.temperature = Var(
+            initialize=298.15, bounds=self.params.temperature_bounds, units=units.K, doc="Temperature"
+        )
         self.pressure = Var(initialize=DATUM_PRESSURE, bounds=(100, 1e8), units=units.Pa, doc="Pressure")
 
     def get_material_flow_terms(self, phase: str, name: str) -> Any:
@@ -137,6 +166,10 @@ class GasStateData(MaterialStateData):
         compression = self.flow_mol * log(self.pressure / units.Pa / DATUM_PRESSURE)
         unmixed = species.entropy(flows, temperature / units.K)
         return (unmixed - GAS_CONSTANT * (dilution + compression)) * _J_PER_MOL_K
+
+    def _require_ideal(self, name: str) -> None:
+        if not is_ideal_gas(self.params):
+            raise PropertyNotSupportedError(f"{self.params.name} must define {name}, as it is no ideal gas.")
 
     def _per_mole(self, flow: Any) -> Any:
         """`flow` over the molar flow, which stays finite in a dry stream."""
@@ -208,6 +241,11 @@ class GasStateData(MaterialStateData):
     @on_demand
     def _cp_mol(self) -> Any:
         """Molar heat capacity at constant pressure"""
+        if not is_ideal_gas(self.params):
+            warmer, colder = (
+                self.enthalpy_flow_at(self.temperature + step * units.K) for step in (0.05, -0.05)
+            )
+            return (warmer - colder) / (0.1 * units.K) / self.flow_mol
         flows = dict(self.flow_mol_comp.items())
         return species.heat_capacity(flows, self.temperature / units.K) / self.flow_mol * _J_PER_MOL_K
 
@@ -219,6 +257,7 @@ class GasStateData(MaterialStateData):
     @on_demand
     def _cv_mol(self) -> Any:
         """Molar heat capacity at constant volume"""
+        self._require_ideal("cv_mol")
         return self.cp_mol - GAS_CONSTANT * _J_PER_MOL_K
 
     @on_demand
@@ -254,6 +293,7 @@ class GasStateData(MaterialStateData):
     @on_demand
     def _gibbs_mol_phase_comp(self) -> Any:
         """Chemical potential of each species"""
+        self._require_ideal("gibbs_mol_phase_comp")
         kelvin = self.temperature / units.K
         compression = log(self.pressure / units.Pa / DATUM_PRESSURE)
         return {
@@ -312,7 +352,7 @@ class GasStateData(MaterialStateData):
     @on_demand
     def _energy_internal_mol(self) -> Any:
         """Molar internal energy"""
-        return self.enth_mol - GAS_CONSTANT * _J_PER_MOL_K * self.temperature
+        return self.enth_mol - self.pressure / self.dens_mol
 
     @on_demand
     def _heat_capacity_ratio_phase(self) -> Any:

@@ -31,6 +31,7 @@ from emberflow.unit_models.regenerator import Regenerator
 from emberflow.unit_models.rotary_dryer import RotaryDryer
 from emberflow.unit_models.scaler import UnitScaler
 from emberflow.unit_models.specified_gasifier import SpecifiedGasifier
+from emberflow.unit_models.standalone import feed, new_model
 from emberflow.unit_models.steam.generator import SteamGenerator
 from emberflow.unit_models.steam.machines import SteamTurbine, WaterPump
 from emberflow.unit_models.steam.vessels import Condenser, Deaerator, SteamMixer, SteamSplitter
@@ -86,6 +87,8 @@ __all__ = [
     "WaterPump",
     "WaterSplitter",
     "discretise",
+    "feed",
+    "new_model",
     "state_of",
     "time_weights",
 ]

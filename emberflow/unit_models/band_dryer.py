@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from idaes.core import declare_process_block_class
 from pyomo.environ import Constraint, Expression, Var, exp, units
 from scipy.optimize import brentq
 
 from emberflow.property_packages.base import fixed_var
 from emberflow.solver.evaluation import evaluate
 from emberflow.solver.smooth import positive, smooth_min
+from emberflow.unit_models.base import declare_unit
 from emberflow.unit_models.dryer import HotAirDryerData
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import assign, resize_stream, solve_for
@@ -30,12 +30,26 @@ def _vapour_pressure(kelvin: Any) -> Any:
     return 611.21 * exp((18.678 - celsius / 234.5) * celsius / (257.14 + celsius))
 
 
-@declare_process_block_class("BandDryer")
+@declare_unit("BandDryer")
 class BandDryerData(HotAirDryerData):
-    """Fix `outlet_moisture`, and the air's flow or `spare_capacity` (0) to size it. `area` follows the air.
+    """Warm air through a deep bed on a belt. Its `area` follows the air.
 
     With no spare capacity the band is just long enough for the drying time, or, if that air would be
     supersaturated, just long enough for the air to hold the water.
+
+    Ports: `air_inlet`, `air_outlet`, `fuel_inlet`, `fuel_outlet`.
+    Fix the inlets, then `outlet_moisture`. `spare_capacity` = 0 can take the place of the air's flow.
+
+    >>> from emberflow.property_packages import GasProperties, SolidFuelProperties
+    >>> from emberflow.unit_models import BandDryer, feed, new_model
+    >>> m = new_model(gas=GasProperties(), fuel=SolidFuelProperties())
+    >>> m.fs.unit = unit = BandDryer(property_package=m.fs.gas, fuel_property_package=m.fs.fuel)
+    >>> feed(unit.air_inlet, flow_mol_comp={"N2": 948, "O2": 252}, temperature=330, pressure=1e5)
+    >>> feed(unit.fuel_inlet, flow_mass_comp={"dry": 0.5, "moisture": 0.5}, temperature=298.15)
+    >>> unit.outlet_moisture.fix(0.35)
+    >>> unit.initialize()
+    >>> print(f"{unit.area():.0f} m2")
+    38 m2
     """
 
     REPORTED = (*HotAirDryerData.REPORTED, "area", "drying_time", "spare_capacity")

@@ -1,11 +1,12 @@
 """What every Emberflow unit shares: its Initializer, Scaler, ports and report."""
 
+import inspect
 import math
 from collections.abc import Callable, Iterator
 from functools import wraps
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
-from idaes.core import ControlVolume0DBlock, UnitModelBlockData, useDefault
+from idaes.core import ControlVolume0DBlock, UnitModelBlockData, declare_process_block_class, useDefault
 from idaes.core.util.config import is_physical_parameter_block
 from idaes.core.util.exceptions import ConfigurationError
 from idaes.core.util.model_statistics import degrees_of_freedom
@@ -16,7 +17,7 @@ from pyomo.dae import ContinuousSet
 from pyomo.environ import Constraint, Var, units
 from pyomo.network import Port
 
-from emberflow.property_packages.gas import GasPropertiesData
+from emberflow.property_packages.gas import GasPropertiesData, is_ideal_gas
 from emberflow.solver.evaluation import evaluate
 from emberflow.unit_models import physical_laws
 from emberflow.unit_models.cloning import make_rules_follow_clones
@@ -24,6 +25,18 @@ from emberflow.unit_models.initializer import UnitInitializer
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.scaler import UnitScaler
 from emberflow.unit_models.starting_values import THERMAL_STATE_VARIABLES, assign
+
+_Data = TypeVar("_Data")
+
+
+def declare_unit(name: str) -> Callable[[type[_Data]], type[_Data]]:
+    """IDAES's `declare_process_block_class`, which also gives the class `name` the unit's docstring."""
+
+    def declare(data: type[_Data]) -> type[_Data]:
+        declare_process_block_class(name, doc=inspect.cleandoc(data.__doc__ or ""))(data)
+        return data
+
+    return declare
 
 
 def state_of(port: Any, time: float = 0) -> Any:
@@ -73,6 +86,13 @@ def in_kelvin(temperature: Any) -> Any:
     return units.convert(temperature, to_units=units.K) / units.K
 
 
+def in_pascal(pressure: Any) -> Any:
+    """A pressure as a bare number."""
+    if isinstance(pressure, VarData) and pressure.get_units() is units.Pa:
+        return pressure / units.Pa
+    return units.convert(pressure, to_units=units.Pa) / units.Pa
+
+
 def steady_config(*packages: str) -> Any:
     """Options of a steady-state unit that takes the named property packages."""
     config = UnitModelBlockData.CONFIG()
@@ -93,12 +113,19 @@ def with_packages(config: Any, *packages: str) -> Any:
     return config
 
 
-def require_gases(unit: Any, option: str, names: tuple[str, ...]) -> None:
-    """Refuse a package that is not our gas, or that lacks one of the species `names`."""
+def require_gases(unit: Any, option: str, names: tuple[str, ...], ideal: bool = False) -> None:
+    """Refuse a package that is not our gas, or that lacks one of the species `names`.
+
+    A unit whose own equations are those of an `ideal` gas refuses a subclass too.
+    """
     package = unit._package(option)
-    if not isinstance(package, GasPropertiesData) or not set(names) <= set(package.component_list):
+    is_ours = is_ideal_gas(package) if ideal else isinstance(package, GasPropertiesData)
+    if not is_ours or not set(names) <= set(package.component_list):
         species = f" with {', '.join(names)}" if names else ""
-        raise ConfigurationError(f"{unit.name} needs GasProperties{species} as its {option}.")
+        raise ConfigurationError(
+            f"{unit.name} needs GasProperties{species} as its {option}. It works species by species "
+            f"on Emberflow's own {'ideal-gas ' if ideal else ''}data, so {package.name} cannot serve."
+        )
 
 
 def _number_or_nan(expression: Any) -> float:
@@ -285,8 +312,7 @@ class SteadyUnitData(EmberflowUnit, UnitModelBlockData):
         """Add a port and its state block, `<port>_state`."""
         states = self._package(option).build_state_block(
             self.flowsheet().time,
-            defined_state="inlet" in port,
-            **{**self.config[f"{option}_args"], **arguments},
+            **{"defined_state": "inlet" in port, **self.config[f"{option}_args"], **arguments},
         )
         self.add_component(f"{port}_state", states)
         self.add_port(port, states)

@@ -2,12 +2,11 @@
 
 from typing import Any, ClassVar
 
-from idaes.core import declare_process_block_class
 from pyomo.environ import Constraint, Expression, sqrt, units
 
 from emberflow.property_packages.base import fixed_var
 from emberflow.property_packages.water import WATER_MOLAR_MASS
-from emberflow.unit_models.base import SteadyUnitData, require_gases, steady_config
+from emberflow.unit_models.base import SteadyUnitData, declare_unit, require_gases, steady_config
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import assign, copy_state, solve_for
 
@@ -15,11 +14,25 @@ _ROUNDING = 1e-6  # in moisture fraction
 _PRACTICAL_HUMIDITY = 0.9  # a guess; drying stalls as the air nears saturation
 
 
-@declare_process_block_class("HotAirDryer")
+@declare_unit("HotAirDryer")
 class HotAirDryerData(SteadyUnitData):
-    """Dries fuel to `outlet_moisture`, which the user fixes. Fuel that is already drier keeps its moisture.
+    """A dryer by balances alone. Fuel that is already dry enough keeps its moisture.
 
     The defaults of the other settings are from Diyoke et al. (2018).
+
+    Ports: `air_inlet`, `air_outlet`, `fuel_inlet`, `fuel_outlet`.
+    Fix the inlets, then `outlet_moisture`, on the wet basis.
+
+    >>> from emberflow.property_packages import GasProperties, SolidFuelProperties
+    >>> from emberflow.unit_models import HotAirDryer, feed, new_model
+    >>> m = new_model(gas=GasProperties(), fuel=SolidFuelProperties())
+    >>> m.fs.unit = unit = HotAirDryer(property_package=m.fs.gas, fuel_property_package=m.fs.fuel)
+    >>> feed(unit.air_inlet, flow_mol_comp={"N2": 790, "O2": 210}, temperature=400, pressure=1e5)
+    >>> feed(unit.fuel_inlet, flow_mass_comp={"dry": 1, "moisture": 0.7}, temperature=298.15)
+    >>> unit.outlet_moisture.fix(0.1)
+    >>> unit.initialize()
+    >>> print(f"{unit.air_outlet.temperature[0]():.0f} K")
+    344 K
     """
 
     CONFIG = steady_config("property_package", "fuel_property_package")

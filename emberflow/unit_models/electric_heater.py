@@ -2,22 +2,35 @@
 
 from typing import Any
 
-from idaes.core import declare_process_block_class
 from idaes.models.unit_models.heater import HeaterData
 from pyomo.common.config import ConfigValue, In
 from pyomo.environ import Expression, Var, units
 
 from emberflow.property_packages.base import fixed_var
-from emberflow.unit_models.base import EmberflowUnit, in_kelvin, in_watts
+from emberflow.unit_models.base import EmberflowUnit, declare_unit, in_kelvin, in_watts
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import copy_state, settle_temperature, solve_for
 
 _HOTTEST_OUTLET = 1373.15  # K; a guess, some 300 K below the recalled limit of iron-chromium-aluminium wire
 
 
-@declare_process_block_class("ElectricHeater")
+@declare_unit("ElectricHeater")
 class ElectricHeaterData(EmberflowUnit, HeaterData):
-    """Resistance elements in a gas stream. Fix the outlet temperature or `electric_power`."""
+    """Resistance elements in a gas stream.
+
+    Ports: `inlet`, `outlet`.
+    Fix the inlet, then the outlet temperature or `electric_power`.
+
+    >>> from emberflow.property_packages import GasProperties
+    >>> from emberflow.unit_models import ElectricHeater, feed, new_model
+    >>> m = new_model(gas=GasProperties())
+    >>> m.fs.unit = unit = ElectricHeater(property_package=m.fs.gas)
+    >>> feed(unit.inlet, flow_mol_comp={"N2": 79, "O2": 21}, temperature=300, pressure=1e5)
+    >>> unit.electric_power.fix(1e6)
+    >>> unit.initialize()
+    >>> print(f"{unit.outlet.temperature[0]():.0f} K")
+    635 K
+    """
 
     CONFIG = HeaterData.CONFIG()
     del CONFIG["has_pressure_change"]

@@ -2,11 +2,10 @@
 
 from typing import Any
 
-from idaes.core import declare_process_block_class
 from pyomo.environ import Constraint, Expression, Reference, units
 
 from emberflow.property_packages.species import GASES
-from emberflow.unit_models.base import in_watts, require_gases, steady_config
+from emberflow.unit_models.base import declare_unit, in_watts, require_gases, steady_config
 from emberflow.unit_models.combustion import CombustorData, engine_laws
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import has_free_flow, resize_stream, settle_outlet, solve_for
@@ -15,13 +14,31 @@ _LEAST_EXCESS_AIR = 1.2  # a guess at the smoke limit
 _MOST_SYNGAS = 0.8  # Diyoke et al. (2018)
 
 
-@declare_process_block_class("DualFuelEngine")
+@declare_unit("DualFuelEngine")
 class DualFuelEngineData(CombustorData):
-    """Burns syngas and diesel completely. Fix `efficiency`, `jacket_fraction` and `exhaust_temperature`.
+    """An engine and generator that burns syngas and pilot diesel completely.
 
-    `electric_power`, `syngas_fraction` and `excess_air_ratio` can size the three inlets. With a
-    `coolant_property_package` the jacket heat goes to the ports coolant_inlet and coolant_outlet; without
-    one it counts in `heat_loss`.
+    Without a coolant, the jacket heat counts in `heat_loss`.
+
+    Ports: `syngas_inlet`, `diesel_inlet`, `air_inlet`, `exhaust_outlet`; with a `coolant_property_package`,
+    `coolant_inlet` and `coolant_outlet`.
+    Fix the inlets, then `efficiency`, `jacket_fraction` and `exhaust_temperature`. `electric_power`,
+    `syngas_fraction` and `excess_air_ratio` can take the place of the three inlet flows.
+
+    >>> from emberflow.property_packages import DieselProperties, GasProperties
+    >>> from emberflow.unit_models import DualFuelEngine, feed, new_model
+    >>> m = new_model(gas=GasProperties(), diesel=DieselProperties())
+    >>> m.fs.unit = unit = DualFuelEngine(property_package=m.fs.gas, diesel_property_package=m.fs.diesel)
+    >>> syngas = {"N2": 22, "CO": 10, "H2": 9, "CO2": 5, "H2O": 1}
+    >>> feed(unit.syngas_inlet, flow_mol_comp=syngas, temperature=300, pressure=1e5)
+    >>> feed(unit.air_inlet, flow_mol_comp={"N2": 94.8, "O2": 25.2}, temperature=300, pressure=1e5)
+    >>> feed(unit.diesel_inlet, flow_mass_comp={"dry": 0.04}, temperature=298.15)
+    >>> unit.efficiency.fix(0.3)
+    >>> unit.jacket_fraction.fix(0.25)
+    >>> unit.exhaust_temperature.fix(700)
+    >>> unit.initialize()
+    >>> print(f"{unit.electric_power[0]() / 1e3:.0f} kW")
+    2017 kW
     """
 
     CONFIG = steady_config(

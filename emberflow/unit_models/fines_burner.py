@@ -2,20 +2,35 @@
 
 from typing import Any, ClassVar
 
-from idaes.core import declare_process_block_class
 from pyomo.environ import Constraint, Expression, Reference
 
 from emberflow.property_packages.base import fixed_var
 from emberflow.property_packages.species import GASES
-from emberflow.unit_models.base import require_gases, steady_config
+from emberflow.unit_models.base import declare_unit, require_gases, steady_config
 from emberflow.unit_models.combustion import CombustorData
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import solve_for
 
 
-@declare_process_block_class("FinesBurner")
+@declare_unit("FinesBurner")
 class FinesBurnerData(CombustorData):
-    """Burns its fuel completely. Fix the air's flow, or `excess_air_ratio` to size it."""
+    """Burns a solid fuel completely.
+
+    Ports: `fuel_inlet`, `air_inlet`, `exhaust_outlet`, `ash_outlet`.
+    Fix the inlets, and nothing more. `excess_air_ratio` can take the place of the air's flow.
+
+    >>> from emberflow.property_packages import CharProperties, GasProperties, SolidFuelProperties
+    >>> from emberflow.unit_models import FinesBurner, feed, new_model
+    >>> m = new_model(gas=GasProperties(), fuel=SolidFuelProperties(), char=CharProperties())
+    >>> m.fs.unit = unit = FinesBurner(
+    ...     property_package=m.fs.gas, fuel_property_package=m.fs.fuel, char_property_package=m.fs.char
+    ... )
+    >>> feed(unit.fuel_inlet, flow_mass_comp={"dry": 0.25, "moisture": 0.1}, temperature=298.15)
+    >>> feed(unit.air_inlet, flow_mol_comp={"N2": 79, "O2": 21}, temperature=300, pressure=1e5)
+    >>> unit.initialize()
+    >>> print(f"{unit.exhaust_outlet.temperature[0]():.0f} K")
+    1466 K
+    """
 
     CONFIG = steady_config("property_package", "fuel_property_package", "char_property_package")
     REPORTED: ClassVar[tuple[str, ...]] = ("fuel_power", "excess_air_ratio", "temperature")
@@ -53,9 +68,25 @@ class FinesBurnerData(CombustorData):
             solve_for(ash.temperature, self.ash_temperature[t])
 
 
-@declare_process_block_class("SupplementaryBurner")
+@declare_unit("SupplementaryBurner")
 class SupplementaryBurnerData(FinesBurnerData):
-    """Fires an exhaust, which enters by `air_inlet`. It has no air ratio, so the fuel flow may be zero."""
+    """Fires an exhaust, which enters by `air_inlet`. It has no air ratio, so the fuel flow may be zero.
+
+    Ports: `fuel_inlet`, `air_inlet`, `exhaust_outlet`, `ash_outlet`.
+    Fix the inlets, and nothing more.
+
+    >>> from emberflow.property_packages import CharProperties, GasProperties, SolidFuelProperties
+    >>> from emberflow.unit_models import SupplementaryBurner, feed, new_model
+    >>> m = new_model(gas=GasProperties(), fuel=SolidFuelProperties(), char=CharProperties())
+    >>> m.fs.unit = unit = SupplementaryBurner(
+    ...     property_package=m.fs.gas, fuel_property_package=m.fs.fuel, char_property_package=m.fs.char
+    ... )
+    >>> feed(unit.fuel_inlet, flow_mass_comp={"dry": 0.05, "moisture": 0.01}, temperature=298.15)
+    >>> feed(unit.air_inlet, flow_mol_comp={"N2": 79, "O2": 21}, temperature=700, pressure=1e5)
+    >>> unit.initialize()
+    >>> print(f"{unit.exhaust_outlet.temperature[0]():.0f} K")
+    970 K
+    """
 
     REPORTED = ("fuel_power", "oxygen_used", "temperature")
     SIZING = ()

@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from idaes.core import declare_process_block_class
 from pyomo.environ import Constraint, Expression, Var, units, value
 
 from emberflow.property_packages.base import fixed_var
-from emberflow.unit_models.base import CyclicUnitData, enthalpy_flow, in_kelvin, steady_config
+from emberflow.property_packages.gas import is_ideal_gas
+from emberflow.unit_models import vapour
+from emberflow.unit_models.base import CyclicUnitData, declare_unit, enthalpy_flow, in_kelvin, steady_config
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.physical_laws import dead_state_temperature, passive_laws
 from emberflow.unit_models.starting_values import assign, copy_state, settle_temperature, solve_for
@@ -23,6 +24,7 @@ class FluidStoreData(CyclicUnitData):
         time = self.flowsheet().time
         inlet, outlet = self._add_stream("inlet"), self._add_stream("outlet")
         self.volume = Var(initialize=1, units=units.m**3, doc="Volume of the store")
+        self._add_empty_state()
 
         def flow(state: Any, name: str) -> Any:
             return sum(state.get_material_flow_terms(phase, name) for phase in state.phase_list)
@@ -41,6 +43,9 @@ class FluidStoreData(CyclicUnitData):
         )
         self.sizing = Constraint(time, rule=lambda b, t: b.volume * b._usable_share(t) == b._fill(t))
 
+    def _add_empty_state(self) -> None:
+        """Only a store whose pressure swings holds fluid when it is empty."""
+
     def _stored_temperature(self, t: float) -> Any:
         """In K, without units."""
         return in_kelvin(self.inlet_state[t].temperature)
@@ -48,6 +53,9 @@ class FluidStoreData(CyclicUnitData):
     def _fill(self, t: float) -> Any:
         """The volume that one cycle's fluid takes up at the outlet state."""
         outlet = self.outlet_state[t]
+        if not hasattr(outlet, "flow_vol"):
+            flow = vapour.molar_flow(outlet) / vapour.read(outlet, "dens_mol")
+            return flow * units.m**3 / units.s * self.discharge_time
         return units.convert(outlet.flow_vol, to_units=units.m**3 / units.s) * self.discharge_time
 
     def _usable_share(self, t: float) -> Any:
@@ -60,6 +68,8 @@ class FluidStoreData(CyclicUnitData):
             if variable.local_name.startswith("flow_"):
                 assign(variable, variable.value * value(self.charge_time / self.discharge_time))
         settle_temperature(outlet, self.outlet_temperature[t])
+        if self.component("empty") is not None:
+            vapour.estimate_probe(self.empty, self.inlet_state, t)
         solve_for(self.volume, self.sizing[t])
 
     def laws(self, t: float = 0) -> list[Limit]:
@@ -68,12 +78,28 @@ class FluidStoreData(CyclicUnitData):
         return passive_laws("stored_temperature", self._stored_temperature(t), entering, surroundings)
 
 
-@declare_process_block_class("AirStore")
+@declare_unit("AirStore")
 class AirStoreData(FluidStoreData):
     """An isothermal store of fixed volume, worked between `min_pressure` and its inlet pressure.
 
-    The outlet is at the inlet pressure too, so a throttle down to `min_pressure` carries the pressure loss
-    of the whole cycle. Fix the two times, `min_pressure` and `temperature`.
+    The outlet is at the inlet pressure too, so a throttle down to `min_pressure` carries the pressure loss of
+    the whole cycle.
+
+    Ports: `inlet`, `outlet`.
+    Fix the inlet, then `charge_time`, `discharge_time`, `min_pressure` and `temperature`.
+
+    >>> from emberflow.property_packages import GasProperties
+    >>> from emberflow.unit_models import AirStore, feed, new_model
+    >>> m = new_model(gas=GasProperties())
+    >>> m.fs.unit = unit = AirStore(property_package=m.fs.gas)
+    >>> feed(unit.inlet, flow_mol_comp={"N2": 79, "O2": 21}, temperature=310, pressure=70e5)
+    >>> unit.charge_time.fix(8 * 3600)
+    >>> unit.discharge_time.fix(4 * 3600)
+    >>> unit.min_pressure.fix(40e5)
+    >>> unit.temperature.fix(300)
+    >>> unit.initialize()
+    >>> print(f"{unit.volume():.0f} m3")
+    2395 m3
     """
 
     REPORTED = ("volume", "min_pressure", "max_pressure", "temperature", "heat_loss")
@@ -84,6 +110,17 @@ class AirStoreData(FluidStoreData):
         super().build()
         self.max_pressure = Expression(expr=self._full_pressure(self.flowsheet().time.first()))
 
+    def _add_empty_state(self) -> None:
+        if not is_ideal_gas(self.config.property_package):
+            vapour.require_properties(self, "property_package", "dens_mol")
+            vapour.add_probe(
+                self,
+                "empty",
+                self.inlet_state,
+                self._stored_temperature,
+                lambda _: self.min_pressure / units.Pa,
+            )
+
     def _full_pressure(self, t: float) -> Any:
         return units.convert(self.inlet_state[t].pressure, to_units=units.Pa)
 
@@ -91,16 +128,36 @@ class AirStoreData(FluidStoreData):
         return self.temperature / units.K
 
     def _usable_share(self, t: float) -> Any:
-        return 1 - self.min_pressure / self._full_pressure(t)
+        if self.component("empty") is None:
+            return 1 - self.min_pressure / self._full_pressure(t)
+        return 1 - vapour.read(self.empty.state[t], "dens_mol") / vapour.read(
+            self.outlet_state[t], "dens_mol"
+        )
 
     def limits(self, t: float = 0) -> list[Limit]:
         swing = (self.max_pressure - self.min_pressure) / (1e5 * units.Pa)
         return [Limit("pressure_swing", swing, ">=", 0.01, "bar", "the store can deliver no air", True)]
 
 
-@declare_process_block_class("SyngasStore")
+@declare_unit("SyngasStore")
 class SyngasStoreData(FluidStoreData):
-    """A gas holder at its inlet pressure and temperature, which holds one cycle's gas. Fix the two times."""
+    """A gas holder at its inlet pressure and temperature, which holds one cycle's gas.
+
+    Ports: `inlet`, `outlet`.
+    Fix the inlet, then `charge_time` and `discharge_time`.
+
+    >>> from emberflow.property_packages import GasProperties
+    >>> from emberflow.unit_models import SyngasStore, feed, new_model
+    >>> m = new_model(gas=GasProperties())
+    >>> m.fs.unit = unit = SyngasStore(property_package=m.fs.gas)
+    >>> syngas = {"N2": 22, "CO": 10, "H2": 9, "CO2": 5, "H2O": 1}
+    >>> feed(unit.inlet, flow_mol_comp=syngas, temperature=300, pressure=1e5)
+    >>> unit.charge_time.fix(8 * 3600)
+    >>> unit.discharge_time.fix(4 * 3600)
+    >>> unit.initialize()
+    >>> print(f"{unit.volume():.0f} m3")
+    33763 m3
+    """
 
     REPORTED = ("volume", "margin")
 
@@ -112,9 +169,24 @@ class SyngasStoreData(FluidStoreData):
         return 1 / self.margin
 
 
-@declare_process_block_class("HotWaterTank")
+@declare_unit("HotWaterTank")
 class HotWaterTankData(FluidStoreData):
-    """A tank that holds one cycle's water. Fix the two times."""
+    """A tank that holds one cycle's water.
+
+    Ports: `inlet`, `outlet`.
+    Fix the inlet, then `charge_time` and `discharge_time`.
+
+    >>> from emberflow.property_packages import LiquidWaterProperties
+    >>> from emberflow.unit_models import HotWaterTank, feed, new_model
+    >>> m = new_model(water=LiquidWaterProperties())
+    >>> m.fs.unit = unit = HotWaterTank(property_package=m.fs.water)
+    >>> feed(unit.inlet, flow_mass=1, temperature=350, pressure=2e5)
+    >>> unit.charge_time.fix(8 * 3600)
+    >>> unit.discharge_time.fix(4 * 3600)
+    >>> unit.initialize()
+    >>> print(f"{unit.volume():.1f} m3")
+    35.5 m3
+    """
 
     REPORTED = ("volume", "margin", "temperature_drop", "heat_loss")
 

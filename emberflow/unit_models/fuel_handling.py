@@ -2,18 +2,32 @@
 
 from typing import Any
 
-from idaes.core import declare_process_block_class
 from pyomo.environ import Constraint, Expression
 
-from emberflow.unit_models.base import SteadyUnitData, same_stream, steady_config
+from emberflow.unit_models.base import SteadyUnitData, declare_unit, same_stream, steady_config
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.physical_laws import dead_state_temperature, passive_laws
 from emberflow.unit_models.starting_values import copy_state, solve_for
 
 
-@declare_process_block_class("FuelStore")
+@declare_unit("FuelStore")
 class FuelStoreData(SteadyUnitData):
-    """Reception and storage, or a buffer. Fix the outlet temperature; the fuel is otherwise unchanged."""
+    """Reception and storage of solid fuel, or a buffer. Only its temperature changes.
+
+    Ports: `inlet`, `outlet`.
+    Fix the inlet, then the outlet temperature.
+
+    >>> from emberflow.property_packages import SolidFuelProperties
+    >>> from emberflow.unit_models import FuelStore, feed, new_model
+    >>> m = new_model(fuel=SolidFuelProperties())
+    >>> m.fs.unit = unit = FuelStore(property_package=m.fs.fuel)
+    >>> feed(unit.inlet, flow_mass_comp={"dry": 1, "moisture": 0.1}, temperature=298.15)
+    >>> unit.inlet.temperature.fix(340)
+    >>> unit.outlet.temperature.fix(300)
+    >>> unit.initialize()
+    >>> print(f"{unit.heat_loss[0]() / 1e3:.0f} kW")
+    66 kW
+    """
 
     CONFIG = steady_config("property_package")
     REPORTED = ("delivered_feed", "heat_loss")
@@ -37,9 +51,23 @@ class FuelStoreData(SteadyUnitData):
         return passive_laws("outlet_temperature", drawn.temperature, delivered.temperature, surroundings)
 
 
-@declare_process_block_class("Screen")
+@declare_unit("Screen")
 class ScreenData(SteadyUnitData):
-    """Sends `fines_fraction`, which the user fixes, to fines_outlet. Both parts are equally moist."""
+    """Takes the fines out of a solid fuel. Both parts are equally moist.
+
+    Ports: `inlet`, `outlet`, `fines_outlet`.
+    Fix the inlet, then `fines_fraction`.
+
+    >>> from emberflow.property_packages import SolidFuelProperties
+    >>> from emberflow.unit_models import Screen, feed, new_model
+    >>> m = new_model(fuel=SolidFuelProperties())
+    >>> m.fs.unit = unit = Screen(property_package=m.fs.fuel)
+    >>> feed(unit.inlet, flow_mass_comp={"dry": 1, "moisture": 0.1}, temperature=298.15)
+    >>> unit.fines_fraction.fix(0.15)
+    >>> unit.initialize()
+    >>> print(f"{unit.outlet.flow_mass_comp[0, 'dry']():.2f} kg/s")
+    0.85 kg/s
+    """
 
     CONFIG = steady_config("property_package")
     REPORTED = ("fines_fraction", "fines_flow")

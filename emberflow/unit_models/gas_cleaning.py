@@ -2,7 +2,6 @@
 
 from typing import Any, ClassVar
 
-from idaes.core import declare_process_block_class
 from idaes.core.util.math import smooth_max, smooth_min
 from pyomo.environ import Constraint, Expression, units
 
@@ -10,7 +9,7 @@ from emberflow.property_packages.base import fixed_var
 from emberflow.property_packages.saturation import saturation_pressure
 from emberflow.property_packages.species import NORMAL_MOLAR_VOLUME
 from emberflow.property_packages.water import WATER_MOLAR_MASS
-from emberflow.unit_models.base import SteadyUnitData, require_gases, steady_config
+from emberflow.unit_models.base import SteadyUnitData, declare_unit, require_gases, steady_config
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import copy_state, solve_for
 
@@ -18,9 +17,23 @@ _ROUNDING = 1e-6  # in mole fraction
 _FREEZING = 273.15  # K
 
 
-@declare_process_block_class("GasCleaning")
+@declare_unit("GasCleaning")
 class GasCleaningData(SteadyUnitData):
-    """Fix the outlet temperature. The gas leaves saturated, or unchanged if it is drier than that."""
+    """A cyclone and wet scrubber. The gas leaves saturated, or unchanged if it is drier than that.
+
+    Ports: `inlet`, `outlet`, `condensate_outlet`.
+    Fix the inlet, then the outlet temperature.
+
+    >>> from emberflow.property_packages import GasProperties, LiquidWaterProperties
+    >>> from emberflow.unit_models import GasCleaning, feed, new_model
+    >>> m = new_model(gas=GasProperties(), water=LiquidWaterProperties())
+    >>> m.fs.unit = unit = GasCleaning(property_package=m.fs.gas, water_property_package=m.fs.water)
+    >>> feed(unit.inlet, flow_mol_comp={"N2": 40, "H2O": 10}, temperature=450, pressure=1e5)
+    >>> unit.outlet.temperature.fix(300)
+    >>> unit.initialize()
+    >>> print(f"{unit.condensate_outlet.flow_mass[0]():.3f} kg/s")
+    0.154 kg/s
+    """
 
     CONFIG = steady_config("property_package", "water_property_package")
     REPORTED: ClassVar[tuple[str, ...]] = ("heat_loss", "inlet_volume_flow", "condensate_flow")

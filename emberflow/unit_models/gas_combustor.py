@@ -3,13 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
-from idaes.core import declare_process_block_class
 from pyomo.environ import Expression, Reference
 
 from emberflow.property_packages.base import fixed_var
 from emberflow.property_packages.species import GASES
 from emberflow.solver.evaluation import evaluate
-from emberflow.unit_models.base import in_kelvin, require_gases, steady_config
+from emberflow.unit_models.base import declare_unit, in_kelvin, require_gases, steady_config
 from emberflow.unit_models.combustion import CombustorData
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import has_free_flow, solve_for
@@ -17,9 +16,24 @@ from emberflow.unit_models.starting_values import has_free_flow, solve_for
 _LEAST_AIR = 0.5  # air ratio at which an estimate stops, when no air flow can reach the temperature
 
 
-@declare_process_block_class("GasCombustor")
+@declare_unit("GasCombustor")
 class GasCombustorData(CombustorData):
-    """Burns a fuel gas completely. Fix the air's flow, or size it by `temperature` or `excess_air_ratio`."""
+    """Burns a fuel gas completely.
+
+    Ports: `fuel_inlet`, `air_inlet`, `exhaust_outlet`.
+    Fix the inlets, and nothing more. `temperature` or `excess_air_ratio` can take the place of the air's
+    flow.
+
+    >>> from emberflow.property_packages import GasProperties
+    >>> from emberflow.unit_models import GasCombustor, feed, new_model
+    >>> m = new_model(gas=GasProperties())
+    >>> m.fs.unit = unit = GasCombustor(property_package=m.fs.gas)
+    >>> feed(unit.fuel_inlet, flow_mol_comp={"CH4": 3}, temperature=300, pressure=12e5)
+    >>> feed(unit.air_inlet, flow_mol_comp={"N2": 79, "O2": 21}, temperature=600, pressure=10e5)
+    >>> unit.initialize()
+    >>> print(f"{unit.exhaust_outlet.temperature[0]():.0f} K")
+    1282 K
+    """
 
     CONFIG = steady_config("property_package", "oxidant_property_package")
     REPORTED = ("fuel_power", "excess_air_ratio", "temperature", "heat_loss")

@@ -35,7 +35,7 @@ class GasifierData(SteadyUnitData):
     def build(self) -> None:
         super().build()
         time = self.flowsheet().time
-        require_gases(self, "property_package", GASES)
+        require_gases(self, "property_package", GASES, ideal=True)
         blast = (
             "oxidant_property_package"
             if self.config.oxidant_property_package is not None

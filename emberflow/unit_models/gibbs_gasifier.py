@@ -3,7 +3,6 @@
 from functools import partial
 from typing import Any
 
-from idaes.core import declare_process_block_class
 from idaes.core.util.math import smooth_max, smooth_min
 from idaes.core.util.model_statistics import degrees_of_freedom
 from pyomo.common.config import Bool, ConfigValue, In
@@ -18,7 +17,7 @@ from emberflow.property_packages.species import (
     gibbs_energy,
 )
 from emberflow.solver.evaluation import evaluate
-from emberflow.unit_models.base import element_flow
+from emberflow.unit_models.base import declare_unit, element_flow
 from emberflow.unit_models.equilibrium_guess import REACTING_ELEMENTS, REACTING_GASES, guess_equilibrium
 from emberflow.unit_models.gasifier import GasifierData
 from emberflow.unit_models.limits import Limit
@@ -52,15 +51,32 @@ def _pure_potential(name: str, kelvin: Any, pascal: Any) -> Any:
     return standard + log(pascal / DATUM_PRESSURE)
 
 
-@declare_process_block_class("GibbsGasifier")
+@declare_unit("GibbsGasifier")
 class GibbsGasifierData(GasifierData):
-    """Fix `heat_loss_fraction` (0 is adiabatic) or `temperature`; `equivalence_ratio` can size the oxidant.
+    """A gasifier at chemical equilibrium, with solid carbon where it is stable.
 
     Gibbs energy is at its minimum when each species' potential is the sum of its elements' potentials.
     Nitrogen, argon and sulfur stay out of the logarithms, so any of them may be exactly zero.
 
     With `at_carbon_boundary` the oxidant flow is a result, so leave it free. With the `loss_basis`
     "higher_heating_value", `loss_share` takes the place of `heat_loss_fraction`.
+
+    Ports: `fuel_inlet`, `oxidant_inlet`, `gas_outlet`, `char_outlet`; with `has_steam`, `steam_inlet`.
+    Fix the inlets, then `heat_loss_fraction` (0 is adiabatic) or `temperature`. `equivalence_ratio` can take
+    the place of the oxidant's flow.
+
+    >>> from emberflow.property_packages import CharProperties, GasProperties, SolidFuelProperties
+    >>> from emberflow.unit_models import GibbsGasifier, feed, new_model
+    >>> m = new_model(gas=GasProperties(), fuel=SolidFuelProperties(), char=CharProperties())
+    >>> m.fs.unit = unit = GibbsGasifier(
+    ...     property_package=m.fs.gas, fuel_property_package=m.fs.fuel, char_property_package=m.fs.char
+    ... )
+    >>> feed(unit.fuel_inlet, flow_mass_comp={"dry": 1, "moisture": 0.1}, temperature=298.15)
+    >>> feed(unit.oxidant_inlet, flow_mol_comp={"N2": 55.3, "O2": 14.7}, temperature=300, pressure=1e5)
+    >>> unit.heat_loss_fraction.fix(0.02)
+    >>> unit.initialize()
+    >>> print(f"{unit.gas_outlet.temperature[0]():.0f} K")
+    960 K
     """
 
     CONFIG = GasifierData.CONFIG()

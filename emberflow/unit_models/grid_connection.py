@@ -3,21 +3,32 @@
 from collections.abc import Iterator
 from typing import Any
 
-from idaes.core import declare_process_block_class
 from idaes.core.util.units_of_measurement import report_quantity
 from pandas import DataFrame
 from pyomo.environ import Expression, units
 from pyomo.network import Port
 
 from emberflow.property_packages.base import fixed_var
-from emberflow.unit_models.base import SteadyUnitData, steady_config
+from emberflow.unit_models.base import SteadyUnitData, declare_unit, steady_config
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import solve_for
 
 
-@declare_process_block_class("GridConnection")
+@declare_unit("GridConnection")
 class GridConnectionData(SteadyUnitData):
-    """Fix or connect `electricity` at power_inlet. A share of it runs the pumps, conveyors and controls."""
+    """Where the power leaves. A share of it runs the pumps, conveyors and controls.
+
+    Ports: `power_inlet`, which carries `electricity`.
+    Fix the inlet, and nothing more; `parasitic_fraction` has a default.
+
+    >>> from emberflow.unit_models import GridConnection, feed, new_model
+    >>> m = new_model()
+    >>> m.fs.unit = unit = GridConnection()
+    >>> feed(unit.power_inlet, electricity=1e6)
+    >>> unit.initialize()
+    >>> print(f"{unit.net_power[0]() / 1e3:.0f} kW")
+    950 kW
+    """
 
     CONFIG = steady_config()
     REPORTED = ("electricity", "parasitic_fraction", "net_power")

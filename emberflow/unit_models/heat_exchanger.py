@@ -3,13 +3,12 @@
 import math
 from typing import Any
 
-from idaes.core import declare_process_block_class
 from pyomo.common.config import Bool, ConfigValue
 from pyomo.environ import Constraint, Var, exp, sqrt, units, value
 
-from emberflow.property_packages.gas import GasStateData
 from emberflow.unit_models.base import (
     SteadyUnitData,
+    declare_unit,
     enthalpy_flow,
     in_kelvin,
     in_watts,
@@ -24,6 +23,7 @@ from emberflow.unit_models.starting_values import (
     settle_temperature,
     solve_for,
 )
+from emberflow.unit_models.vapour import dew_point
 
 COEFFICIENT_UNIT = units.W / units.m**2 / units.K
 _IMBALANCE_ROUNDING = 1e-5  # costs balanced streams this share of their duty
@@ -34,20 +34,36 @@ _LEAST_APPROACH = 5.0  # K; a guess at the closest approach worth building
 
 def dew_point_limits(state: Any) -> list[Limit]:
     """A cooled gas must stay above its dew point in a unit that has no condensate drain."""
-    if not isinstance(state, GasStateData) or "H2O" not in state.params.component_list:
+    if (dew := dew_point(state)) is None:
         return []
-    margin = (state.temperature - state.temperature_dew) / units.K
+    margin = in_kelvin(state.temperature) - dew
     return [
         Limit("dew_point_margin", margin, ">=", 0, "K", "water would condense, which this unit leaves out")
     ]
 
 
-@declare_process_block_class("HeatExchanger")
+@declare_unit("HeatExchanger")
 class HeatExchangerData(SteadyUnitData):
-    """Fix `heat_transfer_coefficient`, and `effectiveness`, `area`, `heat_duty` or an outlet temperature.
+    """A counterflow exchanger.
 
     Effectiveness is the duty over the most that either stream could exchange, in enthalpy. The unit finds
     for itself which stream limits it, and has no log-mean difference, so balanced streams are not special.
+
+    Ports: `hot_side_inlet`, `hot_side_outlet`, `cold_side_inlet`, `cold_side_outlet`.
+    Fix the inlets, then `heat_transfer_coefficient`; one of `effectiveness`, `area`, `heat_duty` and an
+    outlet temperature; with `has_pressure_change`, `hot_side.deltaP` and `cold_side.deltaP`.
+
+    >>> from emberflow.property_packages import GasProperties
+    >>> from emberflow.unit_models import HeatExchanger, feed, new_model
+    >>> m = new_model(gas=GasProperties())
+    >>> m.fs.unit = unit = HeatExchanger(hot_property_package=m.fs.gas, cold_property_package=m.fs.gas)
+    >>> feed(unit.hot_side_inlet, flow_mol_comp={"N2": 79, "O2": 21}, temperature=600, pressure=1e5)
+    >>> feed(unit.cold_side_inlet, flow_mol_comp={"N2": 79, "O2": 21}, temperature=300, pressure=1e5)
+    >>> unit.heat_transfer_coefficient.fix(100)
+    >>> unit.effectiveness.fix(0.8)
+    >>> unit.initialize()
+    >>> print(f"{unit.heat_duty[0]() / 1e3:.0f} kW")
+    713 kW
     """
 
     CONFIG = steady_config("hot_property_package", "cold_property_package")

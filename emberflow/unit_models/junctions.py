@@ -5,7 +5,6 @@ from operator import mul
 from statistics import fmean
 from typing import Any
 
-from idaes.core import declare_process_block_class
 from idaes.models.unit_models.mixer import MixerData, MomentumMixingType
 from idaes.models.unit_models.separator import SeparatorData
 from pyomo.environ import Constraint, Var, units
@@ -14,7 +13,13 @@ from emberflow.property_packages.base import MOL_PER_S, MaterialStateData, fixed
 from emberflow.property_packages.saturation import saturation_pressure
 from emberflow.property_packages.species import DRY_AIR
 from emberflow.solver.evaluation import evaluate
-from emberflow.unit_models.base import EmberflowUnit, SteadyUnitData, require_gases, steady_config
+from emberflow.unit_models.base import (
+    EmberflowUnit,
+    SteadyUnitData,
+    declare_unit,
+    require_gases,
+    steady_config,
+)
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import assign, copy_state, settle_temperature, solve_for
 
@@ -22,12 +27,26 @@ _SHUT = 1e-6  # of a mixer's flow; the pressure of an inlet with far less than t
 _NO_FLOW = 1e-20  # keeps a dry mixer from giving 0/0
 
 
-@declare_process_block_class("AirIntake")
+@declare_unit("AirIntake")
 class AirIntakeData(SteadyUnitData):
-    """A source of air on our gas package. Fix `dry_flow` and the outlet's temperature and pressure.
+    """A source of air on our gas package.
 
     `relative_humidity` holds at `ambient_temperature` and `ambient_pressure`; the air is dry if the package
     has no H2O. Pure oxygen is blended in up to `oxygen_fraction`.
+
+    Ports: `outlet`.
+    Fix `dry_flow`, and the outlet's temperature and pressure.
+
+    >>> from emberflow.property_packages import GasProperties
+    >>> from emberflow.unit_models import AirIntake, feed, new_model
+    >>> m = new_model(gas=GasProperties())
+    >>> m.fs.unit = unit = AirIntake(property_package=m.fs.gas)
+    >>> feed(unit.outlet, temperature=298.15, pressure=101325)
+    >>> unit.dry_flow.fix(100)
+    >>> unit.relative_humidity.fix(0.6)
+    >>> unit.initialize()
+    >>> print(f"{unit.outlet.flow_mol_comp[0, 'H2O']():.2f} mol/s")
+    1.91 mol/s
     """
 
     CONFIG = steady_config("property_package")
@@ -72,11 +91,24 @@ def _flow_variables(state: Any) -> list[Any]:
     ]
 
 
-@declare_process_block_class("GasMixer")
+@declare_unit("GasMixer")
 class GasMixerData(EmberflowUnit, MixerData):
     """IDAES's Mixer, at the pressure of its first inlet. No other inlet that flows may be below that.
 
     With IDAES's `momentum_mixing_type=MomentumMixingType.minimize` it takes the lowest inlet pressure.
+
+    Ports: `inlet_1`, `inlet_2` and so on to `num_inlets`; `outlet`.
+    Fix the inlets, and nothing more.
+
+    >>> from emberflow.property_packages import GasProperties
+    >>> from emberflow.unit_models import GasMixer, feed, new_model
+    >>> m = new_model(gas=GasProperties())
+    >>> m.fs.unit = unit = GasMixer(property_package=m.fs.gas)
+    >>> feed(unit.inlet_1, flow_mol_comp={"N2": 79, "O2": 21}, temperature=300, pressure=1e5)
+    >>> feed(unit.inlet_2, flow_mol_comp={"N2": 79, "O2": 21}, temperature=600, pressure=1e5)
+    >>> unit.initialize()
+    >>> print(f"{unit.outlet.temperature[0]():.0f} K")
+    452 K
     """
 
     CONFIG = MixerData.CONFIG()
@@ -136,9 +168,23 @@ class GasMixerData(EmberflowUnit, MixerData):
         return limits
 
 
-@declare_process_block_class("GasSplitter")
+@declare_unit("GasSplitter")
 class GasSplitterData(EmberflowUnit, SeparatorData):
-    """IDAES's Separator. Fix `split_fraction` for every outlet but one."""
+    """IDAES's Separator.
+
+    Ports: `inlet`; `outlet_1`, `outlet_2` and so on to `num_outlets`.
+    Fix the inlet, then `split_fraction` of every outlet but one.
+
+    >>> from emberflow.property_packages import GasProperties
+    >>> from emberflow.unit_models import GasSplitter, feed, new_model
+    >>> m = new_model(gas=GasProperties())
+    >>> m.fs.unit = unit = GasSplitter(property_package=m.fs.gas)
+    >>> feed(unit.inlet, flow_mol_comp={"N2": 79, "O2": 21}, temperature=300, pressure=1e5)
+    >>> unit.split_fraction[0, "outlet_1"].fix(0.3)
+    >>> unit.initialize()
+    >>> print(f"{unit.outlet_2.flow_mol_comp[0, 'N2']():.1f} mol/s")
+    55.3 mol/s
+    """
 
     SHARES = ("split_fraction",)
 
@@ -157,11 +203,39 @@ class GasSplitterData(EmberflowUnit, SeparatorData):
                 assign(flow, (flow.value or 0.0) * share)
 
 
-@declare_process_block_class("WaterMixer")
+@declare_unit("WaterMixer")
 class WaterMixerData(GasMixerData):
-    """The same mixer, on our water package."""
+    """GasMixer on our water package.
+
+    Ports: `inlet_1`, `inlet_2` and so on to `num_inlets`; `outlet`.
+    Fix the inlets, and nothing more.
+
+    >>> from emberflow.property_packages import LiquidWaterProperties
+    >>> from emberflow.unit_models import WaterMixer, feed, new_model
+    >>> m = new_model(water=LiquidWaterProperties())
+    >>> m.fs.unit = unit = WaterMixer(property_package=m.fs.water)
+    >>> feed(unit.inlet_1, flow_mass=1, temperature=300, pressure=2e5)
+    >>> feed(unit.inlet_2, flow_mass=3, temperature=340, pressure=2e5)
+    >>> unit.initialize()
+    >>> print(f"{unit.outlet.temperature[0]():.0f} K")
+    330 K
+    """
 
 
-@declare_process_block_class("WaterSplitter")
+@declare_unit("WaterSplitter")
 class WaterSplitterData(GasSplitterData):
-    """The same splitter, on our water package."""
+    """GasSplitter on our water package.
+
+    Ports: `inlet`; `outlet_1`, `outlet_2` and so on to `num_outlets`.
+    Fix the inlet, then `split_fraction` of every outlet but one.
+
+    >>> from emberflow.property_packages import LiquidWaterProperties
+    >>> from emberflow.unit_models import WaterSplitter, feed, new_model
+    >>> m = new_model(water=LiquidWaterProperties())
+    >>> m.fs.unit = unit = WaterSplitter(property_package=m.fs.water)
+    >>> feed(unit.inlet, flow_mass=10, temperature=300, pressure=2e5)
+    >>> unit.split_fraction[0, "outlet_1"].fix(0.3)
+    >>> unit.initialize()
+    >>> print(f"{unit.outlet_2.flow_mass[0]():.1f} kg/s")
+    7.0 kg/s
+    """

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from idaes.core import declare_process_block_class
 from pyomo.common.config import ConfigValue, PositiveInt
 from pyomo.environ import Constraint, Expression, Reference, units
 
@@ -15,7 +14,7 @@ from emberflow.property_packages.species import (
     LOWER_HEATING_VALUE,
 )
 from emberflow.solver.evaluation import evaluate
-from emberflow.unit_models.base import in_watts, require_gases, steady_config
+from emberflow.unit_models.base import declare_unit, in_watts, require_gases, steady_config
 from emberflow.unit_models.combustion import CombustorData, engine_laws
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import settle_outlet, solve_for
@@ -34,13 +33,28 @@ _BEST_EFFICIENCY = 0.5  # brake; about that of the largest gas engines (recalled
 _VOLUME_FLOW = units.m**3 / units.s
 
 
-@declare_process_block_class("LeanBurnEngine")
+@declare_unit("LeanBurnEngine")
 class LeanBurnEngineData(CombustorData):
-    """`count` equal sets. Fix the air's flow, or `excess_air_ratio` to size it.
+    """`count` equal spark-ignition sets, which are derated on weak gas.
 
     An engine draws a fixed volume of mixture, so it is rated as the methane engine with the same intake.
     With a `coolant_property_package`, the share `jacket_recovery` of the jacket heat goes to the ports
     coolant_inlet and coolant_outlet. The rest leaves through the engines' own radiators, in `heat_loss`.
+
+    Ports: `syngas_inlet`, `air_inlet`, `exhaust_outlet`; with a coolant, `coolant_inlet` and
+    `coolant_outlet`.
+    Fix the inlets, and nothing more. `excess_air_ratio` can take the place of the air's flow.
+
+    >>> from emberflow.property_packages import GasProperties
+    >>> from emberflow.unit_models import LeanBurnEngine, feed, new_model
+    >>> m = new_model(gas=GasProperties())
+    >>> m.fs.unit = unit = LeanBurnEngine(property_package=m.fs.gas)
+    >>> syngas = {"N2": 22, "CO": 10, "H2": 9, "CO2": 5, "H2O": 1}
+    >>> feed(unit.syngas_inlet, flow_mol_comp=syngas, temperature=300, pressure=1e5)
+    >>> feed(unit.air_inlet, flow_mol_comp={"N2": 63.2, "O2": 16.8}, temperature=300, pressure=1e5)
+    >>> unit.initialize()
+    >>> print(f"{unit.electric_power[0]() / 1e3:.0f} kW")
+    1856 kW
     """
 
     CONFIG = steady_config("property_package", "air_property_package", "coolant_property_package")

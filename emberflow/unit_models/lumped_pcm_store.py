@@ -2,14 +2,13 @@
 
 from typing import Any
 
-from idaes.core import declare_process_block_class
 from idaes.core.util.exceptions import ConfigurationError
 from idaes.core.util.math import smooth_max, smooth_min
 from pyomo.common.config import ConfigValue
 from pyomo.environ import Constraint, Expression, Var, units, value
 
 from emberflow.data.media import library_medium
-from emberflow.unit_models.base import CyclicUnitData, in_kelvin, in_watts, steady_config
+from emberflow.unit_models.base import CyclicUnitData, declare_unit, in_kelvin, in_watts, steady_config
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import copy_state, settle_outlet, settle_temperature, solve_for
 
@@ -17,12 +16,30 @@ _FILL = 0.95  # of the tank's volume; Diyoke (2018), eq. 3.10
 _LEAST_APPROACH = 5.0  # K; a guess at the closest approach worth building
 
 
-@declare_process_block_class("LumpedPCMStore")
+@declare_unit("LumpedPCMStore")
 class LumpedPCMStoreData(CyclicUnitData):
-    """Fix the two times, `return_fraction`, and `effectiveness` or the charge outlet temperature.
+    """A store of salt that melts, described by an effectiveness and the share of its heat that returns.
 
     Only the gas above the melting point can melt salt, so latent heat cannot stand in for the capacity
     needed below it. The salt is therefore sized to match the gas's heat capacity with its sensible heat.
+
+    Ports: `charge_inlet`, `charge_outlet`, `discharge_inlet`, `discharge_outlet`.
+    Fix the inlets, then `charge_time`, `discharge_time`, `return_fraction`; `effectiveness` or the charge
+    outlet temperature.
+
+    >>> from emberflow.property_packages import GasProperties
+    >>> from emberflow.unit_models import LumpedPCMStore, feed, new_model
+    >>> m = new_model(gas=GasProperties())
+    >>> m.fs.unit = unit = LumpedPCMStore(property_package=m.fs.gas)
+    >>> feed(unit.charge_inlet, flow_mol_comp={"N2": 79, "O2": 21}, temperature=500, pressure=1e5)
+    >>> feed(unit.discharge_inlet, flow_mol_comp={"N2": 158, "O2": 42}, temperature=300, pressure=1e5)
+    >>> unit.charge_time.fix(8 * 3600)
+    >>> unit.discharge_time.fix(4 * 3600)
+    >>> unit.effectiveness.fix(0.8)
+    >>> unit.return_fraction.fix(0.9)
+    >>> unit.initialize()
+    >>> print(f"{unit.medium_mass() / 1e3:.0f} t")
+    72 t
     """
 
     CONFIG = steady_config("property_package")

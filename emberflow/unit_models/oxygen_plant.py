@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from idaes.core import declare_process_block_class
 from pyomo.common.config import ConfigValue, In
 from pyomo.environ import Constraint, Expression, units
 
@@ -10,7 +9,7 @@ from emberflow.property_packages.base import KG_PER_S, fixed_var
 from emberflow.property_packages.species import DRY_AIR, NORMAL_MOLAR_VOLUME
 from emberflow.solver.evaluation import evaluate
 from emberflow.solver.smooth import positive
-from emberflow.unit_models.base import SteadyUnitData, require_gases, steady_config
+from emberflow.unit_models.base import SteadyUnitData, declare_unit, require_gases, steady_config
 from emberflow.unit_models.starting_values import copy_state, solve_for
 
 # From Brammer (2001), section 7.2. Flows are normal m^3/s of pure oxygen.
@@ -21,12 +20,24 @@ _VSA_WATER = 0.7 / 3.6  # kg/s
 _NORMAL_FLOW = units.m**3 / units.s
 
 
-@declare_process_block_class("OxygenPlant")
+@declare_unit("OxygenPlant")
 class OxygenPlantData(SteadyUnitData):
     """Splits air into oxygen_outlet and vent_outlet, at the air's temperature and pressure.
 
     Argon follows the oxygen, nitrogen makes up the product to `purity`, and all else is vented. The power
     ends as heat. `water_flow` is cooling water to be paid for, and has no port.
+
+    Ports: `air_inlet`, `oxygen_outlet`, `vent_outlet`.
+    Fix the inlet, and nothing more; `purity` and `recovery` have defaults.
+
+    >>> from emberflow.property_packages import GasProperties
+    >>> from emberflow.unit_models import OxygenPlant, feed, new_model
+    >>> m = new_model(gas=GasProperties())
+    >>> m.fs.unit = unit = OxygenPlant(property_package=m.fs.gas)
+    >>> feed(unit.air_inlet, flow_mol_comp={"N2": 7.9, "O2": 2.1}, temperature=300, pressure=1e5)
+    >>> unit.initialize()
+    >>> print(f"{unit.electric_power[0]() / 1e3:.0f} kW")
+    54 kW
     """
 
     CONFIG = steady_config("property_package")

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from idaes.core import declare_process_block_class
 from pyomo.environ import Constraint, Reference, units
 
 from emberflow.property_packages.water import WATER_MOLAR_MASS
 from emberflow.solver.evaluation import evaluate
+from emberflow.unit_models.base import declare_unit
 from emberflow.unit_models.gas_cleaning import GasCleaningData
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.physical_laws import supply_law
@@ -15,12 +15,28 @@ from emberflow.unit_models.starting_values import assign, solve_for
 _LEAST_HUMIDITY = 0.2  # our own choice, which allows for rewarming the gas
 
 
-@declare_process_block_class("Quench")
+@declare_unit("Quench")
 class QuenchData(GasCleaningData):
-    """Fix the outlet temperature, and the flow at makeup_inlet or `outlet_water_fraction` to size it.
+    """A water quench and scrubber.
 
     As in Brammer (2001), all the raw gas's water leaves as waste water, which purges tar and dust. Fresh
     water supplies the vapour in the clean gas, so both flows stay positive however dry the raw gas is.
+
+    Ports: `inlet`, `outlet`, `makeup_inlet`, `condensate_outlet`.
+    Fix the inlets, then the outlet temperature. `outlet_water_fraction` can take the place of the make-up's
+    flow.
+
+    >>> from emberflow.property_packages import GasProperties, LiquidWaterProperties
+    >>> from emberflow.unit_models import Quench, feed, new_model
+    >>> m = new_model(gas=GasProperties(), water=LiquidWaterProperties())
+    >>> m.fs.unit = unit = Quench(property_package=m.fs.gas, water_property_package=m.fs.water)
+    >>> feed(unit.inlet, flow_mol_comp={"N2": 40, "H2O": 10}, temperature=700, pressure=1e5)
+    >>> feed(unit.makeup_inlet, temperature=298.15, pressure=2e5)
+    >>> unit.outlet.temperature.fix(313.15)
+    >>> unit.outlet_water_fraction.fix(0.05)
+    >>> unit.initialize()
+    >>> print(f"{unit.makeup_inlet.flow_mass[0]():.3f} kg/s")
+    0.038 kg/s
     """
 
     REPORTED = ("heat_loss", "wet_gas_flow", "waste_water", "outlet_water_fraction")

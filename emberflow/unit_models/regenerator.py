@@ -3,13 +3,14 @@
 import math
 from typing import Any
 
-from idaes.core import declare_process_block_class
 from pyomo.common.config import ConfigValue, In
 from pyomo.environ import Constraint, Expression, Var, units
 
 from emberflow.property_packages import species
 from emberflow.property_packages.base import fixed_var
-from emberflow.unit_models.base import in_kelvin, require_gases
+from emberflow.property_packages.gas import is_ideal_gas
+from emberflow.unit_models import vapour
+from emberflow.unit_models.base import declare_unit, in_kelvin
 from emberflow.unit_models.heat_exchanger import COEFFICIENT_UNIT, HeatExchangerData
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.regenerator_packing import (
@@ -23,6 +24,7 @@ from emberflow.unit_models.regenerator_packing import (
 from emberflow.unit_models.starting_values import assign, copy_state, settle_temperature, solve_for
 
 _SIDES = ("hot", "cold")
+_FILM_PROPERTIES = ("flow_mol", "mw", "cp_mol", "visc_d", "therm_cond")
 _TYPICAL_COEFFICIENT = 20.0  # W/m^2/K; about what the packing mode gives for 150 mm spheres
 # Default, unit and meaning. From Brammer (2001), sections 5.2.3 and 5.3.2, but the conductivity is a guess.
 _FIRECLAY_BED = {
@@ -39,12 +41,27 @@ _FEWEST_SPHERES = 4.0  # across a bed; the narrowest in Brammer (2001)
 _PASSES = 3  # film coefficients follow the outlet temperatures only weakly
 
 
-@declare_process_block_class("Regenerator")
+@declare_unit("Regenerator")
 class RegeneratorData(HeatExchangerData):
-    """Fix `approach`; or, with `mode="packing"`, `packing_mass`, `period` and `particle_diameter`.
+    """Two packed beds that take turns to cool one gas and heat another.
 
     The packing mode can also size the beds: fix `approach` in place of `packing_mass`.
     Mass and area are those of one bed, and outlet temperatures are means over a period.
+
+    Ports: `hot_side_inlet`, `hot_side_outlet`, `cold_side_inlet`, `cold_side_outlet`.
+    Fix the inlets, then `approach`; or, with `mode="packing"`, `packing_mass`, `period` and
+    `particle_diameter`.
+
+    >>> from emberflow.property_packages import GasProperties
+    >>> from emberflow.unit_models import Regenerator, feed, new_model
+    >>> m = new_model(gas=GasProperties())
+    >>> m.fs.unit = unit = Regenerator(hot_property_package=m.fs.gas, cold_property_package=m.fs.gas)
+    >>> feed(unit.hot_side_inlet, flow_mol_comp={"N2": 79, "O2": 21}, temperature=600, pressure=1e5)
+    >>> feed(unit.cold_side_inlet, flow_mol_comp={"N2": 79, "O2": 21}, temperature=300, pressure=1e5)
+    >>> unit.approach.fix(70)
+    >>> unit.initialize()
+    >>> print(f"{unit.heat_duty[0]() / 1e3:.0f} kW")
+    679 kW
     """
 
     CONFIG = HeatExchangerData.CONFIG()
@@ -67,7 +84,7 @@ class RegeneratorData(HeatExchangerData):
             return
         self._add_packing()
         for name in _SIDES:
-            require_gases(self, f"{name}_property_package", ())
+            vapour.require_properties(self, f"{name}_property_package", *_FILM_PROPERTIES)
             self._add_film(name)
         self._add_rating()
 
@@ -97,13 +114,27 @@ class RegeneratorData(HeatExchangerData):
         size = self.particle_diameter / units.m
         voids = self.void_fraction * math.pi / 4 * (self.bed_diameter / units.m) ** 2
 
+        def mean_kelvin(t: float) -> Any:
+            return (
+                in_kelvin(side.properties_in[t].temperature) + in_kelvin(side.properties_out[t].temperature)
+            ) / 2
+
+        is_ideal = is_ideal_gas(side.config.property_package)
+        mean: Any = (
+            None if is_ideal else vapour.add_probe(self, f"{name}_mean", side.properties_in, mean_kelvin)
+        )
+
         def groups(t: float) -> tuple[Any, Any, Any]:
             gas = side.properties_in[t]
-            flows = {j: flow * units.s / units.mol for j, flow in gas.flow_mol_comp.items()}
-            kelvin = in_kelvin(gas.temperature + side.properties_out[t].temperature) / 2
-            mass = gas.flow_mass * units.s / units.kg
-            viscosity, conductivity = species.viscosity(flows, kelvin), species.conductivity(flows, kelvin)
-            prandtl = species.heat_capacity(flows, kelvin) / mass * viscosity / conductivity
+            if is_ideal:
+                flows = {j: flow * units.s / units.mol for j, flow in gas.flow_mol_comp.items()}
+                rules = (species.viscosity, species.conductivity, species.heat_capacity)
+                viscosity, conductivity, rate = (rule(flows, mean_kelvin(t)) for rule in rules)
+            else:
+                viscosity, conductivity = vapour.read(mean[t], "visc_d"), vapour.read(mean[t], "therm_cond")
+                rate = vapour.capacity_rate(mean[t])
+            mass = vapour.mass_flow(gas)
+            prandtl = rate / mass * viscosity / conductivity
             return mass / voids * size / viscosity, prandtl, conductivity / size * COEFFICIENT_UNIT
 
         def define(label: str, doc: str, rule: Any, unit: Any = None, least: float = 1e-3) -> Any:
@@ -172,6 +203,8 @@ class RegeneratorData(HeatExchangerData):
         solve_for(self.storage_ratio[t] if self.packing_mass.fixed else self.packing_mass, self.storage[t])
         solve_for(self.area, self.surface)
         for name in _SIDES:
+            if (mean := self.component(f"{name}_mean")) is not None:
+                vapour.estimate_probe(mean, self.component(f"{name}_side").properties_in, t)
             for label in ("reynolds", "prandtl", "film"):
                 assign(self.component(f"{name}_{label}")[t], self.component(f"{name}_{label}_law")[t])
         solve_for(self.heat_transfer_coefficient[t], self.rating[t])

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from idaes.core import declare_process_block_class
 from pyomo.common.config import Bool, ConfigValue
 from pyomo.environ import Reference, units
 
@@ -10,6 +9,7 @@ from emberflow.property_packages.base import J_PER_KG, KG_PER_S, fixed_var
 from emberflow.property_packages.species import MOLAR_MASS, enthalpy
 from emberflow.property_packages.water import liquid_enthalpy
 from emberflow.solver.evaluation import evaluate
+from emberflow.unit_models.base import declare_unit
 from emberflow.unit_models.dryer import HotAirDryerData
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import resize_stream, solve_for
@@ -24,13 +24,27 @@ _MEAN_MOISTURE_RANGE = (0.29, 0.76)  # encloses the source's own plants
 _ICE_POINT = 273.15  # K
 
 
-@declare_process_block_class("RotaryDryer")
+@declare_unit("RotaryDryer")
 class RotaryDryerData(HotAirDryerData):
-    """Fix `outlet_moisture`, and the gas's flow or `exhaust_temperature` to size it.
+    """A cascade dryer on flue gas.
 
     `has_burner` adds the drives of a FinesBurner to the size and power; the burner is a unit of its own,
     since its gas may pass through other units first. `loss_fraction` is a share of all the heat that enters,
     counted from liquid water at 0 C.
+
+    Ports: `air_inlet`, `air_outlet`, `fuel_inlet`, `fuel_outlet`.
+    Fix the inlets, then `outlet_moisture`. `exhaust_temperature` can take the place of the gas's flow.
+
+    >>> from emberflow.property_packages import GasProperties, SolidFuelProperties
+    >>> from emberflow.unit_models import RotaryDryer, feed, new_model
+    >>> m = new_model(gas=GasProperties(), fuel=SolidFuelProperties())
+    >>> m.fs.unit = unit = RotaryDryer(property_package=m.fs.gas, fuel_property_package=m.fs.fuel)
+    >>> feed(unit.air_inlet, flow_mol_comp={"N2": 158, "O2": 42}, temperature=570, pressure=1e5)
+    >>> feed(unit.fuel_inlet, flow_mass_comp={"dry": 0.5, "moisture": 0.5}, temperature=298.15)
+    >>> unit.outlet_moisture.fix(0.3)
+    >>> unit.initialize()
+    >>> print(f"{unit.air_outlet.temperature[0]():.0f} K")
+    402 K
     """
 
     CONFIG = HotAirDryerData.CONFIG()

@@ -3,12 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
-from idaes.core import declare_process_block_class
 from pyomo.environ import Constraint, Var
 
 from emberflow.property_packages.base import J_PER_MOL, MOL_PER_S
 from emberflow.property_packages.species import LOWER_HEATING_VALUE
 from emberflow.solver.evaluation import evaluate
+from emberflow.unit_models.base import declare_unit
 from emberflow.unit_models.gasifier import GasifierData
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import assign, has_free_flow, resize_stream, solve_for
@@ -17,12 +17,32 @@ COMBUSTIBLES = ("H2", "CO", "CH4")
 _CO2_TOLERANCE = 0.01  # mole fraction; a guess at the accuracy of a gas analysis
 
 
-@declare_process_block_class("SpecifiedGasifier")
+@declare_unit("SpecifiedGasifier")
 class SpecifiedGasifierData(GasifierData):
-    """Fix `stated_fraction`, `cold_gas_efficiency` and `temperature`; `dilution` = 1 can size the oxidant.
+    """A gasifier given by its gas and efficiency, for a vendor's or published data.
 
     A full analysis is one figure more than the balances leave free. So H2, CO and CH4 are imposed; water,
     CO2, char and heat loss close hydrogen, oxygen, carbon and energy; and the stated CO2 is a check.
+
+    Ports: `fuel_inlet`, `oxidant_inlet`, `gas_outlet`, `char_outlet`; with `has_steam`, `steam_inlet`.
+    Fix the inlets, then `stated_fraction` of dry H2, CO, CH4 and CO2; `cold_gas_efficiency`; `temperature`.
+    `dilution` = 1 can take the place of the oxidant's flow.
+
+    >>> from emberflow.property_packages import CharProperties, GasProperties, SolidFuelProperties
+    >>> from emberflow.unit_models import SpecifiedGasifier, feed, new_model
+    >>> m = new_model(gas=GasProperties(), fuel=SolidFuelProperties(), char=CharProperties())
+    >>> m.fs.unit = unit = SpecifiedGasifier(
+    ...     property_package=m.fs.gas, fuel_property_package=m.fs.fuel, char_property_package=m.fs.char
+    ... )
+    >>> feed(unit.fuel_inlet, flow_mass_comp={"dry": 1, "moisture": 0.1}, temperature=298.15)
+    >>> feed(unit.oxidant_inlet, flow_mol_comp={"N2": 51, "O2": 13.5}, temperature=300, pressure=1e5)
+    >>> for name, fraction in {"H2": 0.17, "CO": 0.19, "CH4": 0.015, "CO2": 0.12}.items():
+    ...     unit.stated_fraction[0, name].fix(fraction)
+    >>> unit.cold_gas_efficiency.fix(0.7)
+    >>> unit.temperature.fix(1000)
+    >>> unit.initialize()
+    >>> print(f"{unit.heat_loss_fraction[0]():.2f}")
+    0.03
     """
 
     SIZING = ("dilution",)

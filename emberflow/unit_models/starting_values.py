@@ -1,11 +1,14 @@
 """Tools with which units work out starting values from their own equations, with no solver."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
-from pyomo.environ import Var
+from pyomo.common.collections import ComponentSet
+from pyomo.core.expr.visitor import identify_variables
+from pyomo.environ import Constraint, Var
 from scipy.optimize import brentq
 
+from emberflow.property_packages.base import MaterialStateData
 from emberflow.solver.evaluation import evaluate, function_of
 
 THERMAL_STATE_VARIABLES = ("temperature", "enth_mol", "enth_mass")
@@ -25,14 +28,23 @@ def assign(variable: Any, number: Any) -> None:
     variable.set_value(start)
 
 
-def solve_for(variable: Any, equation: Any) -> None:
-    """Move a free variable towards the root of an equality constraint, by the secant method."""
+def solve_for(variable: Any, equation: Any, followers: Sequence[tuple[Any, Any]] = ()) -> None:
+    """Move a free variable towards the root of an equality constraint, by the secant method.
+
+    `followers` are variables that depend on it, each with the equation that gives it.
+    """
     if variable.fixed or not variable.is_variable_type():
         return
     target = evaluate(equation.upper)
     previous = variable.value or 0.0
     variable.set_value(previous, skip_validation=True)
-    body = function_of(variable, equation.body)
+
+    def followed_body() -> Any:
+        for follower in followers:
+            solve_for(*follower)
+        return evaluate(equation.body)
+
+    body = followed_body if followers else function_of(variable, equation.body)
     previous_error = body() - target
     step = 0.01 * abs(previous) or 1.0
     assign(variable, previous + step)
@@ -81,21 +93,46 @@ def copy_state(source: Any, target: Any) -> None:
         twin = source.component(variable.local_name)
         if twin is not None:
             for index, member in variable.items():
-                assign(member, twin[index])
+                if getattr(twin[index], "value", 0) is not None:
+                    assign(member, twin[index])
     _settle(target)
 
 
+def _followers(state: Any) -> list[tuple[Any, Any]]:
+    """The variables of another package's state that its own equations give one by one, in that order."""
+    if isinstance(state, MaterialStateData):
+        return []
+    own = ComponentSet(state.component_data_objects(Var))
+    known = ComponentSet(v for variable in state.define_state_vars().values() for v in variable.values())
+    waiting = [
+        (equation, [v for v in identify_variables(equation.body, include_fixed=False) if v in own])
+        for equation in state.component_data_objects(Constraint, active=True)
+        if equation.equality
+    ]
+    found: list[tuple[Any, Any]] = []
+    while True:
+        count = len(found)
+        for equation, variables in waiting:
+            if len(unknown := [v for v in variables if v not in known]) == 1:
+                known.add(unknown[0])
+                found.append((unknown[0], equation))
+        if len(found) == count:
+            return found
+
+
 def _settle(state: Any) -> None:
-    """Bring a steam state's auxiliary variable into line with its enthalpy and pressure."""
+    """Bring a state's other variables into line with its state variables."""
     if hasattr(type(state), "settle"):
         state.settle()
+    for follower in _followers(state):
+        solve_for(*follower)
 
 
 def settle_temperature(state: Any, equation: Any) -> None:
     """Solve `equation` for the state's temperature, or its enthalpy if that is the state variable."""
     for name, variable in state.define_state_vars().items():
         if name in THERMAL_STATE_VARIABLES:
-            solve_for(variable, equation)
+            solve_for(variable, equation, _followers(state))
     _settle(state)
 
 

@@ -2,18 +2,20 @@
 
 from typing import Any, ClassVar
 
-from idaes.core import declare_process_block_class
 from idaes.core.util.constants import Constants
 from idaes.models.unit_models import Compressor, Turbine
 from pyomo.common.config import ConfigValue, In, PositiveInt
 from pyomo.environ import RangeSet, log, units
 
 from emberflow.property_packages.base import fixed_var
+from emberflow.property_packages.gas import GasPropertiesData, is_ideal_gas, is_monatomic
 from emberflow.solver.evaluation import evaluate
 from emberflow.unit_models.base import (
     SteadyUnitData,
+    declare_unit,
     enthalpy_flow,
     in_kelvin,
+    in_pascal,
     in_watts,
     same_stream,
     steady_config,
@@ -27,11 +29,38 @@ from emberflow.unit_models.starting_values import (
     settle_temperature,
     solve_for,
 )
+from emberflow.unit_models.vapour import (
+    add_probe,
+    compressibility,
+    estimate_probe,
+    ideal_argon_limits,
+    require_properties,
+)
 
 _ICING_TEMPERATURE = 278.0  # K; a guess, 5 K above freezing
 _HOTTEST_DELIVERY = 900.0  # K; recalled for the compressors of gas turbines
 _TINY = 1e-6  # lower bound of what is divided by, or under a logarithm
-_COLDEST_GAS = 200.0  # K; the lower end of the heat-capacity data
+
+
+def _add_midway(stage: Any) -> None:
+    """The gas half way along a stage's polytropic path, on which ln T is nearly linear in ln p."""
+    inlet, outlet = stage.control_volume.properties_in, stage.control_volume.properties_out
+    add_probe(
+        stage,
+        "midway",
+        inlet,
+        lambda t: (in_kelvin(inlet[t].temperature) * in_kelvin(outlet[t].temperature)) ** 0.5,
+        lambda t: in_pascal(inlet[t].pressure) * stage.ratioP[t] ** 0.5,
+    )
+
+
+def _mean_compressibility(stage: Any, t: float) -> Any:
+    """Z averaged over ln p, by Simpson's rule."""
+    if stage.component("midway") is None:
+        return 1
+    volume = stage.control_volume
+    ends = compressibility(volume.properties_in[t]) + compressibility(volume.properties_out[t])
+    return (ends + 4 * compressibility(stage.midway.state[t])) / 6
 
 
 class TrainData(SteadyUnitData):
@@ -62,6 +91,9 @@ class TrainData(SteadyUnitData):
         super().build()
         time = self.flowsheet().time
         sign = 1 if self.COMPRESSES else -1
+        is_polytropic = self.config.efficiency_basis == "polytropic"
+        needed = ["enth_mol", "entr_mol", *(["dens_mol"] if is_polytropic else [])]
+        require_properties(self, "property_package", *needed)
         self.stages = RangeSet(self.config.stages)
         self.stage = (Compressor if self.COMPRESSES else Turbine)(
             self.stages,
@@ -71,6 +103,8 @@ class TrainData(SteadyUnitData):
         )
         for stage in self.stage.values():
             stage.ratioP.setlb(_TINY)
+            if is_polytropic and not is_ideal_gas(self.config.property_package):
+                _add_midway(stage)
         self.pressure_ratio = self._time_var(
             3, "Product of the stage ratios, high over low", bounds=(1, None)
         )
@@ -90,12 +124,14 @@ class TrainData(SteadyUnitData):
             stage = b.stage[i]
             if b.config.efficiency_basis == "isentropic":
                 return stage.efficiency_isentropic[t] == b.efficiency[t]
-            # The polytropic path of an ideal gas, which is exact for any heat capacity.
+            # Along a polytropic path T ds = lost v dp, so ds = lost Z R d(ln p).
             inlet, outlet = stage.control_volume.properties_in[t], stage.control_volume.properties_out[t]
             entropy_unit = inlet.params.get_metadata().derived_units.ENTROPY_MOLE
             gas_constant = units.convert(Constants.gas_constant, to_units=entropy_unit)
             lost = b.efficiency[t] ** -sign - 1
-            return outlet.entr_mol - inlet.entr_mol == gas_constant * lost * log(stage.ratioP[t])
+            return outlet.entr_mol - inlet.entr_mol == gas_constant * lost * log(
+                stage.ratioP[t]
+            ) * _mean_compressibility(stage, t)
 
         @self.Constraint(time)
         def shaft_balance(b: Any, t: float) -> Any:
@@ -208,6 +244,8 @@ class TrainData(SteadyUnitData):
         assign(stage.efficiency_isentropic[t], self.efficiency[t])
         solve_for(stage.work_mechanical[t], stage.actual_work[t])
         settle_outlet(volume, t)
+        if stage.component("midway") is not None:
+            estimate_probe(stage.midway, volume.properties_in, t)
         if self.config.efficiency_basis == "polytropic" and evaluate(self.pressure_ratio[t]) > 1:
             settle_temperature(volume.properties_out[t], self.stage_efficiency[t, i])
             solve_for(stage.work_mechanical[t], volume.enthalpy_balances[t])
@@ -218,9 +256,27 @@ class TrainData(SteadyUnitData):
             self.has_starting_values = True
 
 
-@declare_process_block_class("CompressorTrain")
+@declare_unit("CompressorTrain")
 class CompressorTrainData(TrainData):
-    """Compressor stages driven by one motor. Fix `pressure_ratio` and `efficiency`."""
+    """Compressor stages driven by one motor.
+
+    Ports: `inlet`, `outlet`; between stages `outlet_1`, `inlet_2` and so on, unless
+    `interstage="temperature"`.
+    Fix the inlet, then `efficiency`; `pressure_ratio` (high over low) or the outlet pressure; and
+    `interstage_temperature` if the stages have no ports between them.
+
+    >>> from emberflow.property_packages import GasProperties
+    >>> from emberflow.unit_models import CompressorTrain, feed, new_model
+    >>> m = new_model(gas=GasProperties())
+    >>> m.fs.unit = unit = CompressorTrain(property_package=m.fs.gas, stages=3, interstage="temperature")
+    >>> feed(unit.inlet, flow_mol_comp={"N2": 79, "O2": 21}, temperature=300, pressure=1e5)
+    >>> unit.pressure_ratio.fix(27)
+    >>> unit.efficiency.fix(0.85)
+    >>> unit.interstage_temperature.fix(300)
+    >>> unit.initialize()
+    >>> print(f"{unit.electric_power[0]() / 1e3:.0f} kW")
+    1135 kW
+    """
 
     COMPRESSES = True
 
@@ -238,21 +294,41 @@ class CompressorTrainData(TrainData):
         ]
 
 
-@declare_process_block_class("ExpanderTrain")
+@declare_unit("ExpanderTrain")
 class ExpanderTrainData(TrainData):
-    """Expander stages driving one generator. Fix `pressure_ratio` (inlet over outlet) and `efficiency`."""
+    """Expander stages driving one generator.
+
+    Ports: `inlet`, `outlet`; between stages `outlet_1`, `inlet_2` and so on, unless
+    `interstage="temperature"`.
+    Fix the inlet, then `efficiency`; `pressure_ratio` (high over low) or the outlet pressure; and
+    `interstage_temperature` if the stages have no ports between them.
+
+    >>> from emberflow.property_packages import GasProperties
+    >>> from emberflow.unit_models import ExpanderTrain, feed, new_model
+    >>> m = new_model(gas=GasProperties())
+    >>> m.fs.unit = unit = ExpanderTrain(property_package=m.fs.gas)
+    >>> feed(unit.inlet, flow_mol_comp={"N2": 79, "O2": 21}, temperature=700, pressure=5e5)
+    >>> unit.pressure_ratio.fix(5)
+    >>> unit.efficiency.fix(0.85)
+    >>> unit.initialize()
+    >>> print(f"{unit.electric_power[0]() / 1e3:.0f} kW")
+    645 kW
+    """
 
     COMPRESSES = False
 
     def limits(self, t: float = 0) -> list[Limit]:
-        limits = []
+        package, limits = self.config.property_package, []
         for i, stage in self.stage.items():
-            outlet = in_kelvin(stage.control_volume.properties_out[t].temperature)
-            name = f"stage_{i}_outlet"
-            limits += [
-                Limit(f"{name}_temperature", outlet, ">=", _ICING_TEMPERATURE, "K", f"stage {i} may ice up"),
-                Limit(
-                    name, outlet, ">=", _COLDEST_GAS, "K", "the gas leaves colder than its data reach", True
-                ),
-            ]
+            state, name = stage.control_volume.properties_out[t], f"stage_{i}_outlet"
+            outlet = in_kelvin(state.temperature)
+            # Air that is modelled as dry still holds some water, but a noble gas holds none.
+            if not is_monatomic(package):
+                icing = f"stage {i} may ice up"
+                limits.append(Limit(f"{name}_temperature", outlet, ">=", _ICING_TEMPERATURE, "K", icing))
+            # Another package states its range in the bounds of its temperature.
+            if isinstance(package, GasPropertiesData):
+                beyond = "the gas leaves colder than its data reach"
+                limits.append(Limit(name, outlet, ">=", package.coldest_data, "K", beyond, True))
+            limits += ideal_argon_limits(package, name, outlet, in_pascal(state.pressure))
         return limits

@@ -2,13 +2,12 @@
 
 from typing import Any
 
-from idaes.core import declare_process_block_class
 from idaes.core.util.math import smooth_max
 from idaes.models.unit_models.heater import HeaterData
 from pyomo.environ import Expression, Var, log, sqrt, units
 
 from emberflow.property_packages.base import fixed_var
-from emberflow.unit_models.base import EmberflowUnit, in_kelvin, in_watts
+from emberflow.unit_models.base import EmberflowUnit, declare_unit, in_kelvin, in_watts
 from emberflow.unit_models.heat_exchanger import COEFFICIENT_UNIT, dew_point_limits
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import copy_state, settle_temperature, solve_for
@@ -17,9 +16,24 @@ _ROUNDING = 1e-2  # K
 _CLOSEST = 1e-6  # K; gives an ideal cooler, with no approach, a finite area
 
 
-@declare_process_block_class("TrimCooler")
+@declare_unit("TrimCooler")
 class TrimCoolerData(EmberflowUnit, HeaterData):
-    """Cools a stream to `coolant_temperature` plus `approach`. A colder stream passes unchanged."""
+    """Cools a stream to `coolant_temperature` plus `approach`. A colder stream passes unchanged.
+
+    Ports: `inlet`, `outlet`.
+    Fix the inlet, then `coolant_temperature` and `approach`.
+
+    >>> from emberflow.property_packages import GasProperties
+    >>> from emberflow.unit_models import TrimCooler, feed, new_model
+    >>> m = new_model(gas=GasProperties())
+    >>> m.fs.unit = unit = TrimCooler(property_package=m.fs.gas)
+    >>> feed(unit.inlet, flow_mol_comp={"N2": 79, "O2": 21}, temperature=400, pressure=1e5)
+    >>> unit.coolant_temperature.fix(290)
+    >>> unit.approach.fix(10)
+    >>> unit.initialize()
+    >>> print(f"{unit.heat_loss[0]() / 1e3:.0f} kW")
+    293 kW
+    """
 
     REPORTED = ("coolant_temperature", "approach", "heat_loss", "area")
     NON_NEGATIVE = ("approach", "heat_transfer_coefficient")

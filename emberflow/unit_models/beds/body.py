@@ -11,11 +11,19 @@ from pyomo.environ import Block, Constraint, Expression, RangeSet, Var, units
 from emberflow.data.media import StorageMedium, library_medium
 from emberflow.inputs.bed_grid import POINTS_PER_INTERVAL
 from emberflow.property_packages.base import J_PER_KG, MOL_PER_S, fixed_var
+from emberflow.property_packages.gas import is_ideal_gas
 from emberflow.property_packages.storage_media import MediumLaw, MeltingLaw, SensibleLaw
 from emberflow.solver.evaluation import Evaluator, evaluate
-from emberflow.unit_models.base import require_gases
 from emberflow.unit_models.beds.correlations import FILMS, GasFlow, Packing
 from emberflow.unit_models.beds.quadrature import CELL_POINTS, CELL_WEIGHTS
+from emberflow.unit_models.beds.sampled_gas import (
+    SampledGas,
+    add_samples,
+    estimate_samples,
+    needed_properties,
+    sampled_gas,
+)
+from emberflow.unit_models.vapour import require_properties
 
 MELTING_RANGE = 4.0  # K; a guess
 PARTICLE_MODELS = ("lumped", "isothermal", "resolved")
@@ -68,8 +76,9 @@ class BedBody:
         return self.ambient_temperature
 
     def _add_body(self: Any) -> None:
-        require_gases(self, "property_package", ())
         config = self.config
+        require_properties(self, "property_package", *needed_properties(config))
+        self.samples_gas = not is_ideal_gas(config.property_package)
         self.layers = RangeSet(len(config.media))
         self.shell_count = config.shells if config.particles == "resolved" else 1
         # A given coefficient is the overall one, unless the particle's inside is modelled.
@@ -139,6 +148,9 @@ class BedBody:
 
     def _add_gas(self: Any, name: str, states: Any) -> None:
         """Add the Block `name`, which holds the terms of the GasFlow that enters as `states`."""
+        if self.samples_gas:
+            add_samples(self, name, states)
+            return
 
         def add_terms(block: Any, t: float) -> None:
             flows = {species: flow / MOL_PER_S for species, flow in states[t].flow_mol_comp.items()}
@@ -154,17 +166,30 @@ class BedBody:
 
         self.add_component(name, Block(self.flowsheet().time, rule=add_terms))
 
+    def _inlets_of(self: Any, name: str) -> Any:
+        """The states behind the terms "inlet_gas", "charge_gas" or "discharge_gas"."""
+        return self.inlet_state if name == "inlet_gas" else self.component(name.replace("gas", "inlet_state"))
+
     def estimate_gas(self: Any, name: str) -> None:
         """Bring the terms `name` up to date with their inlet."""
+        if self.samples_gas:
+            self._estimate_span()
+            estimate_samples(self.component(name), self._inlets_of(name))
+            return
         read = Evaluator()
         for block in self.component(name).values():
             for factor, rule in zip(block.factor.values(), block.rules, strict=True):
                 factor.set_value(read(rule))
 
-    def gas(self: Any, name: str, t: float, read: Callable[[Any], Any] = lambda term: term) -> GasFlow:
+    def gas(
+        self: Any, name: str, t: float, read: Callable[[Any], Any] = lambda term: term
+    ) -> GasFlow | SampledGas:
+        if self.samples_gas:
+            return sampled_gas(self.component(name), self._inlets_of(name), t, read)
         terms = [read(term) for term in self.component(name)[t].term.values()]
         film_end = 8 if self.config.film == "given" else 11
-        return GasFlow(terms[0], terms[1], terms[2], terms[film_end:], terms[7:film_end], terms[3:7])
+        bounds = self.config.property_package.temperature_bounds
+        return GasFlow(terms[0], terms[1], terms[2], terms[film_end:], terms[7:film_end], terms[3:7], bounds)
 
     def packing(self: Any, read: Callable[[Any], Any] = lambda term: term) -> Packing:
         """As expressions or, with `read=evaluate`, as numbers."""

@@ -6,9 +6,9 @@ from typing import Any
 from pyomo.environ import units
 
 from emberflow.inputs.bed_grid import needed_grid
-from emberflow.property_packages.species import GAS_CONSTANT
 from emberflow.solver.evaluation import Evaluator
 from emberflow.solver.smooth import smooth_max
+from emberflow.unit_models import vapour
 from emberflow.unit_models.beds.correlations import FILMS
 from emberflow.unit_models.beds.overshoot import describe_overshoot
 from emberflow.unit_models.limits import Limit
@@ -36,10 +36,8 @@ def phase_limits(phase: Any, t: float, name: str = "", also: float | None = None
     The gas must get through at the time `also` too.
     """
     bed, gas, inlet = phase.parent_block(), phase.gas(t), phase.inlet_state(t)
-    packing, kelvin = bed.packing(), inlet.temperature / units.K
-    limits = [
-        Limit("flow", inlet.flow_mass / (units.kg / units.s), ">=", 0, "kg/s", "its gas runs backwards", True)
-    ]
+    packing, kelvin = bed.packing(), phase.inlet_temperature(t)
+    limits = [Limit("flow", vapour.mass_flow(inlet), ">=", 0, "kg/s", "its gas runs backwards", True)]
     if bed.config.pressure_loss == "ergun":
         friction = phase.friction[phase.cells.last(), t]
         if also is not None:
@@ -60,7 +58,7 @@ def phase_limits(phase: Any, t: float, name: str = "", also: float | None = None
         limits.append(Limit("greatest_reynolds_number", reynolds, "<=", high, "", outside))
     time = phase.setup.time
     passed = gas.molar_flow * phase.setup.time_scale / units.s * (time.last() - time.first())
-    held = packing.void_fraction * bed.volume / units.m**3 * gas.pressure / (GAS_CONSTANT * kelvin)
+    held = packing.void_fraction * bed.volume / units.m**3 / gas.molar_volume(kelvin)
     left_out = "the gas in its voids, which the model leaves out, is much of what passes"
     limits.append(Limit("held_gas_share", held / passed, "<=", _MOST_HELD_GAS, "", left_out))
     return [replace(limit, name=f"{name}_{limit.name}") for limit in limits] if name else limits
@@ -70,7 +68,7 @@ def bed_warnings(bed: Any, phases: list[Any]) -> list[str]:
     """What a solved bed's fields show: a medium outside its range, condensation or a coarse grid."""
     flowing = [phase for phase in phases if phase.setup.inlet is not None]
     value, warnings = Evaluator(), []
-    inlets = [phase.inlet_state(t).temperature.value for phase in flowing for t in phase.setup.time]
+    inlets = [value(phase.inlet_temperature(t)) for phase in flowing for t in phase.setup.time]
     start = phases[0].setup.time.first()
     drivers = inlets + [v.value for (_, _, t), v in phases[0].temperature.items() if t == start]
     coldest, hottest = min(drivers), max(drivers)
@@ -85,17 +83,28 @@ def bed_warnings(bed: Any, phases: list[Any]) -> list[str]:
             )
     outlets = [(v.value, phase, t) for phase in flowing for t, v in phase.outlet_temperature.items()]
     if any(
-        value(phase.inlet_state(t).temperature_dew) > outlet
+        value(dew) > outlet
         for outlet, phase, t in outlets
-        if "H2O" in phase.inlet_state(t).params.component_list
+        if (dew := vapour.dew_point(phase.inlet_state(t))) is not None
     ):
         warnings.append("The gas falls below its dew point, but condensation is left out.")
+    warnings += _dense_argon_warnings(bed, flowing, coldest, value)
     middle = (coldest + hottest) / 2
     if overshoot := describe_overshoot(bed, phases, value):
         warnings.append(
             f"{overshoot} This is an error of the grid: {_refinement(bed, flowing, middle, value)}."
         )
     return warnings + _grid_warnings(bed, flowing, middle, value)
+
+
+def _dense_argon_warnings(bed: Any, flowing: list[Any], coldest: float, value: Evaluator) -> list[str]:
+    for phase in flowing:
+        kelvin = max(min(v.value for v in phase.gas_temperature.values()), coldest)
+        pascal = max(value(phase.gas(t).pressure) for t in phase.setup.time)
+        for limit in vapour.ideal_argon_limits(bed.config.property_package, "gas", kelvin, pascal):
+            if limit.is_broken():
+                return [f"At {kelvin:.0f} K and {pascal / 1e5:.3g} bar, {limit.describe()}"]
+    return []
 
 
 def _refinement(bed: Any, flowing: list[Any], temperature: float, value: Evaluator) -> str:

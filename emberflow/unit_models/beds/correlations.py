@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from emberflow.property_packages import species
+from emberflow.property_packages.gas import MONATOMIC_BOUNDS, TEMPERATURE_BOUNDS
 from emberflow.property_packages.storage_media import MediumLaw
 from emberflow.solver.smooth import positive
 
@@ -20,10 +21,14 @@ FILMS = {
     "wakao": Film(lambda re, pr: 2 + 1.1 * re**0.6 * pr ** (1 / 3), (15, 8500)),
     "beek": Film(lambda re, pr: 3.22 * (re * pr) ** (1 / 3) + 0.117 * re**0.8 * pr**0.4, (40, 1e4)),
 }
-_LEAST_FLOW = 1e-9  # kg/s
+LEAST_FLOW = 1e-9  # kg/s
 # Mixture rules are costly, so they are applied at these temperatures (K) and joined by a cubic in root T.
 _ANCHORS = (270.0, 500.0, 1000.0, 1800.0)
-_CUBIC_FIT = np.linalg.inv(np.vander(np.sqrt(np.array(_ANCHORS) / 1000))).tolist()
+_MONATOMIC_ANCHORS = (130.0, 330.0, 800.0, 1600.0)  # it may run much colder
+_CUBIC_FITS = {
+    anchors: np.linalg.inv(np.vander(np.sqrt(np.array(anchors) / 1000))).tolist()
+    for anchors in (_ANCHORS, _MONATOMIC_ANCHORS)
+}
 
 
 class Packing(NamedTuple):
@@ -50,7 +55,7 @@ class Packing(NamedTuple):
 
 
 class GasFlow(NamedTuple):
-    """A gas on its way through a packing. The sequences are the factors of functions of temperature."""
+    """Our ideal gas in a packing. The sequences are the factors of functions of temperature."""
 
     mass_flow: Any
     molar_flow: Any
@@ -58,14 +63,17 @@ class GasFlow(NamedTuple):
     enthalpy_series: Sequence[Any]
     film_cubic: Sequence[Any]
     viscosity_cubic: Sequence[Any]
+    temperature_range: tuple[float, float] = TEMPERATURE_BOUNDS
 
     @classmethod
     def through(cls, packing: Packing, film: str, flows: Mapping[str, Any], pressure: Any) -> "GasFlow":
         """For `flows` in mol/s of each species."""
-        mass = positive(sum(species.MOLAR_MASS[name] * flow for name, flow in flows.items()), _LEAST_FLOW)
+        mass = positive(sum(species.MOLAR_MASS[name] * flow for name, flow in flows.items()), LEAST_FLOW)
         size = packing.particle_diameter
         viscosities, films = [], []
-        for temperature in _ANCHORS:
+        is_argon = set(flows) == {"Ar"}
+        anchors = _MONATOMIC_ANCHORS if is_argon else _ANCHORS
+        for temperature in anchors:
             # The mixture rules take flows as well as fractions.
             viscosity = species.viscosity(flows, temperature)
             viscosities.append(viscosity)
@@ -79,8 +87,9 @@ class GasFlow(NamedTuple):
             sum(flows.values()),
             pressure,
             species.series_factors("enthalpy", flows),
-            _fit(films) if films else [packing.coefficient],
-            _fit(viscosities),
+            _fit(films, anchors) if films else [packing.coefficient],
+            _fit(viscosities, anchors),
+            MONATOMIC_BOUNDS if is_argon else TEMPERATURE_BOUNDS,
         )
 
     def enthalpy_flow(self, temperature: Any) -> Any:
@@ -88,6 +97,9 @@ class GasFlow(NamedTuple):
 
     def capacity_rate(self, temperature: Any) -> Any:
         return self.enthalpy_flow(temperature + 0.5) - self.enthalpy_flow(temperature - 0.5)
+
+    def molar_volume(self, temperature: Any) -> Any:
+        return species.GAS_CONSTANT * temperature / self.pressure
 
     def film_coefficient(self, temperature: Any) -> Any:
         return _cubic(self.film_cubic, temperature)
@@ -97,12 +109,17 @@ class GasFlow(NamedTuple):
         return flux * packing.particle_diameter / _cubic(self.viscosity_cubic, temperature)
 
     def friction(self, packing: Packing, temperature: Any) -> Any:
-        """The fall in (pressure / inlet pressure)^2 over a metre, by Ergun's equation for an ideal gas."""
-        solid = 1 - packing.void_fraction
-        shape = 2 * solid / (packing.void_fraction**3 * packing.particle_diameter * packing.area**2)
-        load = self.mass_flow * self.molar_flow * species.GAS_CONSTANT / self.pressure**2
-        viscous = 150 * solid * packing.area / (self.mass_flow * packing.particle_diameter)
-        return shape * load * temperature * (1.75 + viscous * _cubic(self.viscosity_cubic, temperature))
+        """The fall in (pressure / inlet pressure)^2 over a metre."""
+        return ergun_slope(self, packing, temperature, _cubic(self.viscosity_cubic, temperature))
+
+
+def ergun_slope(gas: Any, packing: Packing, z_times_temperature: Any, viscosity: Any) -> Any:
+    """The fall in (pressure / inlet pressure)^2 over a metre, by Ergun's equation."""
+    solid = 1 - packing.void_fraction
+    shape = 2 * solid / (packing.void_fraction**3 * packing.particle_diameter * packing.area**2)
+    load = gas.mass_flow * gas.molar_flow * species.GAS_CONSTANT / gas.pressure**2
+    viscous = 150 * solid * packing.area / (gas.mass_flow * packing.particle_diameter)
+    return shape * load * z_times_temperature * (1.75 + viscous * viscosity)
 
 
 def internal_resistance(packing: Packing, conductivity: Any, shells: int) -> Any:
@@ -122,8 +139,10 @@ def shell_conductance(packing: Packing, conductivity: Any, shell: int, shells: i
     return conductivity * (2 * shells * ((shell + 1) / shells) ** 2) / packing.particle_diameter
 
 
-def _fit(values: Sequence[Any]) -> list[Any]:
-    return [sum(weight * value for weight, value in zip(row, values, strict=True)) for row in _CUBIC_FIT]
+def _fit(values: Sequence[Any], anchors: Any) -> list[Any]:
+    return [
+        sum(weight * value for weight, value in zip(row, values, strict=True)) for row in _CUBIC_FITS[anchors]
+    ]
 
 
 def _cubic(factors: Sequence[Any], temperature: Any) -> Any:

@@ -10,6 +10,7 @@ from emberflow.inputs.bed_grid import POINTS_PER_INTERVAL
 from emberflow.solver.evaluation import Evaluator
 from emberflow.unit_models.beds.correlations import GasFlow, internal_resistance
 from emberflow.unit_models.beds.quadrature import CELL_WEIGHTS, SHARES_UPSTREAM
+from emberflow.unit_models.beds.sampled_gas import SampledGas
 from emberflow.unit_models.starting_values import assign, solve_for
 
 _LONGEST = 1000 * 3600.0  # s to wait for an end condition
@@ -18,11 +19,10 @@ _TOLERANCE = 100.0  # J/kg
 _SETTLED = 300.0  # J/kg of change in a cycle
 _SETTLING = 4000.0  # J/kg/K; a few times any medium's heat capacity
 _MOST_CYCLES = 12
-GAS_RANGE = (150.0, 3000.0)  # K
 
 
 class Inflow(NamedTuple):
-    gas: GasFlow
+    gas: GasFlow | SampledGas
     temperature: float
     upward: bool
 
@@ -60,7 +60,7 @@ class March:
         self.inflows = [
             Inflow(
                 bed.gas(setup.gas, phase.inlet_time(t), read),
-                read(phase.inlet_state(t).temperature),
+                read(phase.inlet_temperature(t)),
                 phase.is_upward(t),
             )
             for t in (() if setup.inlet is None else setup.time)
@@ -194,7 +194,7 @@ class March:
     def _sweep(self, inflow: Inflow, solid: np.ndarray, inner: Any) -> tuple[np.ndarray, np.ndarray, float]:
         """Gas temperatures, heats and the outlet, with the gas's laws made linear about the last sweep."""
         gas, order = inflow.gas, slice(None, None, -1 if inflow.upward else 1)
-        guess = np.clip(solid if self._gas_guess is None else self._gas_guess, *GAS_RANGE)
+        guess = np.clip(solid if self._gas_guess is None else self._gas_guess, *gas.temperature_range)
         flows = gas.enthalpy_flow(np.concatenate([guess, guess + 1, [inflow.temperature]]))
         at_guess, capacity = flows[: len(guess)], flows[len(guess) : -1] - flows[: len(guess)]
         conductance = self.surface / (1 / gas.film_coefficient(guess) + inner)
@@ -211,7 +211,7 @@ class March:
         for gain, slope in zip(fresh.sum(axis=1).tolist(), per_watt.sum(axis=1).tolist(), strict=True):
             given.append(given[-1] * (1 - slope) + gain)
         heat = (fresh - per_watt * np.array(given[:-1])[:, None]).ravel()[order]
-        self._gas_guess = np.clip(solid + heat / conductance, *GAS_RANGE)
+        self._gas_guess = np.clip(solid + heat / conductance, *gas.temperature_range)
         last = 0 if inflow.upward else -1
         outlet = guess[last] + (flows[-1] - given[-1] - at_guess[last]) / capacity[last]
         return self._gas_guess, heat, float(outlet)

@@ -7,6 +7,7 @@ from math import exp, inf
 from typing import Any
 
 from emberflow.solver.evaluation import Evaluator
+from emberflow.unit_models.base import in_kelvin
 from emberflow.unit_models.beds.correlations import shell_shares
 
 _MOST_OVERSHOOT = 0.01  # of the span of the inlet and starting temperatures; our own choice
@@ -19,8 +20,8 @@ def _starting_temperatures(phase: Any) -> list[float]:
 
 
 def _inlet_temperatures(phase: Any) -> list[float]:
-    inlets = phase.setup.inlet
-    return [] if inlets is None else [state.temperature.value for state in inlets.values()]
+    inlets, value = phase.setup.inlet, Evaluator()
+    return [] if inlets is None else [value(in_kelvin(state.temperature)) for state in inlets.values()]
 
 
 def _step(phases: list[Any]) -> tuple[float, float]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from emberflow.inputs.bed_grid import POINTS_PER_INTERVAL
 from emberflow.unit_models.beds.correlations import internal_resistance
-from emberflow.unit_models.beds.marching import GAS_RANGE, March
+from emberflow.unit_models.beds.marching import March
 from emberflow.unit_models.beds.quadrature import RADAU_MATRIX, SHARES_UPSTREAM
 
 MOST_POINTS = 200  # along the bed; the matrices here are dense
@@ -82,7 +82,9 @@ class RadauMarch(March):
             inner = np.zeros_like(near.T)
             if self.bed.has_inner_resistance:
                 inner = internal_resistance(self.packing, self._lookup(near, 3).T, shells=1)
-            guess = np.clip(np.where(np.isfinite(self._gas[inside]), self._gas[inside], solid), *GAS_RANGE)
+            guess = np.clip(
+                np.where(np.isfinite(self._gas[inside]), self._gas[inside], solid), *gas.temperature_range
+            )
             at_guess, warmer = gas.enthalpy_flow(np.stack([guess, guess + 1]))
             capacity, resistance = (
                 warmer - at_guess,

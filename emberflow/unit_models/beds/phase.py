@@ -10,8 +10,11 @@ from pyomo.environ import Constraint, Expression, RangeSet, Var, units
 
 from emberflow.inputs.bed_grid import POINTS_PER_INTERVAL
 from emberflow.property_packages.base import J_PER_KG
+from emberflow.property_packages.species import DATUM_TEMPERATURE
 from emberflow.property_packages.storage_media import MediumState
 from emberflow.solver.smooth import positive, smooth_max, smooth_min
+from emberflow.unit_models import vapour
+from emberflow.unit_models.base import in_kelvin
 from emberflow.unit_models.beds.correlations import (
     GasFlow,
     internal_resistance,
@@ -19,6 +22,7 @@ from emberflow.unit_models.beds.correlations import (
     shell_shares,
 )
 from emberflow.unit_models.beds.quadrature import CELL_WEIGHTS, SHARES_UPSTREAM, time_weights
+from emberflow.unit_models.beds.sampled_gas import SampledGas
 
 _TEMPERATURE_BOUNDS = (50.0, 4000.0)  # K; slack, because a high-order scheme overshoots a sharp front
 _TINY = 1e-9  # shows IDAES's diagnostics that a divisor or a root's argument is above zero
@@ -60,7 +64,7 @@ class BedPhaseData(BlockData):
         self._packing, self._laws = bed.packing(), {n: bed.law(n) for n in bed.layers}
         self._outer, self._last_point = bed.shell_count - 1, len(bed.points) - 1
         self._shares = shell_shares(bed.shell_count)
-        self._gases: dict[float, GasFlow] = {}
+        self._gases: dict[float, GasFlow | SampledGas] = {}
         self._media: dict[tuple[int, int, float], MediumState] = {}
         self._add_point_terms()
         solid = (self.points, self.shells, time)
@@ -121,7 +125,16 @@ class BedPhaseData(BlockData):
     def inlet_state(self, t: float) -> Any:
         return self.setup.inlet[self.inlet_time(t)]
 
-    def gas(self, t: float) -> GasFlow:
+    def inlet_temperature(self, t: float) -> Any:
+        """In K, without units."""
+        return in_kelvin(self.inlet_state(t).temperature)
+
+    def _dead_temperature(self) -> Any:
+        return getattr(
+            self.parent_block().config.property_package, "temperature_dead", DATUM_TEMPERATURE * _K
+        )
+
+    def gas(self, t: float) -> GasFlow | SampledGas:
         if (when := self.inlet_time(t)) not in self._gases:
             self._gases[when] = self.parent_block().gas(self.setup.gas, when)
         return self._gases[when]
@@ -186,7 +199,10 @@ class BedPhaseData(BlockData):
 
     def _cooling(self, temperature: Any, t: float) -> Any:
         """The heat, in W, that the gas has given up when it is at `temperature`."""
-        return self.inlet_state(t).enthalpy_flow / _W - self.gas(t).enthalpy_flow(temperature / _K)
+        gas = self.gas(t)
+        if isinstance(gas, SampledGas):
+            return gas.enthalpy_flow(self.inlet_temperature(t)) - gas.enthalpy_flow(temperature / _K)
+        return self.inlet_state(t).enthalpy_flow / _W - gas.enthalpy_flow(temperature / _K)
 
     def _gas_balance(self, i: int, t: float) -> Any:
         cell, place = divmod(self._along_flow(i, t), POINTS_PER_INTERVAL)
@@ -239,7 +255,7 @@ class BedPhaseData(BlockData):
 
     def stored_exergy(self) -> Any:
         """The gain over the phase: the sum of dH - T0 dS."""
-        dead, time = self.parent_block().config.property_package.temperature_dead, self.setup.time
+        dead, time = self._dead_temperature(), self.setup.time
 
         def entropy(i: int, r: int, t: float) -> Any:
             return self._law(i).entropy(self.enthalpy[i, r, t] / J_PER_KG, self.temperature[i, r, t] / _K)
@@ -264,13 +280,16 @@ class BedPhaseData(BlockData):
 
     def exergy_given(self) -> Any:
         """The thermal exergy that the gas gives up over the phase."""
-        dead = self.parent_block().config.property_package.temperature_dead
+        dead = self._dead_temperature()
 
         def rate(t: float) -> Any:
-            inlet = self.inlet_state(t)
-            return self.heat_duty(t) - dead * (
-                inlet.entropy_flow - inlet.entropy_flow_at(self.outlet_temperature[t])
-            )
+            inlet, gas, leaving = self.inlet_state(t), self.gas(t), self.outlet_temperature[t]
+            if not isinstance(gas, SampledGas):
+                return self.heat_duty(t) - dead * (inlet.entropy_flow - inlet.entropy_flow_at(leaving))
+            if "entropy" not in gas.curves:
+                vapour.require_properties(self.parent_block(), "property_package", "entr_mol")
+            fall = gas.entropy_flow(self.inlet_temperature(t)) - gas.entropy_flow(leaving / _K)
+            return self.heat_duty(t) - dead * fall * _W / _K
 
         return self.integral(rate)
 
@@ -310,7 +329,7 @@ class BedPhaseData(BlockData):
         def shown(b: Any, i: int) -> Any:
             kelvin = b.first_gas[i] / _K
             if uniform is not None:
-                ends = (b.inlet_state(start).temperature / _K, uniform / _K, _ROUNDING)
+                ends = (b.inlet_temperature(start), uniform / _K, _ROUNDING)
                 kelvin = smooth_max(kelvin, smooth_min(*ends), _ROUNDING)
                 kelvin = smooth_min(kelvin, smooth_max(*ends), _ROUNDING)
             return b.gas_temperature[i, start] / _K == kelvin

@@ -1,10 +1,10 @@
 """A packed bed that is charged and discharged in turn, as a unit of a steady flowsheet."""
 
+from functools import reduce
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from idaes.core import declare_process_block_class
 from idaes.core.util.exceptions import ConfigurationError
 from idaes.core.util.math import smooth_max
 from pyomo.common.config import Bool, ConfigValue, In, PositiveInt
@@ -12,13 +12,24 @@ from pyomo.dae import ContinuousSet
 from pyomo.environ import Constraint, Expression, Set, Var, units
 
 from emberflow.inputs.bed_grid import Grid
-from emberflow.unit_models.base import CyclicUnitData, same_stream, steady_config
+from emberflow.solver import smooth
+from emberflow.solver.evaluation import evaluate
+from emberflow.unit_models.base import (
+    CyclicUnitData,
+    declare_unit,
+    enthalpy_flow,
+    in_kelvin,
+    in_pascal,
+    same_stream,
+    steady_config,
+)
 from emberflow.unit_models.beds.body import BedBody, with_bed_options
 from emberflow.unit_models.beds.checks import bed_warnings, body_limits, phase_limits
 from emberflow.unit_models.beds.marching import March, estimate_cycle
 from emberflow.unit_models.beds.periodic import MOST_POINTS, RadauMarch, settle
 from emberflow.unit_models.beds.phase import BedPhase, PhaseSetup  # type: ignore[attr-defined]
 from emberflow.unit_models.beds.quadrature import discretise, time_weights
+from emberflow.unit_models.beds.sampled_gas import ROUNDING, span_around
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import assign, copy_state, settle_temperature, solve_for
 
@@ -27,13 +38,32 @@ _IDLE_ELEMENTS = 2
 _SHORTEST = 2.0  # s
 
 
-@declare_process_block_class("PackedBedStore")
+@declare_unit("PackedBedStore")
 class PackedBedStoreData(BedBody, CyclicUnitData):
-    """Charging gas flows down and discharging gas up. Each outlet port carries its phase's mean enthalpy.
+    """A packed bed that is charged and discharged in turn, in a steady flowsheet.
 
-    Fix `diameter`, each `layer[n].height` and the times; and `initial_temperature` unless the cycle is
-    periodic. To end a phase on a condition, free its time and fix `charge.outlet_temperature[1]` or
+    Charging gas flows down and discharging gas up. Each outlet port carries its phase's mean enthalpy. To end
+    a phase on a condition, free its time and fix `charge.outlet_temperature[1]` or
     `discharge.outlet_temperature[1]`.
+
+    Ports: `charge_inlet`, `charge_outlet`, `discharge_inlet`, `discharge_outlet`; only the first two with
+    `cycle="charge"`.
+    Fix the inlets, then `diameter`, each `layer[n].height` and the times; `initial_temperature` unless the
+    cycle is periodic.
+
+    >>> from emberflow.property_packages import GasProperties
+    >>> from emberflow.unit_models import PackedBedStore, feed, new_model
+    >>> m = new_model(gas=GasProperties())
+    >>> m.fs.unit = unit = PackedBedStore(property_package=m.fs.gas, cells=5, time_elements=8)
+    >>> feed(unit.charge_inlet, flow_mol_comp={"N2": 79, "O2": 21}, temperature=600, pressure=1e5)
+    >>> feed(unit.discharge_inlet, flow_mol_comp={"N2": 158, "O2": 42}, temperature=300, pressure=1e5)
+    >>> unit.charge_time.fix(8 * 3600)
+    >>> unit.discharge_time.fix(4 * 3600)
+    >>> unit.diameter.fix(4)
+    >>> unit.layer[1].height.fix(4)
+    >>> unit.initialize()
+    >>> print(f"{unit.heat_out() / 3.6e9:.1f} MWh")
+    5.0 MWh
     """
 
     CONFIG = with_bed_options(steady_config("property_package"))
@@ -48,6 +78,11 @@ class PackedBedStoreData(BedBody, CyclicUnitData):
         self._add_body()
         Grid(self.layer_cells, self.config.time_elements, self.shell_count).refuse_if_too_large()
         cycle, rests = self.config.cycle, self.config.has_idle
+        if cycle != "periodic":
+            self.initial_temperature = Var(initialize=298.15, units=units.K, doc="Of the whole bed")
+        if self.samples_gas:
+            self.coldest_gas = Var(initialize=290, bounds=(1, None), doc="Lower end of the samples, in K")
+            self.hottest_gas = Var(initialize=900, bounds=(1, None), doc="Upper end of the samples, in K")
         self.phases = [self._add_flow("charge", self.charge_time, upward=False)]
         if rests:
             self.phases.append(self._add_rest("full"))
@@ -62,9 +97,26 @@ class PackedBedStoreData(BedBody, CyclicUnitData):
         if cycle == "periodic":
             self.charge.start_from(self.phases[-1])
         else:
-            self.initial_temperature = Var(initialize=298.15, units=units.K, doc="Of the whole bed")
             self.charge.start_at(self.initial_temperature)
+        if self.samples_gas:
+            self._add_span()
         self._add_results()
+
+    def _add_span(self) -> None:
+        """The samples of the gas follow all that can set the bed's temperature."""
+        causes = [phase.inlet_temperature(0) for phase in self._flowing()]
+        causes.append(in_kelvin(self.ambient_temperature))
+        if self.config.cycle != "periodic":
+            causes.append(in_kelvin(self.initial_temperature))
+        coldest = reduce(lambda a, b: smooth.smooth_min(a, b, ROUNDING), causes)
+        hottest = reduce(lambda a, b: smooth.smooth_max(a, b, ROUNDING), causes)
+        low, high = span_around(coldest, hottest, self.charge.inlet_state(0))
+        self.span_start = Constraint(expr=self.coldest_gas == low)
+        self.span_end = Constraint(expr=self.hottest_gas == high)
+
+    def _estimate_span(self) -> None:
+        solve_for(self.coldest_gas, self.span_start)
+        solve_for(self.hottest_gas, self.span_end)
 
     def _add_phase(self, name: str, duration: Any, elements: int, **flow: Any) -> Any:
         phase = BedPhase()
@@ -80,7 +132,8 @@ class PackedBedStoreData(BedBody, CyclicUnitData):
         return self._add_phase(name, duration, _IDLE_ELEMENTS)
 
     def _add_flow(self, name: str, duration: Any, upward: bool) -> Any:
-        inlets, outlets = self._add_stream(f"{name}_inlet"), self._add_stream(f"{name}_outlet")
+        inlets = self._add_stream(f"{name}_inlet")
+        outlets = self._add_stream(f"{name}_outlet", defined_state=True)  # `same_gas` sets every fraction
         self._add_gas(f"{name}_gas", inlets)
         elements = self.config.time_elements
         phase = self._add_phase(name, duration, elements, inlet=inlets, gas=f"{name}_gas", upward=upward)
@@ -101,7 +154,7 @@ class PackedBedStoreData(BedBody, CyclicUnitData):
         phase.ratio_sum = running(phase.mean_ratio, phase.pressure_ratio)
         phase.same_gas = same_stream(inlets, outlets, with_pressure=False)
         phase.port_enthalpy = Constraint(
-            expr=outlet.enthalpy_flow == inlet.enthalpy_flow - phase.mean_heat[1]
+            expr=enthalpy_flow(outlet) == enthalpy_flow(inlet) - phase.mean_heat[1]
         )
         phase.port_pressure = Constraint(expr=outlet.pressure == inlet.pressure * phase.mean_ratio[1])
         return phase
@@ -116,13 +169,13 @@ class PackedBedStoreData(BedBody, CyclicUnitData):
         self.stored_energy = Expression(expr=charge.stored_energy(), doc="Gained in the charge")
         self.melt_fraction = Expression(expr=charge.melt_fraction(), doc="Of the salt, after the charge")
         self.REPORTED = ("volume", "medium_mass", "heat_in", "stored_energy", "melt_fraction")  # type: ignore[misc]
-        highest = charge.inlet_state(0).pressure / units.Pa / 1e5
+        highest = in_pascal(charge.inlet_state(0).pressure) / 1e5
         if self.config.cycle != "charge":
             returned = -self.discharge.mean_heat[1] * self.discharge_time
             self.heat_out = Expression(expr=returned, doc="Taken by the discharge gas")
             self.efficiency = Expression(expr=self.heat_out / self.heat_in, doc="Heat out over heat in")
             self.REPORTED += ("heat_out", "efficiency")  # type: ignore[misc]
-            highest = smooth_max(highest, self.discharge.inlet_state(0).pressure / units.Pa / 1e5, 1e-3)
+            highest = smooth_max(highest, in_pascal(self.discharge.inlet_state(0).pressure) / 1e5, 1e-3)
         self.design_pressure = Expression(expr=highest * 1e5 * units.Pa, doc="Higher inlet pressure")
 
     def exergy_efficiency(self) -> Any:
@@ -143,7 +196,7 @@ class PackedBedStoreData(BedBody, CyclicUnitData):
         marches: list[Any] = [(RadauMarch if by_newton else March)(phase) for phase in self.phases]
         if periodic:
             # A balanced regenerator settles to a straight profile.
-            hot, cold = (phase.inlet_state(0).temperature.value for phase in self._flowing())
+            hot, cold = (evaluate(phase.inlet_temperature(0)) for phase in self._flowing())
             depths = np.array(self.depths())
             start = hot + (cold - hot) * depths / (depths[0] + depths[-1])
         else:

@@ -3,7 +3,6 @@
 from itertools import pairwise
 from typing import Any
 
-from idaes.core import declare_process_block_class
 from idaes.core.util.exceptions import ConfigurationError
 from pyomo.common.config import ConfigValue, PositiveInt
 from pyomo.dae import ContinuousSet, DerivativeVar
@@ -13,6 +12,7 @@ from emberflow.property_packages.base import J_PER_KG, fixed_var
 from emberflow.property_packages.species import ATOMIC_MASS, DATUM_PRESSURE
 from emberflow.property_packages.tar import TAR_ATOMS, TarryCharPropertiesData
 from emberflow.solver.evaluation import Evaluator, evaluate
+from emberflow.unit_models.base import declare_unit
 from emberflow.unit_models.downdraft.reduction import (
     BURN_OUT,
     REACTING,
@@ -41,11 +41,27 @@ _HIGHEST_PRESSURE = 2e5  # Pa
 _RICHEST_AIR = 0.25  # mole fraction of O2
 
 
-@declare_process_block_class("DowndraftGasifier")
+@declare_unit("DowndraftGasifier")
 class DowndraftGasifierData(GasifierData):
-    """Fix `heat_loss_fraction`; `equivalence_ratio` can size the oxidant. Tar leaves through `char_outlet`.
+    """A downdraft gasifier in three zones. Tar leaves through `char_outlet`.
 
     The bed grows with the feed. To rate a given one, fix `bed_volume` and free `bed_volume_per_feed`.
+
+    Ports: `fuel_inlet`, `oxidant_inlet`, `gas_outlet`, `char_outlet`; with `has_steam`, `steam_inlet`.
+    Fix the inlets, then `heat_loss_fraction`. `equivalence_ratio` can take the place of the oxidant's flow.
+
+    >>> from emberflow.property_packages import GasProperties, SolidFuelProperties, TarryCharProperties
+    >>> from emberflow.unit_models import DowndraftGasifier, feed, new_model
+    >>> m = new_model(gas=GasProperties(), fuel=SolidFuelProperties(), tar=TarryCharProperties())
+    >>> m.fs.unit = unit = DowndraftGasifier(
+    ...     property_package=m.fs.gas, fuel_property_package=m.fs.fuel, char_property_package=m.fs.tar
+    ... )
+    >>> feed(unit.fuel_inlet, flow_mass_comp={"dry": 1, "moisture": 0.1}, temperature=298.15)
+    >>> feed(unit.oxidant_inlet, flow_mol_comp={"N2": 47.4, "O2": 12.6}, temperature=300, pressure=1e5)
+    >>> unit.heat_loss_fraction.fix(0.02)
+    >>> unit.initialize()
+    >>> print(f"{unit.cold_gas_efficiency[0]():.2f}")
+    0.72
     """
 
     CONFIG = GasifierData.CONFIG()

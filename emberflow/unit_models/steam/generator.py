@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from idaes.core import declare_process_block_class
 from idaes.core.util.math import smooth_bound, smooth_max, smooth_min
 from pyomo.common.config import Bool, ConfigValue
 from pyomo.environ import Constraint, Expression, Set, Var, units
@@ -13,7 +12,7 @@ from emberflow.property_packages.base import J_PER_KG, fixed_var
 from emberflow.property_packages.gas import TEMPERATURE_BOUNDS
 from emberflow.solver.evaluation import evaluate
 from emberflow.solver.smooth import positive
-from emberflow.unit_models.base import SteadyUnitData, require_gases, same_stream, steady_config
+from emberflow.unit_models.base import SteadyUnitData, declare_unit, require_gases, same_stream, steady_config
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import assign, copy_state, solve_for
 from emberflow.unit_models.steam.base import pascal, range_limits, require_steam, start_state
@@ -26,12 +25,27 @@ _PLACES = ("dry", "boiling", "pinch")  # where the water is all steam, starts to
 _STEPS = 12  # along the economiser, in the search for a starting pinch
 
 
-@declare_process_block_class("SteamGenerator")
+@declare_unit("SteamGenerator")
 class SteamGeneratorData(SteadyUnitData):
     """Economiser, evaporator and superheater in counterflow, with a reheater beside the superheater.
 
-    It raises as much steam as `approach` and the gas's least temperature allow, so leave the flow of
-    `water_inlet` free. Fix `steam_temperature`, and with `has_reheat` also `reheat_temperature`.
+    It raises as much steam as `approach` and the gas's least temperature allow.
+
+    Ports: `gas_inlet`, `gas_outlet`, `water_inlet`, `steam_outlet`; with `has_reheat`, `reheat_inlet` and
+    `reheat_outlet`.
+    Fix the inlets, then `steam_temperature`; with `has_reheat`, `reheat_temperature`. Leave the flow of
+    `water_inlet` free.
+
+    >>> from emberflow.property_packages import GasProperties, SteamProperties
+    >>> from emberflow.unit_models import SteamGenerator, feed, new_model
+    >>> m = new_model(gas=GasProperties(), steam=SteamProperties())
+    >>> m.fs.unit = unit = SteamGenerator(property_package=m.fs.gas, steam_property_package=m.fs.steam)
+    >>> feed(unit.gas_inlet, flow_mol_comp={"N2": 40, "H2O": 10}, temperature=830, pressure=1e5)
+    >>> feed(unit.water_inlet, pressure=40e5, enth_mass=SteamProperties.enthalpy(40e5, temperature=380))
+    >>> unit.steam_temperature.fix(720)
+    >>> unit.initialize()
+    >>> print(f"{unit.water_inlet.flow_mass[0]():.2f} kg/s")
+    0.21 kg/s
     """
 
     CONFIG = steady_config("property_package", "steam_property_package")
@@ -44,7 +58,7 @@ class SteamGeneratorData(SteadyUnitData):
     def build(self) -> None:
         super().build()
         time = self.flowsheet().time
-        require_gases(self, "property_package", ("H2O",))
+        require_gases(self, "property_package", ("H2O",), ideal=True)
         require_steam(self, "steam_property_package")
         hot, cooled = self._add_stream("gas_inlet"), self._add_stream("gas_outlet")
         water = self._add_stream("water_inlet", "steam_property_package", phase="liquid")

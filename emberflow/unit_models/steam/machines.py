@@ -2,13 +2,12 @@
 
 from typing import Any, ClassVar
 
-from idaes.core import declare_process_block_class
 from idaes.models.unit_models.pressure_changer import CompressorData, TurbineData
 from pyomo.environ import Expression, units
 
 from emberflow.property_packages import if97
 from emberflow.solver.evaluation import evaluate
-from emberflow.unit_models.base import EmberflowUnit
+from emberflow.unit_models.base import EmberflowUnit, declare_unit
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import assign, solve_for
 from emberflow.unit_models.steam.base import pascal, range_limits, require_steam, start_state
@@ -53,9 +52,25 @@ class WaterMachine(EmberflowUnit):
         solve_for(self.work_mechanical[t], volume.enthalpy_balances[t])
 
 
-@declare_process_block_class("SteamTurbine")
+@declare_unit("SteamTurbine")
 class SteamTurbineData(WaterMachine, TurbineData):
-    """One section of a turbine. Its exhaust may be wet or dry."""
+    """One section of a turbine. Its exhaust may be wet or dry.
+
+    Ports: `inlet`, `outlet`.
+    Fix the inlet, then `efficiency_isentropic`; one of the outlet pressure, `ratioP` and `deltaP`.
+
+    >>> from emberflow.property_packages import SteamProperties
+    >>> from emberflow.unit_models import SteamTurbine, feed, new_model
+    >>> m = new_model(steam=SteamProperties())
+    >>> m.fs.unit = unit = SteamTurbine(property_package=m.fs.steam)
+    >>> enthalpy = SteamProperties.enthalpy(40e5, temperature=720)
+    >>> feed(unit.inlet, flow_mass=1, pressure=40e5, enth_mass=enthalpy)
+    >>> unit.efficiency_isentropic.fix(0.8)
+    >>> unit.outlet.pressure.fix(1e5)
+    >>> unit.initialize()
+    >>> print(f"{unit.electric_power[0]() / 1e3:.0f} kW")
+    647 kW
+    """
 
     SIGN = -1
 
@@ -73,9 +88,25 @@ class SteamTurbineData(WaterMachine, TurbineData):
         ]
 
 
-@declare_process_block_class("WaterPump")
+@declare_unit("WaterPump")
 class WaterPumpData(WaterMachine, CompressorData):
-    """A pump with an isentropic efficiency."""
+    """A pump with an isentropic efficiency.
+
+    Ports: `inlet`, `outlet`.
+    Fix the inlet, then `efficiency_isentropic`; one of the outlet pressure, `ratioP` and `deltaP`.
+
+    >>> from emberflow.property_packages import SteamProperties
+    >>> from emberflow.unit_models import WaterPump, feed, new_model
+    >>> m = new_model(steam=SteamProperties())
+    >>> m.fs.unit = unit = WaterPump(property_package=m.fs.steam)
+    >>> enthalpy = SteamProperties.enthalpy(1e5, temperature=320)
+    >>> feed(unit.inlet, flow_mass=10, pressure=1e5, enth_mass=enthalpy)
+    >>> unit.efficiency_isentropic.fix(0.8)
+    >>> unit.outlet.pressure.fix(40e5)
+    >>> unit.initialize()
+    >>> print(f"{unit.electric_power[0]() / 1e3:.0f} kW")
+    49 kW
+    """
 
     SIGN = 1
 

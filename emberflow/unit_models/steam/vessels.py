@@ -2,14 +2,13 @@
 
 from typing import Any
 
-from idaes.core import declare_process_block_class
 from idaes.models.unit_models.separator import EnergySplittingType
 from pyomo.environ import Constraint, Expression, units
 
 from emberflow.property_packages import if97
 from emberflow.property_packages.base import J_PER_KG, fixed_var
 from emberflow.solver.evaluation import evaluate
-from emberflow.unit_models.base import SteadyUnitData, steady_config
+from emberflow.unit_models.base import SteadyUnitData, declare_unit, steady_config
 from emberflow.unit_models.junctions import GasMixerData, GasSplitterData
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import assign
@@ -42,9 +41,23 @@ class SaturatingData(SteadyUnitData):
         return float(if97.liquid_enthalpy(evaluate(steam.temperature_sat), evaluate(steam.pressure)))
 
 
-@declare_process_block_class("Condenser")
+@declare_unit("Condenser")
 class CondenserData(SaturatingData):
-    """Condenses its inlet at constant pressure, and gives the heat to the surroundings."""
+    """Condenses its inlet at constant pressure, and gives the heat to the surroundings.
+
+    Ports: `inlet`, `outlet`.
+    Fix the inlet, and nothing more; `coolant_temperature` has a default.
+
+    >>> from emberflow.property_packages import SteamProperties
+    >>> from emberflow.unit_models import Condenser, feed, new_model
+    >>> m = new_model(steam=SteamProperties())
+    >>> m.fs.unit = unit = Condenser(property_package=m.fs.steam)
+    >>> enthalpy = SteamProperties.enthalpy(1e4, temperature=330)
+    >>> feed(unit.inlet, flow_mass=1, pressure=1e4, enth_mass=enthalpy)
+    >>> unit.initialize()
+    >>> print(f"{unit.heat_loss[0]() / 1e3:.0f} kW")
+    2413 kW
+    """
 
     REPORTED = ("temperature", "heat_loss")
 
@@ -77,9 +90,25 @@ class CondenserData(SaturatingData):
         ]
 
 
-@declare_process_block_class("Deaerator")
+@declare_unit("Deaerator")
 class DeaeratorData(SaturatingData):
-    """Heats water to its boiling point with steam. Leave the steam's flow free: it is a result."""
+    """Heats water to its boiling point with steam.
+
+    Ports: `water_inlet`, `steam_inlet`, `outlet`.
+    Fix the inlets, and nothing more. Leave the flow of `steam_inlet` free.
+
+    >>> from emberflow.property_packages import SteamProperties
+    >>> from emberflow.unit_models import Deaerator, feed, new_model
+    >>> m = new_model(steam=SteamProperties())
+    >>> m.fs.unit = unit = Deaerator(property_package=m.fs.steam)
+    >>> enthalpy = SteamProperties.enthalpy(3e5, temperature=320)
+    >>> feed(unit.water_inlet, flow_mass=10, pressure=3e5, enth_mass=enthalpy)
+    >>> enthalpy = SteamProperties.enthalpy(2e5, temperature=420)
+    >>> feed(unit.steam_inlet, pressure=2e5, enth_mass=enthalpy)
+    >>> unit.initialize()
+    >>> print(f"{unit.steam_inlet.flow_mass[0]():.2f} kg/s")
+    1.37 kg/s
+    """
 
     REPORTED = ("temperature", "bleed_fraction")
 
@@ -122,9 +151,25 @@ class DeaeratorData(SaturatingData):
         ]
 
 
-@declare_process_block_class("SteamMixer")
+@declare_unit("SteamMixer")
 class SteamMixerData(GasMixerData):
-    """IDAES's Mixer on our steam package, at the pressure of its first inlet."""
+    """IDAES's Mixer on our steam package, at the pressure of its first inlet.
+
+    Ports: `inlet_1`, `inlet_2` and so on to `num_inlets`; `outlet`.
+    Fix the inlets, and nothing more.
+
+    >>> from emberflow.property_packages import SteamProperties
+    >>> from emberflow.unit_models import SteamMixer, feed, new_model, state_of
+    >>> m = new_model(steam=SteamProperties())
+    >>> m.fs.unit = unit = SteamMixer(property_package=m.fs.steam)
+    >>> enthalpy = SteamProperties.enthalpy(2e5, temperature=420)
+    >>> feed(unit.inlet_1, flow_mass=1, pressure=2e5, enth_mass=enthalpy)
+    >>> enthalpy = SteamProperties.enthalpy(2e5, temperature=620)
+    >>> feed(unit.inlet_2, flow_mass=1, pressure=2e5, enth_mass=enthalpy)
+    >>> unit.initialize()
+    >>> print(f"{state_of(unit.outlet).temperature():.0f} K")
+    520 K
+    """
 
     def _estimate(self, t: float) -> None:
         for inlet in self._inlets(t):
@@ -133,9 +178,24 @@ class SteamMixerData(GasMixerData):
         self.mixed_state[t].settle()
 
 
-@declare_process_block_class("SteamSplitter")
+@declare_unit("SteamSplitter")
 class SteamSplitterData(GasSplitterData):
-    """IDAES's Separator on our steam package."""
+    """IDAES's Separator on our steam package.
+
+    Ports: `inlet`; `outlet_1`, `outlet_2` and so on to `num_outlets`.
+    Fix the inlet, then `split_fraction` of every outlet but one.
+
+    >>> from emberflow.property_packages import SteamProperties
+    >>> from emberflow.unit_models import SteamSplitter, feed, new_model
+    >>> m = new_model(steam=SteamProperties())
+    >>> m.fs.unit = unit = SteamSplitter(property_package=m.fs.steam)
+    >>> enthalpy = SteamProperties.enthalpy(2e5, temperature=420)
+    >>> feed(unit.inlet, flow_mass=10, pressure=2e5, enth_mass=enthalpy)
+    >>> unit.split_fraction[0, "outlet_1"].fix(0.3)
+    >>> unit.initialize()
+    >>> print(f"{unit.outlet_2.flow_mass[0]():.1f} kg/s")
+    7.0 kg/s
+    """
 
     CONFIG = GasSplitterData.CONFIG()
     # Equal temperatures would leave the dryness of wet steam open.
