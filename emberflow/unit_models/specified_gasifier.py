@@ -36,7 +36,7 @@ class SpecifiedGasifierData(GasifierData):
     ... )
     >>> feed(unit.fuel_inlet, flow_mass_comp={"dry": 1, "moisture": 0.1}, temperature=298.15)
     >>> feed(unit.oxidant_inlet, flow_mol_comp={"N2": 51, "O2": 13.5}, temperature=300, pressure=1e5)
-    >>> for name, fraction in {"H2": 0.17, "CO": 0.19, "CH4": 0.015, "CO2": 0.12}.items():
+    >>> for name, fraction in {"H2": 0.17, "CO": 0.19, "CH4": 0.015, "CO2": 0.10}.items():
     ...     unit.stated_fraction[0, name].fix(fraction)
     >>> unit.cold_gas_efficiency.fix(0.7)
     >>> unit.temperature.fix(1000)
