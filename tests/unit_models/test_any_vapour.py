@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from CoolProp.CoolProp import PropsSI
 from idaes.core import FlowsheetBlock
-from idaes.core.util.exceptions import ConfigurationError
+from idaes.core.util.exceptions import ConfigurationError, InitializationError
 from idaes.core.util.model_statistics import degrees_of_freedom
 from pyomo.core.expr.visitor import identify_variables
 from pyomo.environ import ConcreteModel, Constraint, units, value
@@ -324,6 +324,11 @@ def test_a_bed_stores_cold_from_argon():
     # The front has barely reached the outlet, so the bed keeps nearly all the cold that the gas brings.
     stored, _ = dynamic_bed("argon", (120, 1.05), 300)
     assert 0.99 < stored / (FLOW * 2.5 * species.GAS_CONSTANT * -180 * HOUR / 2) <= 1
+
+
+def test_a_medium_whose_fit_fails_in_the_cold_is_refused_by_name():
+    with pytest.raises(InitializationError, match="heat capacity of alumina is negative below 16"):
+        cyclic_bed("argon", (120, 1.05), (300, 1.05), media="alumina")
 
 
 def test_a_bed_warns_of_argon_that_is_far_from_ideal():

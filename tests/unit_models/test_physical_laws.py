@@ -201,5 +201,5 @@ def test_junctions_on_liquid_packages(package, feed, flow, cold, hot):
 
 def test_a_unit_that_needs_our_gas_says_so_plainly():
     m = h.flowsheet(modular=True)
-    with pytest.raises(ConfigurationError, match="needs GasProperties with .* as its property_package"):
+    with pytest.raises(ConfigurationError, match=r"needs GasProperties with .* as its property_package"):
         m.fs.unit = models.GasCombustor(property_package=m.fs.gas)

@@ -14,6 +14,7 @@ from emberflow.property_packages.base import J_PER_KG, MOL_PER_S, fixed_var
 from emberflow.property_packages.gas import is_ideal_gas
 from emberflow.property_packages.storage_media import MediumLaw, MeltingLaw, SensibleLaw
 from emberflow.solver.evaluation import Evaluator, evaluate
+from emberflow.unit_models.base import in_kelvin
 from emberflow.unit_models.beds.correlations import FILMS, GasFlow, Packing
 from emberflow.unit_models.beds.quadrature import CELL_POINTS, CELL_WEIGHTS
 from emberflow.unit_models.beds.sampled_gas import (
@@ -74,6 +75,25 @@ class BedBody:
 
     def surroundings_temperature(self: Any, t: float = 0) -> Any:
         return self.ambient_temperature
+
+    def bad_settings(self: Any) -> list[str]:
+        problems: list[str] = super().bad_settings()  # type: ignore[misc]
+        inlets = [
+            state.temperature
+            for t in self.flowsheet().time
+            for port, state in self.port_states(t)
+            if "inlet" in port.local_name
+        ]
+        given = [evaluate(in_kelvin(x)) for x in inlets if x.is_variable_type() and x.fixed]
+        for number, layer in self.layer.items():
+            if given and layer.medium.heat_capacity_series:
+                least = self.law(number, evaluate).table()[1][0]
+                if min(given) < least:
+                    problems.append(
+                        f"its gas enters at {min(given):.0f} K, but the fitted heat capacity of "
+                        f"{layer.medium.name} is negative below {least:.0f} K. Choose another medium."
+                    )
+        return problems
 
     def _add_body(self: Any) -> None:
         config = self.config
