@@ -12,6 +12,9 @@ def new(
     case: CaseArgument,
     settings: SetOption = None,
     plugins: PluginOption = None,
+    flowsheet: Annotated[
+        bool, typer.Option("--flowsheet", help="Print the plant's points, sections and streams too, to edit.")
+    ] = False,
     # Accepted so that a script can pass one set of options to every command.
     solver: Annotated[str, typer.Option("--solver", hidden=True)] = "auto",
 ) -> None:
@@ -19,4 +22,4 @@ def new(
     from emberflow.reporting.case_template import case_template
 
     with reported_failures():
-        write(case_template(read_case(case, settings, plugins)))
+        write(case_template(read_case(case, settings, plugins), flowsheet))

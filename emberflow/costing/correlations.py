@@ -88,7 +88,7 @@ class Correlation:
     def unit_size(self, size: Any, count: Any) -> Any:
         """The size at which each of `count` units is priced."""
         if self.smallest is None:
-            return positive(size, SMALLEST_SIZE * self.reference_size) / count
+            return positive(size / count, SMALLEST_SIZE * self.reference_size)
         # A curved correlation turns upwards again below its range.
         return self.smallest * parallel_units(size / count, self.smallest)
 

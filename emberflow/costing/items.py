@@ -33,7 +33,7 @@ class Term:
     conditions: dict[str, Any] = field(default_factory=dict)  # values of the correlation's `conditions`
 
 
-def cost_by_terms(
+def price_by_terms(
     blk: Any,
     terms: Sequence[Term],
     *,
@@ -83,7 +83,7 @@ def cost_by_size(
     if extra is not None:
         extra = exchange(extra, package.base_currency, package.component)
     if price is None:
-        cost_by_terms(blk, [Term(correlation, number, count=count)], extra=extra, size_unit=data.size_unit)
+        price_by_terms(blk, [Term(correlation, number, count=count)], extra=extra, size_unit=data.size_unit)
         return
     price = exchange(price, package.base_currency / data.pyomo_unit, package.component)
     cost = price * positive(number, 1e-6) * data.pyomo_unit
@@ -98,7 +98,7 @@ def cost_by_correlations(blk: Any, sizes: dict[str, Any], indirect: Any = 1.0) -
         Term(name, number_in(size, correlation_named(name).pyomo_unit), wide=True)
         for name, size in sizes.items()
     ]
-    cost_by_terms(blk, terms, factor=indirect)
+    price_by_terms(blk, terms, factor=indirect)
 
 
 def cost_by_sum(blk: Any, amount: Any) -> None:
@@ -116,7 +116,7 @@ def cost_by_sum(blk: Any, amount: Any) -> None:
     set_capital_cost(blk, amount / units.get_units(amount) * per_unit, "", "given sum", installed=True)
 
 
-def cost_elsewhere(blk: Any, basis: str) -> None:
+def price_elsewhere(blk: Any, basis: str) -> None:
     """Give `blk` no cost of its own. `basis` says what pays for it."""
     blk.basis = basis
     blk.default_initializer = CostBlockInitializer

@@ -4,8 +4,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from emberflow.flowsheets.common.economic_inputs import Finance
-    from emberflow.flowsheets.common.economics import PlantEconomics
+    from emberflow.flowsheets.core.economics import PlantEconomics
+    from emberflow.flowsheets.inputs.economics import Finance
     from emberflow.flowsheets.outputs import Output
     from emberflow.flowsheets.plant import Plant
     from emberflow.flowsheets.tables import Chart, Table
@@ -16,11 +16,11 @@ __all__ = ["Chart", "Finance", "Limit", "Output", "Plant", "PlantEconomics", "Ta
 # What a user's own plant is made of, imported on first use.
 _HOMES = {
     "Chart": "emberflow.flowsheets.tables",
-    "Finance": "emberflow.flowsheets.common.economic_inputs",
+    "Finance": "emberflow.flowsheets.inputs.economics",
     "Limit": "emberflow.unit_models",
     "Output": "emberflow.flowsheets.outputs",
     "Plant": "emberflow.flowsheets.plant",
-    "PlantEconomics": "emberflow.flowsheets.common.economics",
+    "PlantEconomics": "emberflow.flowsheets.core.economics",
     "Table": "emberflow.flowsheets.tables",
 }
 

@@ -1,74 +1,60 @@
 """The protocol through which every study sees a plant."""
 
 from collections.abc import Hashable, Mapping
-from dataclasses import replace
-from typing import Any, ClassVar
+from typing import Any
 
-from idaes.core import FlowsheetBlock
 from idaes.core.scaling.util import get_scaling_factor, set_scaling_factor
-from idaes.core.util.initialization import propagate_state
-from pyomo.common.collections import ComponentMap, ComponentSet
+from pyomo.common.collections import ComponentMap
 from pyomo.common.gc_manager import PauseGC
-from pyomo.environ import ConcreteModel, TransformationFactory, units
-from pyomo.network import Arc, Port
+from pyomo.environ import Constraint
 
-from emberflow.flowsheets.ledger import (
+from emberflow.flowsheets.core.accounts import (
     Account,
     ExergyAccount,
     Member,
     boundary_account,
-    describe_stream,
-    equip,
-    has_accounts,
+    mean_state,
     unit_account,
 )
+from emberflow.flowsheets.core.network import Network
+from emberflow.flowsheets.core.start_up import StartUp
+from emberflow.flowsheets.core.steps import unit_steps
+from emberflow.flowsheets.core.types import Block, Term, Unit, Valuation
 from emberflow.flowsheets.outputs import Output
 from emberflow.flowsheets.reduced import ReducedModel
-from emberflow.flowsheets.specification import Specification
 from emberflow.flowsheets.tables import Chart, Table, plain_columns
 from emberflow.solver.evaluation import Evaluator, evaluate
-from emberflow.solver.stock_units import initialize_stock_unit
 from emberflow.unit_models import Limit
 from emberflow.unit_models.base import state_of
 from emberflow.unit_models.scaler import nominal_values
-from emberflow.unit_models.starting_values import copy_state
 
 _ROUND_OFF = 1e-14
 
 
-class Plant:
+class Plant(Network):
     """A square flowsheet on `fs`, driven by the input variables in `spec`.
 
     A subclass writes `build` and `outputs`, and may add to the other methods.
     """
 
-    HEADLINE: ClassVar[tuple[str, ...]] = ()
+    HEADLINE: tuple[str, ...] = ()
     """The results to show first."""
-    ROOT_CAUSES: ClassVar[tuple[str, ...]] = ("gasifier.cold_gas_efficiency",)
+    ROOT_CAUSES: tuple[str, ...] = ("gasifier.cold_gas_efficiency",)
     """Soft limits that, if broken, are named ahead of any hard ones, as their likely cause."""
-    CYCLIC: ClassVar[bool] = False
+    CYCLIC: bool = False
     """Whether its units run for set hours of a day, and not all the time."""
-    POWER_RESULTS: ClassVar[tuple[str, str]] = ("charge_power", "net_power")
+    POWER_RESULTS: tuple[str, str] = ("charge_power", "net_power")
     """The results that are the electricity taken and delivered. One that the plant lacks counts as zero."""
-    INLET_INPUTS: ClassVar[Mapping[str, tuple[str, ...]]] = {}
+    INLET_INPUTS: Mapping[str, tuple[str, ...]] = {}
     """By stream, the inputs that describe an inlet. They follow the stream if a user's own unit feeds it."""
 
-    def __init__(self, inputs: Any, flowsheet: Any = None) -> None:
-        if flowsheet is None:
-            self.model = ConcreteModel()
-            flowsheet = self.model.fs = FlowsheetBlock(dynamic=False, time_units=units.s)
-        self.model, self.fs, self.inputs = flowsheet.model(), flowsheet, inputs
-        self.spec = Specification(flowsheet, inputs)
-        self.members: list[Member] = []
-        self.sources = ComponentSet()  # units that stand for the surroundings, outside the accounts
-        self.outsiders: list[Member] = []  # enrolled, but of a kind that the accounts cannot hold
-        self._enrolled: list[Any] = []
+    def __init__(self, inputs: Any, flowsheet: Block | None = None) -> None:
+        super().__init__(inputs, flowsheet)
+        self.inputs = inputs
         self.economics: Any = None
-        self.streams: dict[str, Any] = {}
-        self._upstream = ComponentMap()
         with PauseGC():
             self.build()
-        TransformationFactory("network.expand_arcs").apply_to(flowsheet)
+        self.expand_arcs()
 
     @classmethod
     def settled_inputs(cls, inputs: Any) -> dict[str, Any]:
@@ -102,59 +88,12 @@ class Plant:
 
     def estimate_process(self) -> None:
         """Give every unit starting values, in flow order, from the values in `spec`."""
-        self.advance(*self.sources, *self._enrolled)
+        units = [*self.sources, *(member.unit for member in (*self.members, *self.outsiders))]
+        StartUp(self, [step for unit in units for step in unit_steps(unit)]).run()
 
     def outputs(self) -> dict[str, Output]:
         """The results that are smooth expressions of the model."""
         return self.economics.outputs() if self.economics else {}
-
-    # Building
-
-    def add_package(self, name: str, package: Any) -> Any:
-        """Add a property package whose dead state is the ambient."""
-        self.fs.add_component(name, package)
-        self.spec.set(package.temperature_dead, "ambient.temperature")
-        self.spec.set(package.pressure_dead, "ambient.pressure")
-        return package
-
-    def enrol(
-        self, unit: Any, label: str, duration: Any = 1 * units.h, remedy: str | Mapping[str, str] = ""
-    ) -> Any:
-        """Enter a unit in the plant's accounts and limits. Units with one label share a row."""
-        (self.members if equip(unit) else self.outsiders).append(Member(unit, label, duration, remedy))
-        self._enrolled.append(unit)
-        return unit
-
-    def connect(self, name: str, source: Any, destination: Any) -> None:
-        """Join two ports by the stream `name`."""
-        self.fs.add_component(f"stream_{name}", Arc(source=source, destination=destination))
-        self._upstream[destination] = source
-        if has_accounts(source):
-            self.streams[name] = destination if self._is_outside(source) else source
-
-    def _is_outside(self, port: Any) -> bool:
-        unit = port.parent_block()
-        return unit in self.sources or any(unit is member.unit for member in self.outsiders)
-
-    # Initialising
-
-    def feed(self, *ports: Any) -> None:
-        """Start each connected port from the stream that enters it."""
-        for port in ports:
-            if port in self._upstream and has_accounts(port):
-                copy_state(state_of(self._upstream[port]), state_of(port))
-            elif port in self._upstream:
-                propagate_state(destination=port, source=self._upstream[port])
-
-    def advance(self, *steps: Any) -> None:
-        """Estimate each unit in turn from the units upstream."""
-        for unit in steps:
-            if hasattr(unit, "estimate"):
-                self.feed(*unit.ports())
-                unit.estimate()
-            else:
-                self.feed(*unit.component_data_objects(Port, descend_into=False))
-                initialize_stock_unit(unit)
 
     def estimate(self) -> None:
         """Starting values and scaling factors for the whole plant, from its inputs alone."""
@@ -182,21 +121,18 @@ class Plant:
 
     def limits(self) -> list[Limit]:
         """Every limit of the plant, named `<unit>.<limit>`, with what to change if it is broken."""
-        return [
-            replace(
-                limit,
-                name=f"{member.unit.local_name.replace('[', '.').removesuffix(']')}.{limit.name}",
-                consequence=f"{member.label}: {limit.consequence}",
-                remedy=member.remedy_for(limit.name),
-            )
-            for member in (*self.members, *self.outsiders)
-            for limit in self.unit_limits(member.unit)
-        ]
+        members = (*self.members, *self.outsiders)
+        return [member.own(limit) for member in members for limit in self.unit_limits(member.unit)]
 
     def broken_limits(self) -> list[Limit]:
         return [limit for limit in self.limits() if limit.is_broken()]
 
-    def unit_limits(self, unit: Any) -> list[Limit]:
+    def breaches(self) -> list[str]:
+        """How its solved units break the laws of physics, as with an efficiency above 1."""
+        members = [x for x in (*self.members, *self.outsiders) if hasattr(x.unit, "breaches")]
+        return [f"{member.label}: {text}" for member in members for text in member.unit.breaches()]
+
+    def unit_limits(self, unit: Unit) -> list[Limit]:
         """The limits of one unit. A plant that changes in time takes them at the unit's worst moment."""
         return list(unit.limits())
 
@@ -224,25 +160,12 @@ class Plant:
         """The account behind `balances` with expressions for its terms, to be compiled."""
         return self._boundary(lambda expression: expression)
 
-    def _boundary(self, value: Any) -> Account:
+    def _boundary(self, value: Valuation) -> Account:
         return boundary_account(self.members, self.inner_ports(), self._dead_state(), value)
 
-    def upstream(self) -> Any:
-        """For each inlet that another unit of the plant feeds, that unit's port."""
-        pairs = self._upstream.items()
-        return ComponentMap(pair for pair in pairs if not any(map(self._is_outside, pair)))
-
-    def source_of(self, port: Any) -> Any:
-        """The unit among `sources` that supplies an inlet, or None."""
-        unit = self._upstream[port].parent_block() if port in self._upstream else None
-        return unit if unit in self.sources else None
-
-    def inlet_rules(self, stream: str) -> list[Any]:
+    def inlet_rules(self, stream: str) -> list[Constraint]:
         """Equations that give way, with no input to follow, if a user's own unit feeds this inlet."""
         return []
-
-    def inner_ports(self) -> Any:
-        return ComponentSet(port for pair in self.upstream().items() for port in pair)
 
     def unit_balances(self) -> dict[str, dict[str, float]]:
         """Relative residuals over each unit."""
@@ -255,7 +178,7 @@ class Plant:
             destroyed[member.label] = destroyed.get(member.label, 0.0) + account.exergy_kwh
         return destroyed
 
-    def exergy_accounts(self, value: Any) -> list[ExergyAccount]:
+    def exergy_accounts(self, value: Valuation) -> list[ExergyAccount]:
         """Of each unit, with `value` applied to every term."""
         return [ExergyAccount.of(x.label, unit_account(x, self._dead_state(), value)) for x in self.members]
 
@@ -266,7 +189,7 @@ class Plant:
     def stream_states(self) -> dict[str, dict[str, tuple[float, str]]]:
         owners = ComponentMap((member.unit, member) for member in self.members)
         evaluator = Evaluator()
-        states = {name: describe_stream(port, evaluator) for name, port in self.streams.items()}
+        states = {name: mean_state(port, evaluator) for name, port in self.streams.items()}
         for name, port in self.streams.items() if self.CYCLIC else ():
             states[name]["hours"] = (owners[port.parent_block()].seconds(port) / 3600, "h")
         return states
@@ -316,5 +239,5 @@ class Plant:
         evaluator = Evaluator()
         return [(member, unit_account(member, self._dead_state(), evaluator)) for member in self.members]
 
-    def _dead_state(self) -> Any:
+    def _dead_state(self) -> Term:
         return self.spec["ambient.temperature"] if self.members else 0.0

@@ -1,17 +1,19 @@
 """The plants that a case can name."""
 
-from collections.abc import Collection, Hashable
+from collections.abc import Callable, Collection, Hashable
 from dataclasses import dataclass
+from functools import lru_cache
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
-from emberflow.flowsheets.bed_store.inputs import BedStoreInputs
-from emberflow.flowsheets.bigcc.inputs import BigccInputs
-from emberflow.flowsheets.gasifier.inputs import DowndraftPlantInputs, GasifierPlantInputs
-from emberflow.flowsheets.gasifier_engine.inputs import GasifierEngineInputs
-from emberflow.flowsheets.hybrid_caes.bed_inputs import HybridBedInputs
-from emberflow.flowsheets.hybrid_caes.inputs import HybridInputs
-from emberflow.flowsheets.it_ess.inputs import ItEssInputs
+from emberflow.flowsheets.inputs.bed_rig import BedStoreInputs
+from emberflow.flowsheets.plants import alone, bigcc, gasifier_engine, hybrid, it_ess
+from emberflow.flowsheets.plants.bigcc_inputs import BigccInputs
+from emberflow.flowsheets.plants.gasifier_engine_inputs import GasifierEngineInputs
+from emberflow.flowsheets.plants.gasifier_inputs import DowndraftPlantInputs, GasifierPlantInputs
+from emberflow.flowsheets.plants.hybrid_inputs import HybridBedInputs, HybridInputs
+from emberflow.flowsheets.plants.it_ess_inputs import ItEssInputs
+from emberflow.flowsheets.wiring.blueprint import Blueprint
 from emberflow.inputs import Section
 
 if TYPE_CHECKING:
@@ -50,27 +52,34 @@ class PlantType:
         return {}
 
 
+@dataclass(frozen=True)
+class WiredPlant(PlantType):
+    """A plant of sections. Its `model` is the function that gives its wiring for some inputs."""
+
+    model: Callable[[Any], Blueprint]  # type: ignore[assignment]
+
+    def model_class(self) -> type["Plant"]:
+        return _assembly_of(self.model)
+
+
+@lru_cache(maxsize=32)
+def _assembly_of(wiring: Callable[[Any], Blueprint]) -> type["Plant"]:
+    from emberflow.flowsheets.assembly.assembly import Assembly
+
+    return type("Assembly", (Assembly,), {"wiring": staticmethod(wiring)})
+
+
 # `emberflow.register_plant` adds to these.
-PLANTS = {
+PLANTS: dict[str, PlantType] = {
     plant.name: plant
     for plant in (
-        PlantType("hybrid-caes", HybridInputs, "emberflow.flowsheets.hybrid_caes.plant:HybridPlant"),
-        PlantType(
-            "hybrid-caes-beds", HybridBedInputs, "emberflow.flowsheets.hybrid_caes.beds:HybridBedPlant"
-        ),
-        PlantType("bed-store", BedStoreInputs, "emberflow.flowsheets.bed_store.plant:BedStorePlant"),
-        PlantType("gasifier", GasifierPlantInputs, "emberflow.flowsheets.gasifier.plant:GasifierPlant"),
-        PlantType(
-            "downdraft-gasifier",
-            DowndraftPlantInputs,
-            "emberflow.flowsheets.gasifier.downdraft:DowndraftPlant",
-        ),
-        PlantType(
-            "gasifier-engine",
-            GasifierEngineInputs,
-            "emberflow.flowsheets.gasifier_engine.plant:GasifierEnginePlant",
-        ),
-        PlantType("bigcc", BigccInputs, "emberflow.flowsheets.bigcc.plant:BigccPlant"),
-        PlantType("it-ess", ItEssInputs, "emberflow.flowsheets.it_ess.plant:ItEssPlant"),
+        WiredPlant("hybrid-caes", HybridInputs, hybrid.wiring),
+        WiredPlant("hybrid-caes-beds", HybridBedInputs, hybrid.wiring),
+        WiredPlant("bed-store", BedStoreInputs, alone.bed),
+        WiredPlant("gasifier", GasifierPlantInputs, alone.gasifier),
+        WiredPlant("downdraft-gasifier", DowndraftPlantInputs, alone.gasifier),
+        WiredPlant("gasifier-engine", GasifierEngineInputs, gasifier_engine.wiring),
+        WiredPlant("bigcc", BigccInputs, bigcc.wiring),
+        WiredPlant("it-ess", ItEssInputs, it_ess.wiring),
     )
 }

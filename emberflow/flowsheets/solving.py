@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from pyomo.environ import Constraint
 
 from emberflow.errors import InfeasibleError
-from emberflow.flowsheets.ledger import ExergyAccount
+from emberflow.flowsheets.core.accounts import ExergyAccount
 from emberflow.flowsheets.plant import Plant
 from emberflow.solver import SolveOutcome, solve
 from emberflow.solver.checkpoint import Checkpoint
@@ -71,6 +71,8 @@ def accept_solution(plant: Plant, outcome: SolveOutcome) -> None:
             f"{', '.join(names) or 'no one unit'}. Try --solver embedded. If the unit is your own, state the "
             "heat that it exchanges as heat_loss[t], and its power as electricity_in(t)."
         )
+    if breaches := plant.breaches():
+        raise InfeasibleError("\n".join(["This design cannot work.", *breaches]))
     refuse_created_exergy(plant.exergy_accounts(Evaluator()))
 
 

@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -13,18 +13,24 @@ from emberflow.inputs.text import decode, read_bytes
 FORMAT = 1
 HEADER_KEYS = ("format", "plant", "extends", "description")
 STUDY_TABLES = ("optimize", "uncertainty")
+WIRING_KEYS = (
+    *("points", "fluids", "sections", "streams", "inputs", "equations", "results", "limits", "losses"),
+    *("headline", "notes", "costed"),
+)
 _MAX_MEGABYTES = 1
 
 
 @dataclass(frozen=True)
 class CaseFile:
-    """The header of a case file, and its tables as typed."""
+    """The header of a case file, and its tables as typed. One that wires a plant keeps its text."""
 
     plant: str | None
     extends: str | None
     description: str | None
     tables: dict[str, Any]
     studies: dict[str, Any]
+    wiring: dict[str, Any] = field(default_factory=dict)
+    text: str = ""
 
 
 def builtin_case_names() -> list[str]:
@@ -34,10 +40,13 @@ def builtin_case_names() -> list[str]:
 
 def read_case_file(path: Path) -> CaseFile:
     """Read the case file at `path`."""
-    return parse_case_file(_parse_toml(path), str(path))
+    text = decode(read_bytes(path, max_megabytes=_MAX_MEGABYTES), path)
+    # Pasting from a web page brings no-break spaces, which TOML does not count as white space.
+    text = re.sub("(?m)^[ \t\u00a0]+|\u00a0?=\u00a0?|\u00a0$", _plain_spaces, text)
+    return parse_case_file(_parse_toml(text, path), str(path), text)
 
 
-def parse_case_file(document: dict[str, Any], label: str) -> CaseFile:
+def parse_case_file(document: dict[str, Any], label: str, text: str = "") -> CaseFile:
     """Split a TOML document into header and tables; `label` names it in errors."""
     version = document.get("format", FORMAT)
     if type(version) is int and version > FORMAT:
@@ -53,24 +62,31 @@ def parse_case_file(document: dict[str, Any], label: str) -> CaseFile:
     for key in STUDY_TABLES:
         if not isinstance(document.get(key, {}), dict):
             raise InputError(f"{label}: {key} must be a table, headed [{key}].")
-    if not document.get("plant") and not document.get("extends"):
+    wiring = (
+        {}
+        if document.get("plant") or document.get("extends")
+        else {key: document[key] for key in WIRING_KEYS if key in document}
+    )
+    if not (document.get("plant") or document.get("extends") or "sections" in wiring):
         raise InputError(
             f'{label}: the file must say which case it builds on. Put a line such as extends = "hybrid-caes" '
-            "at the top, above the first [table]; `emberflow cases` lists the built-in cases."
+            "at the top, above the first [table]; `emberflow cases` lists the built-in cases. "
+            "Or wire a plant of your own, in [sections] and [streams]."
         )
     return CaseFile(
         plant=document.get("plant") or None,
         extends=document.get("extends") or None,
         description=document.get("description"),
-        tables={key: value for key, value in document.items() if key not in HEADER_KEYS + STUDY_TABLES},
+        tables={
+            key: value for key, value in document.items() if key not in (*HEADER_KEYS, *STUDY_TABLES, *wiring)
+        },
         studies={key: document[key] for key in STUDY_TABLES if key in document},
+        wiring=wiring,
+        text=text,
     )
 
 
-def _parse_toml(path: Path) -> dict[str, Any]:
-    text = decode(read_bytes(path, max_megabytes=_MAX_MEGABYTES), path)
-    # Pasting from a web page brings no-break spaces, which TOML does not count as white space.
-    text = re.sub("(?m)^[ \t\u00a0]+|\u00a0?=\u00a0?|\u00a0$", _plain_spaces, text)
+def _parse_toml(text: str, path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:

@@ -99,7 +99,10 @@ class Fuel(Section):
 
     def warnings(self) -> list[str]:
         fuel = self.analysis
-        return [*self._heating_value_warnings(fuel), *fuel.chlorine_warnings()]
+        doubts = [*self._heating_value_warnings(fuel), *fuel.chlorine_warnings()]
+        if self.temperature < 273.15:
+            doubts.append("fuel.temperature is below freezing, but the heat to melt its ice is left out.")
+        return doubts
 
     def _heating_value_warnings(self, fuel: FuelAnalysis) -> list[str]:
         fractions, base = fuel.fractions, self._library_base()

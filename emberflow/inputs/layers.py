@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -24,6 +24,8 @@ class Layer:
     entries: Mapping[str, Any]
     label: str = ""
     folder: Path = Path()
+    places: Mapping[str, str] = field(default_factory=dict)
+    """By key, a place to name that is more exact than the label."""
 
 
 def read_layers(defaults: Section, layers: Sequence[Layer]) -> list[dict[str, Any]]:
@@ -40,7 +42,7 @@ def read_layers(defaults: Section, layers: Sequence[Layer]) -> list[dict[str, An
                     raise InputError("it is given twice.")
                 values[key] = _read_entry(key, typed, kinds, Origin(layer.folder, rates))
             except InputError as error:
-                where = f"{layer.label}: " if layer.label else ""
+                where = f"{layer.places.get(key, layer.label)}: " if layer.label else ""
                 problems.append(f"{where}{key} = {_shown(typed)}: {error}")
                 if len(problems) == _MAX_PROBLEMS:
                     raise InputError("\n".join([*problems, "There may be more."])) from None
@@ -86,6 +88,8 @@ def _unknown_key(key: str, known: list[str]) -> str:
     table, _, last = key.lower().replace("-", "_").rpartition(".")
     if last in HEADER_KEYS:
         return f"there is no such input. A case file gives {last}, in lower case, above its first [table]."
+    if key.startswith(("sections.", "streams.")):
+        return "a file that wires a plant has no extends line. `emberflow new CASE --flowsheet` prints one."
     by_lower_case = {name.lower(): name for name in known}
     wanted = f"{table}.{last}".lstrip(".")
     # With no table typed, the same last word is a better guide than spelling.

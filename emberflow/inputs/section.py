@@ -35,6 +35,8 @@ class Section(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", populate_by_name=True)
     STRUCTURAL: ClassVar[bool] = False
     """Whether its numbers shape the model, so that no solver can vary them."""
+    SHOWN: ClassVar[tuple[str, ...] | None] = None
+    """The only inputs that a case may give, if not all. The others keep their defaults."""
     _stated: dict[str, Any] = PrivateAttr(default_factory=dict)
 
     def __init__(self, /, **values: Any) -> None:
@@ -94,13 +96,15 @@ class Section(BaseModel):
     def sections(self) -> Iterator[tuple[str, "Section"]]:
         """The sections directly inside this one, with their keys."""
         for name, field in type(self).model_fields.items():
-            if isinstance(value := getattr(self, name), Section):
+            if isinstance(value := getattr(self, name), Section) and name in (self.SHOWN or (name,)):
                 yield field.alias or name, value
 
     def walk(self, prefix: str = "") -> Iterator[tuple[str, "Section", str, Kind]]:
         """Each input's dotted key, section, attribute name and kind; a section's own inputs come first."""
         for name, field in type(self).model_fields.items():
             kind = next((item for item in field.metadata if isinstance(item, Kind)), None)
+            if self.SHOWN is not None and name not in self.SHOWN:
+                continue
             if kind is not None:
                 yield prefix + (field.alias or name), self, name, kind.for_type(field.annotation)
             elif not isinstance(getattr(self, name), Section):

@@ -6,6 +6,7 @@ Pint evaluates arithmetic in the text it is given, so it sees only single unit n
 import re
 import unicodedata
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -18,6 +19,11 @@ HOURS_A_YEAR = 8760
 # The inputs that hold each foreign currency's price in GBP.
 EXCHANGE_RATE_KEYS = {"EUR": "finance.gbp_per_eur", "USD": "finance.gbp_per_usd"}
 
+_FIXED_UNITS = [
+    *("K", "bar", "kW", "kWh", "h", "kg/s", "mol/s", "m^3/s", "kg", "m", "m^2", "m^3", "m/s", "kg/m^3"),
+    *("W/m^2/K", "W/m/K", "W/K", "J/kg/K", "MJ/kg", "J/mol", "kg/m^2", "kg/m^2/s"),
+    *("GBP", "GBP/kWh", "GBP/kW", "GBP/t", "GBP/m^2", "GBP/m^3"),
+]
 _MAX_LENGTH = 60
 _ZERO_CELSIUS = 273.15  # K
 _SYMBOLS = str.maketrans({"£": "GBP", "€": "EUR", "$": "USD", "º": "°", "˚": "°", "\u2212": "-"})
@@ -52,6 +58,17 @@ def split_quantity(text: str) -> tuple[float, str]:
     sign, currency, amount = priced.groups()
     value, per = split_number(sign + amount)
     return value, f"{currency} {per}".strip()
+
+
+def fixed_unit(unit: str) -> str:
+    """The unit in which an input is held that a user's own file brings in with this one."""
+    rates = dict.fromkeys(EXCHANGE_RATE_KEYS, 1.0)
+    for fixed in [unit] * (unit in _FIXED_UNITS) + _FIXED_UNITS:
+        with suppress(InputError):
+            convert(1.0, unit, fixed, exchange_rates=rates)
+            return fixed
+    convert(1.0, unit, f"{unit} ")  # says why, if it is no unit at all
+    raise InputError(f"{unit} is not of a kind that inputs have. Allowed: those of {', '.join(_FIXED_UNITS)}")
 
 
 def convert(

@@ -7,8 +7,9 @@ from dataclasses import replace
 from emberflow.inputs import Section
 from emberflow.inputs.kinds import Kind
 from emberflow.studies.case import Case
-from emberflow.studies.case_text import opening_lines, study_lines, toml_value
+from emberflow.studies.case_text import opening_lines, study_lines
 from emberflow.studies.result import Result
+from emberflow.studies.toml_text import toml_value
 from emberflow.studies.variations import with_values
 
 _WIDTH = 100
@@ -17,17 +18,21 @@ _PREAMBLE = (
     '("25 degC", "0.3 MW"). Pressures are absolute. A fraction is 0.7 or "70 %". Delete a line to keep '
     "the inherited value. A value that is commented out follows from the others."
 )
+_WIRING = (
+    ' A stream is "section.port -> section.port", with one end left out if it crosses the boundary. A '
+    'setting that starts with "=" follows other inputs. docs/own-plants.md lists the kinds of section.'
+)
 
 
-def case_template(case: Case) -> str:
-    """TOML, in ASCII, that loads as the same inputs."""
-    lines = [*_comment(_PREAMBLE), "", *opening_lines(case)]
-    table = ""
-    for key, section, name, kind in case.inputs.walk():
+def case_template(case: Case, flowsheet: bool = False) -> str:
+    """TOML, in ASCII, that loads as the same inputs. With `flowsheet` it wires the plant too."""
+    (opening, is_left), table = opening_lines(case, flowsheet), ""
+    lines = [*_comment(_PREAMBLE + _WIRING * flowsheet), "", *opening]
+    for key, section, name, kind in (entry for entry in case.inputs.walk() if is_left(entry[0])):
         path, _, last = key.rpartition(".")
         if path != table:
             table = path
-            lines += ["", f"[{table}]", *_comment(inspect.cleandoc(type(section).__doc__ or ""))]
+            lines += ["", f"[{table}]", *_comment(inspect.getdoc(type(section)) or "")]
         lines += ["", *_entry(last, section, name, kind)]
     for name, study in case.studies.items():
         lines += study_lines(name, study)

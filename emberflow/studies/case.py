@@ -58,13 +58,15 @@ def load_case(case: Case | str | os.PathLike[str], overrides: Mapping[str, objec
 
     source = _locate(case)
     chain = _chain(source)
-    plant = _plant(chain)
+    plant, wired = _plant(chain)
     defaults = plant.inputs()
     builtins = [name for name in chain if isinstance(name, str) and name in builtin_case_names()]
     layers = [
         Layer(file.tables, str(place), place.parent if isinstance(place, Path) else Path())
         for place, file in chain.items()
     ]
+    if wired is not None:
+        layers[0] = replace(layers[0], entries={**wired.entries, **layers[0].entries}, places=wired.places)
     changes = read_layers(defaults, [*layers, last])
     inputs = defaults.revised(changes)
     return Case(
@@ -138,13 +140,14 @@ def _chain(source: str | Path) -> dict[str | Path, CaseFile]:
     return dict(reversed(chain.items()))
 
 
-def _plant(chain: Mapping[str | Path, CaseFile]) -> PlantType:
+def _plant(chain: Mapping[str | Path, CaseFile]) -> tuple[PlantType, Layer | None]:
+    """The plant and, if a file wires it, the inputs that stand in that wiring."""
     from emberflow.flowsheets.registry import PLANTS
     from emberflow.studies.own_plants.registration import own_plant
 
     (root, root_file), *others = chain.items()
     name = root_file.plant
-    if name is None or (name not in PLANTS and own_plant(name) is None):
+    if not root_file.wiring and (name is None or (name not in PLANTS and own_plant(name) is None)):
         raise InputError(
             f'{root}: plant = "{name}" is not a known plant. Allowed: {_with_own(PLANTS)}. '
             f"To start from a built-in case, write extends in place of plant. {_OWN_PLANTS}"
@@ -155,7 +158,14 @@ def _plant(chain: Mapping[str | Path, CaseFile]) -> PlantType:
                 f'{place}: plant = "{file.plant}", but the case it extends is a "{name}" plant. '
                 "Remove one of the two lines."
             )
-    return PLANTS[name]
+    if name is not None:
+        return PLANTS[name], None
+    from emberflow.flowsheets.loader.places import places_in
+    from emberflow.flowsheets.loader.reading import read_flowsheet
+
+    lines = places_in(root_file.text, str(root))
+    plant, typed, places = read_flowsheet(root_file.wiring, lines)
+    return plant, Layer(typed, places=lines | places)
 
 
 def _changed(before: Section, after: Section, changes: list[dict[str, Any]]) -> frozenset[str]:

@@ -1,27 +1,24 @@
 """A case as TOML."""
 
-import json
-import re
-from collections.abc import Mapping
-from pathlib import Path
+from collections.abc import Callable, Mapping
 from typing import Any
 
+from emberflow.flowsheets.loader.reading import FilePlant
 from emberflow.inputs.case_file import FORMAT
-from emberflow.inputs.kinds import Kind, Number
-from emberflow.inputs.numbers import exact_text
-from emberflow.inputs.points import Points, point_pairs
 from emberflow.studies.case import Case
+from emberflow.studies.flowsheet_text import FlowsheetText
+from emberflow.studies.toml_text import toml_key, toml_literal, toml_value
 from emberflow.studies.variations import dotted
 
 
 def case_text(case: Case) -> str:
     """A case file without comments, in ASCII, that loads as the same inputs."""
-    lines, table = opening_lines(case), ""
+    (lines, is_left), table = opening_lines(case), ""
     stated: dict[int, Any] = {}
     for key, section, name, kind in case.inputs.walk():
         if id(section) not in stated:
             stated[id(section)] = section.independent_values()
-        if name in stated[id(section)]:
+        if name in stated[id(section)] and is_left(key):
             path, _, last = key.rpartition(".")
             if path != table:
                 table = path
@@ -32,51 +29,30 @@ def case_text(case: Case) -> str:
     return "\n".join(lines) + "\n"
 
 
-def opening_lines(case: Case) -> list[str]:
-    origin = f"extends = {_string(case.builtin)}" if case.builtin else f"plant = {_string(case.plant.name)}"
-    return [f"format = {FORMAT}", origin, f"description = {_string(case.description)}"]
+def opening_lines(case: Case, flowsheet: bool = False) -> tuple[list[str], Callable[[str], bool]]:
+    """The header, with the plant's wiring if a file gave it or it is asked for; and which inputs are left."""
+    version, description = f"format = {FORMAT}", f"description = {toml_literal(case.description)}"
+    if flowsheet or isinstance(case.plant, FilePlant):
+        wiring = FlowsheetText(case)
+        return [version, description, *wiring.lines], wiring.leaves
+    origin = (
+        f"extends = {toml_literal(case.builtin)}"
+        if case.builtin
+        else f"plant = {toml_literal(case.plant.name)}"
+    )
+    return [version, origin, description], lambda _: True
 
 
 def study_lines(name: str, table: Mapping[str, Any]) -> list[str]:
     lines = ["", f"[{name}]"]
-    lines += [f"{_key(key)} = {_literal(x)}" for key, x in table.items() if not isinstance(x, Mapping)]
+    lines += [
+        f"{toml_key(key)} = {toml_literal(x)}" for key, x in table.items() if not isinstance(x, Mapping)
+    ]
     for key, inner in table.items():
         if isinstance(inner, Mapping):
             lines += [
                 "",
-                f"[{name}.{_key(key)}]",
-                *(f"{_key(k)} = {_literal(x)}" for k, x in dotted(inner).items()),
+                f"[{name}.{toml_key(key)}]",
+                *(f"{toml_key(k)} = {toml_literal(x)}" for k, x in dotted(inner).items()),
             ]
     return lines
-
-
-def _key(name: str) -> str:
-    return name if re.fullmatch(r"[\w-]+", name, re.ASCII) else _string(name)
-
-
-def _literal(value: Any) -> str:
-    if isinstance(value, list):
-        return f"[{', '.join(map(_literal, value))}]"
-    return str(value).lower() if isinstance(value, int | float) else _string(str(value))
-
-
-def toml_value(value: object, kind: Kind) -> str:
-    if value is None:
-        return '"none"'
-    if isinstance(kind, Points):
-        return _literal([list(pair) for pair in point_pairs(str(value))])
-    if isinstance(value, bool):
-        return str(value).lower()
-    if isinstance(value, int | float) and isinstance(kind, Number):
-        return _string(f"{exact_text(value)} {kind.unit}") if kind.unit else exact_text(value)
-    return _string(value.as_posix() if isinstance(value, Path) else str(value))
-
-
-def _string(text: str) -> str:
-    """Escapes keep the file intact through a shell that re-encodes it."""
-    quoted = json.dumps(text, ensure_ascii=False)
-    return re.sub(r"[^\x20-\x7e]", lambda letter: _escape(ord(letter.group())), quoted)
-
-
-def _escape(code: int) -> str:
-    return f"\\u{code:04X}" if code <= 0xFFFF else f"\\U{code:08X}"

@@ -6,8 +6,7 @@ import sys
 import pytest
 
 from emberflow.errors import InputError
-from emberflow.flowsheets.common.economic_inputs import Demand, Finance, Prices
-from emberflow.flowsheets.hybrid_caes.cost_inputs import Costs
+from emberflow.flowsheets.inputs.economics import Costs, Demand, Finance, Prices
 
 pytestmark = pytest.mark.unit
 
@@ -38,8 +37,8 @@ def test_a_missing_demand_file_fails_at_validation(tmp_path):
 
 def test_the_sections_load_without_pyomo():
     code = (
-        "import sys, emberflow.flowsheets.common.economic_inputs,"
-        "emberflow.flowsheets.hybrid_caes.cost_inputs;"
+        "import sys, emberflow.flowsheets.inputs.economics,"
+        "emberflow.flowsheets.loader.reading;"
         "sys.exit('pyomo' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -15,8 +15,8 @@ from pytest import approx
 from emberflow import costing as methods
 from emberflow import unit_models
 from emberflow.flowsheets import Finance, Plant, PlantEconomics
+from emberflow.flowsheets.core.specification import Specification
 from emberflow.flowsheets.solving import solve_plant
-from emberflow.flowsheets.specification import Specification
 from emberflow.inputs import Ambient, Section, quantity
 from emberflow.property_packages import GasProperties, LiquidWaterProperties
 

@@ -12,7 +12,7 @@ from pyomo.util.check_units import assert_units_consistent
 from emberflow import InputError
 from emberflow import costing as methods
 from emberflow.costing import PlantCosting, Project
-from emberflow.flowsheets.gasifier_engine.cost_inputs import Finance, Prices
+from emberflow.flowsheets.inputs.economics import Prices, StaffedFinance
 
 pytestmark = pytest.mark.unit
 
@@ -112,16 +112,16 @@ def test_the_annuity_is_the_mean_real_payment_on_a_loan(interest, inflation, lif
 
 
 def test_the_method_sets_the_defaults_and_given_values_hold():
-    ordinary = Finance(discount_rate=0.07).revised([{"method": "discounted"}])
+    ordinary = StaffedFinance(method="annuity", discount_rate=0.07).revised([{"method": "discounted"}])
     assert (ordinary.discount_rate, ordinary.tax_rate, ordinary.plant_number) == (0.07, 0.34, 1)
-    assert ordinary.revised([{"method": "annuity"}]) == Finance(discount_rate=0.07)
+    assert ordinary.revised([{"method": "annuity"}]) == StaffedFinance(method="annuity", discount_rate=0.07)
     assert "tax_rate" not in ordinary.independent_values()
 
 
 def test_contradictory_inputs_are_refused():
     with pytest.raises(InputError, match="depreciation_period = 10 has no effect"):
-        Finance(depreciation_period=10)
+        StaffedFinance(method="annuity", depreciation_period=10)
     with pytest.raises(InputError, match="Give one of them"):
         Prices(wood=30, dry_wood=50)
     with pytest.raises(InputError, match="2030 is out of range"):
-        Finance(cost_year=2030)
+        StaffedFinance(cost_year=2030)

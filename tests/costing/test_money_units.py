@@ -14,7 +14,7 @@ from emberflow.costing import PlantCosting, register_currencies
 from emberflow.costing.correlations import correlations
 from emberflow.costing.currency import YEARS, exchange, money_unit
 from emberflow.flowsheets import Finance, Output, PlantEconomics
-from emberflow.flowsheets.specification import Specification
+from emberflow.flowsheets.core.specification import Specification
 from emberflow.inputs import Section, number, quantity
 
 pytestmark = pytest.mark.component

@@ -17,7 +17,10 @@ def public_definitions(package):
             if isinstance(node, ast.FunctionDef) and node.name.startswith("cost_"):
                 yield node.name
             for call in node.decorator_list if isinstance(node, ast.ClassDef) else ():
-                if ast.unparse(call).startswith("declare_process_block_class") and not call.keywords:
+                if (
+                    ast.unparse(call).startswith(("declare_process_block_class", "declare_unit"))
+                    and not call.keywords
+                ):
                     yield call.args[0].value
 
 

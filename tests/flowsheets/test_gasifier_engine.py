@@ -90,7 +90,7 @@ def test_the_worked_case_matches_its_worksheets():
 
 
 def test_fines_are_burnt_for_power_only_when_the_exhaust_is_used_up():
-    firing, idle = (plant(name).exhaust_path for name in ("burner firing", "burner idle"))
+    firing, idle = (plant(name).sections["dryer"] for name in ("burner firing", "burner idle"))
     assert value(firing.exhaust_share) == approx(1, abs=1e-5)
     assert 0.02 < value(firing.fines_share) < 1
     assert value(idle.exhaust_share) < 0.99

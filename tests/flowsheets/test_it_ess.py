@@ -66,7 +66,7 @@ def test_the_cycle_closes_and_ends_at_zero_power(default):
     plant, result = default
     assert_conservative(plant)
     found, rows = values(result), result.tables["power"].rows
-    assert sum(value(bed.stored_energy[1]) for bed in plant.beds) == approx(0, abs=1e3)
+    assert sum(value(bed.stored_energy[1]) for bed in plant.sections["bed"].units) == approx(0, abs=1e3)
     hours, power = np.array([row[1:3] for row in rows if row[0] == "discharge"]).T
     assert (power[-1], power.max()) == approx((0, found["peak_net_power"]), abs=1e-3)
     assert np.trapezoid(power, hours) == approx(found["discharge_energy"], rel=0.005)
@@ -169,7 +169,7 @@ def test_contradictory_inputs_are_refused_by_key(change):
 def test_the_settled_grid_is_the_one_built(default):
     plant = default[0]
     stated = plant.settled_inputs(plant.inputs)
-    assert stated["grid.cells"] == plant.beds[0].cell_count
+    assert stated["grid.cells"] == plant.sections["bed"].units[0].cell_count
     assert 3 * stated["grid.time_elements"] + 1 == len(plant.fs.progress)
     assert values(default[1])["bed_volume"] == approx(pi / 4 * plant.inputs.bed.diameter**2 * 5)
 

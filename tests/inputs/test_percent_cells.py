@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 from emberflow.errors import InputError
-from emberflow.flowsheets.hybrid_caes.engine_curve import read_efficiency_file
+from emberflow.flowsheets.inputs.engine_curve import read_efficiency_file
 from emberflow.inputs.user_tables.demand import read_demand
 from emberflow.inputs.user_tables.series import read_series
 from emberflow.studies.calibration.runs import read_runs

@@ -4,7 +4,7 @@ from typing import Any
 
 from pyomo.environ import units
 
-from emberflow.costing.items import cost_by_correlations, cost_by_size, cost_elsewhere
+from emberflow.costing.items import cost_by_correlations, cost_by_size, price_elsewhere
 from emberflow.costing.methods.sizes import first
 from emberflow.costing.methods.staff import add_staff
 from emberflow.property_packages.conversion import number_in
@@ -25,7 +25,7 @@ def cost_gas_engine(blk: Any) -> None:
 
 def cost_fines_burner(blk: Any) -> None:
     """A fines burner has no price of its own."""
-    cost_elsewhere(blk, "part of the rotary dryer's price")
+    price_elsewhere(blk, "part of the rotary dryer's price")
 
 
 def cost_duct_burner(blk: Any, indirect: Any = 1.0) -> None:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from emberflow.costing.items import cost_by_size, cost_elsewhere
+from emberflow.costing.items import cost_by_size, price_elsewhere
 from emberflow.costing.methods.sizes import first
 from emberflow.costing.methods.staff import add_staff
 
@@ -16,7 +16,7 @@ def cost_reception(blk: Any, with_burner: bool = False) -> None:
 
 def cost_screen(blk: Any) -> None:
     """A screen has no price of its own."""
-    cost_elsewhere(blk, "part of the reception's price")
+    price_elsewhere(blk, "part of the reception's price")
 
 
 def cost_dryer(blk: Any, price: Any = None) -> None:

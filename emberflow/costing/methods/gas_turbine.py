@@ -5,7 +5,7 @@ from typing import Any
 from pyomo.environ import exp, log, units
 
 from emberflow.costing.correlations import correlation_named
-from emberflow.costing.items import Term, cost_by_terms
+from emberflow.costing.items import Term, price_by_terms
 from emberflow.costing.methods.sizes import SMALL, first, mass_flow
 from emberflow.data import read_data
 from emberflow.solver.smooth import positive, smooth_min
@@ -19,14 +19,14 @@ def cost_turbine_compressor(blk: Any, indirect: Any = 1.0) -> None:
     term = Term(
         "turbine_compressor", flow, ratio * positive(log(ratio), SMALL), conditions={"pressure_ratio": ratio}
     )
-    cost_by_terms(blk, [term], factor=indirect)
+    price_by_terms(blk, [term], factor=indirect)
 
 
 def cost_combustor(blk: Any, indirect: Any = 1.0) -> None:
     """The combustor of a gas turbine, on its air flow and outlet temperature."""
     unit = blk.unit_model
     heat = _heat_factor(first(unit.exhaust_outlet_state), *_DATA["combustor_heat"])
-    cost_by_terms(
+    price_by_terms(
         blk, [Term("turbine_combustor", mass_flow(first(unit.air_inlet_state)), heat)], factor=indirect
     )
 
@@ -38,7 +38,7 @@ def cost_turbine_expander(blk: Any, indirect: Any = 1.0) -> None:
     term = Term(
         "turbine_expander", mass_flow(inlet), factor, conditions={"temperature": inlet.temperature / units.K}
     )
-    cost_by_terms(blk, [term], factor=indirect)
+    price_by_terms(blk, [term], factor=indirect)
 
 
 def _heat_factor(state: Any, slope: float, offset: float) -> Any:

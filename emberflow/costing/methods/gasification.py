@@ -5,7 +5,7 @@ from typing import Any
 from pyomo.environ import Expression, units
 
 from emberflow.costing.correlations import correlated_cost, correlation_named, equipment_cost
-from emberflow.costing.items import Term, cost_by_size, cost_by_terms
+from emberflow.costing.items import Term, cost_by_size, price_by_terms
 from emberflow.costing.methods.sizes import SMALL, first
 from emberflow.costing.methods.staff import add_staff
 from emberflow.costing.parameters import parameters_of
@@ -39,7 +39,7 @@ def cost_pressurised_gasifier(blk: Any, pressure: Any, exponent: Any, factor: An
     basis = "that of an atmospheric plant (Brammer 2001, eq. 5.12), with a guess for the effect of pressure"
     factor = factor * positive(number_in(pressure, units.atm), SMALL) ** exponent
     term = Term("gasification_plant", feed, largest=train[1], wide=True)
-    cost_by_terms(blk, [term], factor=factor, basis=basis)
+    price_by_terms(blk, [term], factor=factor, basis=basis)
 
 
 def cost_cleaning(blk: Any, published: bool = False, price: Any = None) -> None:

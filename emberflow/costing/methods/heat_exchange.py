@@ -4,7 +4,7 @@ from typing import Any
 
 from pyomo.environ import log, units
 
-from emberflow.costing.items import Term, cost_by_size, cost_by_terms, cost_elsewhere
+from emberflow.costing.items import Term, cost_by_size, price_by_terms, price_elsewhere
 from emberflow.costing.methods.sizes import SMALL, first, rate_of
 from emberflow.costing.methods.staff import add_staff
 from emberflow.data import read_data
@@ -25,7 +25,7 @@ def cost_water_heater(blk: Any) -> None:
 
 def cost_regenerator(blk: Any) -> None:
     """A regenerator has no price of its own."""
-    cost_elsewhere(blk, "part of the gasifier's price")
+    price_elsewhere(blk, "part of the gasifier's price")
 
 
 def cost_electric_heater(blk: Any, rating: Any = None, price: Any = None) -> None:
@@ -49,4 +49,4 @@ def cost_heater_or_cooler(blk: Any) -> None:
     area = 1000 * duty / data["coefficient"] * log(1 + fall / cool) / fall
     terms = [Term("electric_heater", duty, share=heats), Term("exchanger", area, share=1 - heats)]
     basis = "a guess: that of an electric heater if it heats, and of a water-cooled gas cooler if it cools"
-    cost_by_terms(blk, terms, basis=basis)
+    price_by_terms(blk, terms, basis=basis)

@@ -5,7 +5,7 @@ from typing import Any
 from idaes.models.unit_models.pressure_changer import ThermodynamicAssumption
 from pyomo.environ import units
 
-from emberflow.costing.items import Term, cost_by_size, cost_by_terms
+from emberflow.costing.items import Term, cost_by_size, price_by_terms
 from emberflow.costing.methods.site import cost_with_piping
 from emberflow.costing.methods.sizes import SMALL, first, rate_of
 from emberflow.data import read_data
@@ -55,7 +55,7 @@ def _cost_pump(blk: Any, type_factor: Any, indirect: Any) -> None:
     size = flow * positive(_head(pump), SMALL) ** 0.5
     power = number_in(rate_of(pump, "electric_power", "work_mechanical"), units.hp)
     terms = [Term("pump", size, type_factor), Term("motor", power)]
-    cost_by_terms(blk, terms, factor=indirect, basis="SSLW, centrifugal pump and motor")
+    price_by_terms(blk, terms, factor=indirect, basis="SSLW, centrifugal pump and motor")
 
 
 def _head(pump: Any) -> Any:

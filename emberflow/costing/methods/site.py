@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from emberflow.costing.items import cost_by_size, cost_elsewhere
+from emberflow.costing.items import cost_by_size, price_elsewhere
 from emberflow.costing.methods.sizes import first
 
 
@@ -13,4 +13,4 @@ def cost_grid_connection(blk: Any) -> None:
 
 def cost_with_piping(blk: Any) -> None:
     """A junction, valve, intake or outlet has no price of its own."""
-    cost_elsewhere(blk, "priced with the piping, which is part of the other items' installation")
+    price_elsewhere(blk, "priced with the piping, which is part of the other items' installation")

@@ -10,7 +10,7 @@ from emberflow.costing.items import (
     Term,
     add_check,
     cost_by_correlations,
-    cost_by_terms,
+    price_by_terms,
 )
 from emberflow.costing.methods.sizes import SMALL, first, mass_flow
 from emberflow.data import read_data
@@ -33,9 +33,9 @@ def cost_boiler(blk: Any, indirect: Any = 1.0, syngas: bool = False) -> None:
         terms.append(Term("boiler_surface", positive(conductance, SMALL)))
     if syngas:
         basis = "that of a heat-recovery boiler, with a guess for alloy tubes and a pressure shell"
-        cost_by_terms(blk, terms, factor=indirect * _DATA["boiler"]["syngas_factor"], basis=basis)
+        price_by_terms(blk, terms, factor=indirect * _DATA["boiler"]["syngas_factor"], basis=basis)
     else:
-        cost_by_terms(blk, terms, factor=indirect)
+        price_by_terms(blk, terms, factor=indirect)
 
 
 def cost_steam_turbine(blk: Any, indirect: Any = 1.0) -> None:
@@ -72,7 +72,7 @@ def cost_condenser(
     shell = correlation_named("condenser")
     each = shell.unit_size(area, shell.unit_count(area)) * units.convert_value(1.0, units.m**2, units.ft**2)
     material = data["material"][0] + (each / 100) ** data["material"][1]
-    cost_by_terms(blk, [Term("condenser", area, material)], factor=indirect)
+    price_by_terms(blk, [Term("condenser", area, material)], factor=indirect)
     add_check(blk, _difference_warning, blk.inlet_difference)
 
 

@@ -8,7 +8,7 @@ from pyomo.environ import Expression, units
 
 from emberflow.costing.correlations import correlation_named
 from emberflow.costing.currency import exchange
-from emberflow.costing.items import Term, add_check, cost_by_size, cost_by_terms, set_capital_cost
+from emberflow.costing.items import Term, add_check, cost_by_size, price_by_terms, set_capital_cost
 from emberflow.costing.methods.sizes import first
 from emberflow.costing.parameters import parameters_of
 from emberflow.data import read_data
@@ -48,7 +48,7 @@ def cost_pcm_store(blk: Any, basis: str = "stress") -> None:
     salt = store.medium.price * positive(salt_volume, SMALLEST_VOLUME) * package.base_currency
     insulation = Term("insulation", blk.wall_area / units.m**2)
     extra = blk.steel_mass * package.steel_price + salt
-    cost_by_terms(
+    price_by_terms(
         blk, [insulation], extra=extra, basis=f"salt, insulation and {description}", size_unit="m^3"
     )
 
@@ -86,7 +86,7 @@ def cost_packed_bed(blk: Any, pressure: Any = None, price: Any = None, lined: bo
         terms.append(Term("lining", blk.wall_area / units.m**2))
         filling += f" and {correlation_named('lining').source}"
     basis = f"{filling}, with insulation and {description}"
-    cost_by_terms(blk, terms, extra=extra, basis=basis, size_unit="m^3")
+    price_by_terms(blk, terms, extra=extra, basis=basis, size_unit="m^3")
 
 
 def _build_vessel(blk: Any, volume: Any, pressure: Any, basis: str, aspect: Any = None) -> str:

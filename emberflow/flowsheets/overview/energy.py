@@ -70,14 +70,10 @@ class _Tally:
             "Ar": molar["Ar"],
         }
         self.latent = molar["H2O"] / species.MOLAR_MASS["H2O"] - self.value(liquid_enthalpy(self.ambient))
-        self._seconds: dict[int, tuple[Any, float]] = {}
 
     def _per_watt(self, member: Any, port: Any = None) -> float:
-        """kWh for each W. Converting a duration is slow, and units share theirs."""
-        duration = member.duration_of(port)
-        if id(duration) not in self._seconds:
-            self._seconds[id(duration)] = (duration, member.seconds(port, self.value))
-        return self._seconds[id(duration)][1] / J_PER_KWH
+        """kWh for each W."""
+        return float(member.seconds(port, self.value)) / J_PER_KWH
 
     def add_streams(self) -> None:
         names = ComponentMap((port, name) for name, port in self.plant.streams.items())

@@ -10,7 +10,7 @@ from pyomo.core.base.expression import ExpressionData
 from pyomo.environ import Var
 
 from emberflow.errors import InfeasibleError
-from emberflow.flowsheets.ledger import ExergyAccount
+from emberflow.flowsheets.core.accounts import ExergyAccount
 from emberflow.flowsheets.plant import Plant
 from emberflow.flowsheets.solving import (
     BALANCE_TOLERANCE,

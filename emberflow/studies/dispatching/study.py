@@ -59,10 +59,10 @@ def reduced_model(
 
 
 def _require_storage(case: Case) -> None:
-    from emberflow.flowsheets.common.dispatch_inputs import Series
+    from emberflow.flowsheets.inputs.dispatch import Series
 
     if not isinstance(getattr(case.inputs, "series", None), Series):
         raise InputError(
             f'{case.name} is a "{case.plant.name}" plant, which stores no electricity to dispatch. '
-            "Allowed: the hybrid-caes cases and it-ess."
+            "Allowed: the hybrid-caes cases, it-ess, and a flowsheet with the points charge and discharge."
         )

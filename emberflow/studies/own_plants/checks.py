@@ -10,10 +10,10 @@ from pyomo.common.collections import ComponentSet
 from pyomo.core.base.units_container import UnitsError
 from pyomo.environ import Objective
 
-from emberflow.flowsheets.ledger import has_accounts
+from emberflow.flowsheets.core.accounts import has_accounts
+from emberflow.flowsheets.core.specification import Specification
 from emberflow.flowsheets.outputs import Output, pyomo_unit
 from emberflow.flowsheets.plant import Plant
-from emberflow.flowsheets.specification import Specification
 from emberflow.inputs import Section
 from emberflow.studies.own_plants.plant_type import OwnPlant, PlantError
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from emberflow.errors import InputError, InstallError
-from emberflow.flowsheets.registry import PLANTS, PlantType
+from emberflow.flowsheets.registry import PLANTS, WiredPlant
 from emberflow.inputs import Section
 from emberflow.inputs.case_file import HEADER_KEYS, STUDY_TABLES, builtin_case_names
 from emberflow.studies.own_plants.plant_type import OwnPlant, PlantError
@@ -142,7 +142,7 @@ def _check_inputs(name: str, inputs: type[Section]) -> None:
 
 
 def _is_built_in(name: str) -> bool:
-    return name in builtin_case_names() or type(PLANTS.get(name)) is PlantType
+    return name in builtin_case_names() or isinstance(PLANTS.get(name), WiredPlant)
 
 
 def _holder(plant: OwnPlant) -> str | None:

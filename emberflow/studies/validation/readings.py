@@ -12,7 +12,7 @@ import numpy as np
 from pyomo.environ import units
 from scipy.interpolate import PchipInterpolator
 
-from emberflow.flowsheets.ledger import describe_stream
+from emberflow.flowsheets.core.accounts import describe_stream
 from emberflow.flowsheets.plant import Plant
 from emberflow.flowsheets.tables import Table
 from emberflow.property_packages.species import (

@@ -1,1 +1,0 @@
-"""Biomass integrated gasification combined cycle."""

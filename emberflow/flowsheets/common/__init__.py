@@ -1,1 +1,0 @@
-"""Inputs and parts that several plants use. No plant imports another."""

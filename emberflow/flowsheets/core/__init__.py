@@ -1,0 +1,1 @@
+"""What every plant stands on: its network of units and streams, inputs, start-up, accounts and economics."""

@@ -1,0 +1,289 @@
+"""The economics that every plant shares: finance inputs, demand, results and tables."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from idaes.core import UnitModelCostingBlock
+from pyomo.common.collections import ComponentMap
+from pyomo.environ import Block, Constraint, Var, units, value
+
+from emberflow.costing import HourlyDemand, PlantCosting, wood_price
+from emberflow.costing.currency import BASE_YEAR
+from emberflow.costing.finance import CashFlowYear, Project
+from emberflow.costing.items import is_ours
+from emberflow.costing.returns import irr_error, payback_error
+from emberflow.data import read_data
+from emberflow.flowsheets.core.specification import Specification
+from emberflow.flowsheets.core.types import Term, Unit
+from emberflow.flowsheets.inputs.economics import ALL_EQUIPMENT
+from emberflow.flowsheets.outputs import Output, pyomo_unit
+from emberflow.flowsheets.tables import Table
+from emberflow.inputs.units import HOURS_A_YEAR
+
+FINANCE_RATES = (
+    "discount_rate",
+    "inflation",
+    "tax_rate",
+    "maintenance_fraction",
+    "grant",
+    "capacity_factor",
+    "gbp_per_eur",
+    "gbp_per_usd",
+)
+RESULT_UNITS = {
+    "capital_cost": "GBP",
+    "npv": "GBP",
+    "life_cycle_cost": "GBP",
+    "coe": "GBP/kWh",
+    "break_even_price": "GBP/kWh",
+    "annual_revenue": "GBP/year",
+    "annual_operating_cost": "GBP/year",
+    "annual_electricity": "kWh/year",
+    "annual_electricity_to_homes": "kWh/year",
+    "annual_heat_sold": "kWh/year",
+}
+
+
+def source_price(amount: Term, unit: str) -> Term:
+    """A figure of Brammer (2001), in the money of his year."""
+    return amount * pyomo_unit(unit, read_data("module_costs")["finance"]["cost_year"])
+
+
+class PlantEconomics:
+    """Builds `fs.costing` and ties it to `inputs.finance`.
+
+    A plant adds its items, purchases and sales, and then calls `costing.cost_process()`.
+    Inputs and results are in GBP of `cost_year`. The costing block works in GBP of 2017, and converts.
+    """
+
+    def __init__(
+        self,
+        fs: Block,
+        inputs: Any,
+        spec: Specification,
+        escalation: str = "index",
+        *,
+        method: str = "discounted",
+        cost_year: int = BASE_YEAR,
+    ) -> None:
+        self.inputs, self.spec = inputs, spec
+        spec.set_cost_year(cost_year)
+        fs.costing = PlantCosting(
+            lifetime=inputs.finance.lifetime,
+            depreciation_period=inputs.finance.depreciation_period,
+            depreciation_deflator=inputs.finance.depreciation_deflator,
+            escalation=escalation,
+            method=method,
+            cost_year=cost_year,
+        )
+        self.costing = fs.costing
+        self._labels = ComponentMap()
+        self._demands: dict[str, tuple[HourlyDemand, str]] = {}
+        taxed = method != "annuity"
+        self._notes = [
+            f"Money is in GBP of {cost_year}; the cash flow is in each year's own money. "
+            + ("A tax loss is credited in the year it arises." if taxed else "There is no tax.")
+        ]
+        self._prices_fuel_as_wood = False
+        for name in FINANCE_RATES:
+            if name == "tax_rate" and not taxed:
+                self.costing.tax_rate.fix(0.0)
+            else:
+                spec.set(self.costing.component(name), f"finance.{name}")
+
+    @property
+    def price_level(self) -> float:
+        """The money of the results for one unit of the costing block's."""
+        return float(value(self.costing.convert(self.costing.base_currency, self.costing.result_currency)))
+
+    def use_capital_costs(self) -> None:
+        """Tie the costing block to those of the factors and prices of steel that the table `costs` has."""
+        for name in ALL_EQUIPMENT:
+            if f"costs.{name}" in self.spec:
+                self.spec.set(self.costing.component(name), f"costs.{name}")
+        self.spec.set(self.costing.ambient_pressure, "ambient.pressure")
+
+    def own_price(self, item: str) -> Term | None:
+        """The user's own price for `item`, if there is one."""
+        key = f"{item}_price"
+        return None if getattr(self.inputs.costs, key) is None else self.spec[f"costs.{key}"]
+
+    def add_item(
+        self, label: str, unit: Unit, method: Any = None, *, purchased: bool = False, **arguments: Any
+    ) -> None:
+        """Cost `unit` by `method` or its default one, as the row `label` of the capital table.
+
+        The cost from a method that is not Emberflow's is taken as installed, unless it is `purchased`.
+        """
+        self.costing.check_open(label)
+        unit.costing = block = UnitModelCostingBlock(
+            flowsheet_costing_block=self.costing, costing_method=method, costing_method_arguments=arguments
+        )
+        self._labels[block] = label
+        if purchased:
+            block.purchased = True
+        if block.component("capital_cost") is None and isinstance(getattr(block, "basis", None), str):
+            self._notes.append(f"{label}: it is {block.basis}.")
+
+    def _label(self, block: Block) -> str:
+        """As given to `add_item`, or else the unit's name in the plant."""
+        name = block.unit_model.name.removeprefix(f"{self.costing.parent_block().name}.")
+        return str(self._labels.get(block, name))
+
+    def demand(self, carrier: str) -> HourlyDemand:
+        """The demand for "power" or "heat": from the file, else the flat value, else the synthetic year."""
+        demand, source = self._demands[carrier] = self._demand(carrier)
+        self._notes.append(f"{carrier.capitalize()} demand is {source}.")
+        return demand
+
+    def _demand(self, carrier: str) -> tuple[HourlyDemand, str]:
+        given, spec = self.inputs.demand, self.spec
+        hourly = getattr(given.profile, carrier, None)
+        if hourly is not None:
+            return HourlyDemand(hourly, 1.0 * units.kW), f"from {given.profile.label}"
+        if getattr(given, carrier) is not None:
+            return HourlyDemand.flat(spec[f"demand.{carrier}"]), f"flat, at demand.{carrier}"
+        mean = spec["demand.homes"] * spec["demand.electricity_per_home"] / (HOURS_A_YEAR * units.h)
+        if carrier == "heat":
+            mean = mean / spec["demand.power_to_heat_ratio"]
+        source = "a synthetic profile scaled to demand.homes, not measured data"
+        return HourlyDemand.synthetic(carrier, mean), source
+
+    def hourly_demands(self) -> dict[str, tuple[np.ndarray, str]]:
+        """Each demand that the plant sells to, in kW by [day, hour], and where it comes from."""
+        return {
+            carrier: (demand.shape * value(units.convert(demand.scale, units.kW)), source)
+            for carrier, (demand, source) in self._demands.items()
+        }
+
+    def daily_cost(self, purchase: str) -> float:
+        """GBP spent on a purchase in a day of running."""
+        return self.price_level * float(value(self.costing.purchases[purchase] / self.costing.operating_days))
+
+    def project(self) -> Project:
+        """The investment at the current values, in the money of the results."""
+        project: Project = self.costing.project()
+        level, amounts = self.price_level, ("capital", "revenue", "operating_cost")
+        return replace(project, **{name: level * getattr(project, name) for name in amounts})
+
+    def project_with(self, revenue: float, purchases: float) -> Project:
+        """The same investment and maintenance, with another year's sales and purchases."""
+        project = self.project()
+        standing = project.operating_cost - self.price_level * value(sum(self.costing.purchases.values()))
+        return replace(project, revenue=revenue, operating_cost=standing + purchases)
+
+    def add_note(self, text: str) -> None:
+        self._notes.append(text)
+
+    def price(self, name: str, unit: str) -> Term:
+        """The input `prices.<name>`, else Brammer's (2001), each in the money of its own year."""
+        if getattr(self.inputs.prices, name) is None:
+            return source_price(read_data("module_costs")["prices"][name], unit)
+        return self.spec[f"prices.{name}"]
+
+    def buy_solid_fuel(self, dry: Term, wet: Term) -> None:
+        """Pay for a day's fuel by the dry tonne or the wet one. Brammer's plants default to his price."""
+        prices = self.inputs.prices
+        if prices.dry_wood is not None or (prices.wood is None and "finance.method" in self.spec):
+            self.costing.buy("wood", dry, self.price("dry_wood", "GBP/t"))
+        else:
+            self.costing.buy("wood", wet, self.fuel_price())
+
+    def fuel_price(self) -> Term:
+        """The price of wet solid fuel: `prices.wood`, else that of wood at the fuel's moisture."""
+        if self.inputs.prices.wood is not None:
+            return self.spec["prices.wood"]
+        self._prices_fuel_as_wood = True
+        return wood_price(self.spec["fuel.moisture"], self.costing.gbp_per_eur)
+
+    def _wood_price_warnings(self) -> list[str]:
+        fuel, data = self.inputs.fuel, read_data("costs")["wood"]
+        if fuel.name not in data["fuels"]:
+            return [f"The fuel ({fuel.name or 'your own analysis'}) is priced as wood. Set prices.wood."]
+        if self.spec["fuel.moisture"].value <= data["max_moisture"]:
+            return []
+        return [
+            f"fuel.moisture is above the {100 * data['max_moisture']:g} % that the wood price correlation "
+            "is assumed to cover, so its dry matter is priced as oven-dry wood. Set prices.wood."
+        ]
+
+    def estimate(self) -> None:
+        """Starting values and scaling factors from the current process values."""
+        self.costing.initialize()
+
+    def outputs(self) -> dict[str, Output]:
+        """The results that are smooth in the inputs."""
+        costing = self.costing
+        outputs = {
+            name: Output(costing.component(name), unit)
+            for name, unit in RESULT_UNITS.items()
+            if costing.component(name) is not None
+        }
+        outputs["annual_maintenance_cost"] = Output(costing.maintenance_cost, "GBP/year")
+        costs = [*costing.purchases.items(), *costing.flow_costs.items()]
+        if any(hasattr(block, "variable_operating_cost") for block in costing.costed_blocks()):
+            costs.append(("variable_operating", costing.variable_cost))
+        amounts = [(f"annual_{name}_cost", cost) for name, cost in costs]
+        amounts += [(f"annual_{name}_revenue", sale) for name, sale in costing.sales.items()]
+        for name, amount in amounts:
+            if name not in RESULT_UNITS:  # a total holds it already
+                # A purchase and a flow may share a name.
+                outputs[name] = Output(
+                    outputs[name].expression + amount if name in outputs else amount, "GBP/year"
+                )
+        return outputs
+
+    def derived(self) -> dict[str, tuple[float | None, str]]:
+        """The results that are found after the solve; None where one does not exist."""
+        project = self.costing.project()
+        return {"irr": (project.irr(), ""), "payback": (project.payback(), "year")}
+
+    def implicit_output(self, name: str) -> Output:
+        """Add "irr" or "payback" to the model, as a variable with its equation."""
+        start, unit = self.derived()[name]
+        lifetime = self.costing.config.lifetime
+        error, bounds, guess = (
+            (irr_error, (-0.6, 10), 0.0) if name == "irr" else (payback_error, (0, lifetime), lifetime)
+        )
+        block = Block()
+        self.costing.parent_block().add_component(name, block)
+        block.root = Var(
+            initialize=min(max(guess if start is None else start, bounds[0]), bounds[1]), bounds=bounds
+        )
+        block.equation = Constraint(expr=error(self.costing.project_model(), block.root) == 0)
+        return Output(block.root * pyomo_unit(unit), unit)
+
+    def tables(self) -> dict[str, Table]:
+        """Capital by item, largest first, and the cash flow."""
+        costs = [(self._label(block), value(cost)) for block, cost in self.costing.capital_by_item().items()]
+        total = sum(cost for _, cost in costs) or 1.0
+        capital: list[list[Any]] = [[label, self.price_level * cost, cost / total] for label, cost in costs]
+        capital.sort(key=lambda row: -row[1])
+        return {
+            "capital": Table("Installed capital", [("item", ""), ("cost", "GBP"), ("share", "")], capital),
+            "cash_flow": self.cash_flow_table(self.project()),
+        }
+
+    def cash_flow_table(self, project: Project) -> Table:
+        money = [(name, "GBP") for name in CashFlowYear._fields[1:]]
+        years = [list(year) for year in project.cash_flow()]
+        return Table("Cash flow, in each year's money", [("year", ""), *money], years)
+
+    def warnings(self) -> list[str]:
+        """Why any cost is doubtful."""
+        items = self.costing.warnings(self._labels)
+        return [*items, *(self._wood_price_warnings() if self._prices_fuel_as_wood else [])]
+
+    def notes(self) -> list[str]:
+        """The basis of the figures."""
+        notes = list(self._notes)
+        for block in self.costing.capital_by_item():
+            if is_ours(block):
+                notes += [f"{self._label(block)}: the price is {block.basis}."] * ("guess" in block.basis)
+            elif not hasattr(block, "purchased") and not hasattr(block, "cost_factor"):
+                notes.append(
+                    f"{self._label(block)}: its method's cost is taken as installed. "
+                    "If it is a purchase price, as SSLW's are, give add_item purchased=True."
+                )
+        return notes

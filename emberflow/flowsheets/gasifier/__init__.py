@@ -1,1 +1,0 @@
-"""A gasifier alone: at equilibrium, or the downdraft one."""

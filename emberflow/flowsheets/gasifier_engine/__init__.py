@@ -1,1 +1,0 @@
-"""Gasifier-engine plants with integrated drying."""

@@ -1,0 +1,1 @@
+"""The tables of inputs that sections and plants share. None loads Pyomo or IDAES."""

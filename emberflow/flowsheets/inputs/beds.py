@@ -1,0 +1,55 @@
+"""The inputs that every plant with a packed bed shares."""
+
+from emberflow.data.media import medium_names
+from emberflow.errors import InputError
+from emberflow.inputs import Section, choice, fraction, number, quantity
+
+
+class BedPacking(Section):
+    """A packed bed."""
+
+    void_fraction: float = fraction(0.4, "Share of the bed between the particles", ge=0.2, le=0.7)
+    particle_diameter: float = quantity(0.05, "m", "Diameter of a particle or capsule", ge=0.001, le=0.5)
+    capsule_wall: float = quantity(0, "m", "Steel wall of a capsule, which displaces medium", ge=0, le=0.02)
+    wall_loss: float = quantity(0.7, "W/m^2/K", "Loss coefficient of the vessel", ge=0, le=100)
+    film: str = choice("wakao", ("wakao", "beek"), "Correlation for the gas film")
+    particles: str = choice(
+        "lumped",
+        ("lumped", "isothermal", "resolved"),
+        "One temperature behind an inner resistance, one without it, or conduction through shells",
+    )
+    heat_transfer_coefficient: float | None = quantity(
+        None,
+        "W/m^2/K",
+        "Overall, gas to particle, in place of the correlations; to its surface if it is resolved",
+        ge=0.1,
+        le=1e4,
+    )
+
+    def check(self) -> None:
+        if 4 * self.capsule_wall > self.particle_diameter:
+            raise InputError(
+                f"A capsule_wall of {self.capsule_wall:g} m leaves little room in a particle_diameter of "
+                f"{self.particle_diameter:g} m. It may be at most a quarter of that."
+            )
+
+
+class BedStore(BedPacking):
+    """A heat store as a packed bed in an upright pressure vessel."""
+
+    medium: str | None = choice(
+        None, medium_names, "If not given, KNO3-NaNO2; in the hybrid plant LiNO3-NaNO3-KNO3 but for the last"
+    )
+    volume: float = quantity(30, "m^3", "Of the bed, voids included (assumed)", ge=0.05, le=1e6)
+    aspect_ratio: float = number(1.875, "Height over diameter", ge=0.1, le=20)
+    particle_diameter: float = quantity(0.04, "m", "Of a capsule or particle (assumed)", ge=0.001, le=0.5)
+    capsule_wall: float = quantity(0.0004, "m", "Steel wall of a salt capsule (assumed)", ge=0, le=0.02)
+    melting_temperature: float | None = quantity(
+        None, "K", "In place of the salt's own; its other data and its price are kept", ge=250, le=1000
+    )
+
+
+class RestingBed(BedStore):
+    """A heat store as a packed bed in an upright pressure vessel."""
+
+    idle_share_full: float = fraction(0.5, "Share of the idle hours that lies between charge and discharge")

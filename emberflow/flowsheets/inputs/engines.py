@@ -1,0 +1,145 @@
+"""Inputs of the sections that burn a gas, and of those that sell their heat and power."""
+
+from pathlib import Path
+
+from pydantic import PrivateAttr
+
+from emberflow.errors import InputError
+from emberflow.flowsheets.inputs.engine_curve import (
+    AXES,
+    LEAST_EFFICIENCY,
+    MOST_EFFICIENCY,
+    fit_efficiency,
+    read_efficiency_file,
+)
+from emberflow.flowsheets.inputs.gas_side import coefficient, temperature
+from emberflow.inputs import Section, choice, count, file_path, fraction, number, quantity
+from emberflow.inputs.fields import point_list
+from emberflow.inputs.points import point_pairs
+from emberflow.inputs.spline import Spline
+
+
+class DualFuelEngine(Section):
+    """Dual-fuel engine."""
+
+    power: float = quantity(300, "kW", "Electric output", ge=1, le=1e6)
+    syngas_fraction: float = fraction(0.8, "Syngas share of the fuels' LHV", ge=0.01)
+    efficiency: float = fraction(
+        0.2, "Electric output over the fuels' LHV", ge=LEAST_EFFICIENCY, le=MOST_EFFICIENCY
+    )
+    efficiency_points: str | None = point_list(
+        AXES, "Measured points; if given, a smooth fit replaces the efficiency"
+    )
+    efficiency_file: Path | None = file_path(
+        "The same as a table, with columns syngas fraction and efficiency"
+    )
+    excess_air_ratio: float = number(
+        1.74, "Air over stoichiometric (a fit to the published flow)", ge=1, le=5
+    )
+    jacket_fraction: float = fraction(0.3, "Jacket heat over the fuels' LHV", ge=0.01, le=0.6)
+    exhaust_temperature: float = quantity(734.15, "K", "Exhaust temperature", ge=400, le=1200)
+    coolant_inlet_temperature: float = quantity(333.15, "K", "Jacket water into it", ge=300, le=383)
+    coolant_outlet_temperature: float = quantity(363.15, "K", "Jacket water out of it", ge=320, le=393)
+
+    _curve: Spline | None = PrivateAttr(default=None)
+
+    @property
+    def curve(self) -> Spline | None:
+        """Efficiency against syngas fraction, if it was measured."""
+        return self._curve
+
+    @property
+    def efficiency_key(self) -> str:
+        """The input that sets the efficiency."""
+        if self.efficiency_file:
+            return "engine.efficiency_file"
+        return "engine.efficiency_points" if self.efficiency_points else "engine.efficiency"
+
+    def check(self) -> None:
+        if self.efficiency_points and self.efficiency_file:
+            raise InputError(
+                'engine.efficiency_points and engine.efficiency_file are both given. Set one to "none".'
+            )
+        try:
+            if self.efficiency_file:
+                self._curve = fit_efficiency(read_efficiency_file(self.efficiency_file), self.syngas_fraction)
+            elif self.efficiency_points:
+                self._curve = fit_efficiency(point_pairs(self.efficiency_points), self.syngas_fraction)
+        except InputError as error:
+            raise InputError(f"{self.efficiency_key}: {error}") from None
+
+
+class GasEngine(Section):
+    """Lean-burn spark-ignition engines."""
+
+    count: int = count(3, "Number of equal engines", ge=1, le=50)
+    excess_air_ratio: float = number(1.7, "Oxygen supplied over that which burns the gas", ge=1.3, le=2.2)
+    generator_efficiency: float = fraction(0.97, "Electric over shaft power", ge=0.8)
+    coolant_inlet_temperature: float = quantity(333.15, "K", "Coolant into the engines", ge=303.15, le=383.15)
+    coolant_outlet_temperature: float = quantity(363.15, "K", "Coolant out of them", ge=323.15, le=393.15)
+
+
+class Combustor(Section):
+    """The combustor of a gas turbine, which draws the air that holds its temperature."""
+
+    temperature: float = temperature("Of the burnt gas", 1373.15)
+    efficiency: float = fraction(0.97, "Share of the gas's LHV not lost as heat", ge=0.5)
+    pressure_drop: float = quantity(0.02, "bar", "Pressure drop of the gas", ge=0, le=10)
+
+
+class Firing(Section):
+    """Solid fuel burnt in the turbine's exhaust."""
+
+    fuel_ratio: float = number(0.0, "Fuel burnt here over fuel gasified, by mass", ge=0, le=3)
+    efficiency: float = fraction(0.97, "Share of the fuel's LHV not lost as heat", ge=0.5)
+    pressure_drop: float = quantity(0.07, "bar", "Pressure drop of the gas", ge=0, le=0.5)
+
+
+class HeatSupply(Section):
+    """Heat sold from an engine's jacket, through a tank."""
+
+    recovery: float = fraction(0.7, "Share of the jacket heat that reaches the district water", ge=0.01)
+    supply_temperature: float = quantity(328.15, "K", "District water supplied", ge=290, le=373)
+    return_temperature: float = quantity(308.15, "K", "District water returned", ge=278, le=363)
+    heat_transfer_coefficient: float = coefficient()
+
+
+class DistrictHeating(Section):
+    """Heat sold as hot water, from the coolant, the product gas and the exhaust."""
+
+    return_temperature: float = quantity(323.15, "K", "District water returned", ge=278.15, le=363.15)
+    preheat_temperature: float = quantity(
+        358.15, "K", "Water out of the coolant heater", ge=303.15, le=388.15
+    )
+    supply_temperature: float = quantity(373.15, "K", "District water supplied", ge=313.15, le=393.15)
+    gas_outlet_temperature: float = quantity(
+        393.15, "K", "Gas is cooled no further than this", ge=343.15, le=573.15
+    )
+    coolant_coefficient: float = quantity(938, "W/m^2/K", "Overall, in the coolant heater", ge=50, le=1e4)
+    gas_coefficient: float = quantity(50, "W/m^2/K", "Overall, in the gas and exhaust heaters", ge=5, le=500)
+
+
+class GridConnection(Section):
+    """Grid connection."""
+
+    parasitic_fraction: float = fraction(
+        0.05, "Other loads, after the dryer's and the oxygen plant's", le=0.5
+    )
+
+
+class Generators(Section):
+    """The plant as a whole."""
+
+    net_power: float | None = quantity(30_000, "kW", "Net electric power; assumed", ge=100, le=1e6)
+    generator_efficiency: float = fraction(1.0, "Of the generators; the source has no loss", ge=0.5)
+    auxiliary_fraction: float = fraction(
+        0.0, "Share of generated power for fuel handling and cooling; the source has none", le=0.3
+    )
+
+
+class Electricity(Section):
+    """The power that the plant buys and sells."""
+
+    sold_to: str = choice(
+        "grid", ("grid", "homes"), "All at prices.electricity, or what [demand] takes and the rest as export"
+    )

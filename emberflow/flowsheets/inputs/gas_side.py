@@ -1,0 +1,146 @@
+"""Inputs of the sections that move, heat, cool and store a gas. Defaults are from Diyoke et al. (2018)."""
+
+from typing import Any
+
+from emberflow.data.media import salt_names
+from emberflow.errors import InputError
+from emberflow.inputs import Section, choice, count, fraction, number, quantity
+
+MOST_STAGES = 8
+_BASES = ("isentropic", "polytropic")
+
+
+def temperature(doc: str, default: float | None = None) -> Any:
+    return quantity(default, "K", doc, ge=80, le=2500)
+
+
+def pressure(doc: str, default: float | None = None) -> Any:
+    return quantity(default, "bar", doc, ge=0.005, le=1000)
+
+
+def effectiveness(default: float | None, doc: str) -> Any:
+    return fraction(default, doc, ge=0.05, le=0.99)
+
+
+def coefficient(default: float = 120) -> Any:
+    return quantity(default, "W/m^2/K", "Overall heat transfer coefficient", ge=1, le=1e4)
+
+
+def pressure_loss(default: float | None, doc: str = "Pressure loss over inlet pressure") -> Any:
+    return fraction(default, doc, le=0.2)
+
+
+class Intake(Section):
+    """Air from the surroundings."""
+
+    mass_flow: float | None = quantity(None, "kg/s", "Of dry air; if not given, what is drawn", gt=0, le=1e5)
+    temperature: float | None = temperature("As delivered; if not given, ambient")
+    pressure: float | None = pressure("As delivered; if not given, ambient")
+    relative_humidity: float | None = fraction(None, "If not given, ambient")
+    oxygen_fraction: float | None = fraction(None, "Mole fraction of O2, dry; if not given, air's", ge=0.21)
+
+
+class Machine(Section):
+    """Stages of equal pressure ratio on one shaft."""
+
+    stages: int = count(1, "Stages of equal pressure ratio", ge=1, le=MOST_STAGES)
+    efficiency: float = fraction(0.85, "Efficiency of each stage", ge=0.5)
+    efficiency_basis: str = choice("isentropic", _BASES, "Definition of that efficiency")
+    pressure_ratio: float | None = number(None, "Of all the stages, high over low", ge=1, le=1000)
+    outlet_pressure: float | None = pressure("After the last stage")
+    power: float | None = quantity(None, "kW", "Electric power, which then sets the flow", gt=0, le=1e7)
+
+
+class Compression(Machine):
+    """Compressor stages of equal pressure ratio, with their motor."""
+
+    motor_efficiency: float = fraction(0.99, "Efficiency of the motor", ge=0.5)
+
+
+class Expansion(Machine):
+    """Expander stages of equal pressure ratio, with their generator."""
+
+    efficiency: float = fraction(0.88, "Efficiency of each stage", ge=0.5)
+    generator_efficiency: float = fraction(0.97, "Efficiency of the generator", ge=0.5)
+
+
+class Throttling(Section):
+    """A valve."""
+
+    outlet_pressure: float | None = pressure("If not given, that of the empty air store that feeds it")
+
+
+class Exchanger(Section):
+    """A counter-current exchanger. Give its effectiveness, its area or one outlet's temperature."""
+
+    effectiveness: float | None = effectiveness(None, "Duty over the largest possible")
+    area: float | None = quantity(None, "m^2", "Heat-transfer area", gt=0, le=1e8)
+    heat_transfer_coefficient: float = coefficient()
+    min_stack_temperature: float | None = temperature("A hot outlet below this is warned of")
+
+
+class AirHeater(Section):
+    """An exchanger that draws as much cold air as it can heat."""
+
+    effectiveness: float = effectiveness(0.9, "Duty over the largest possible")
+    heat_transfer_coefficient: float = coefficient()
+    air_temperature: float = temperature("Of the heated air, if the hot stream can get it so hot", 393.15)
+    min_hot_temperature: float | None = temperature("The hot stream is cooled no further than this")
+
+
+class Cooler(Section):
+    """A cooler that gives its heat to the surroundings."""
+
+    approach: float = quantity(5, "K", "Outlet above ambient (assumed)", ge=0, le=500, difference=True)
+    heat_transfer_coefficient: float = coefficient()
+
+
+class Heater(Section):
+    """Electric heater."""
+
+    outlet_temperature: float | None = temperature("Of the heated gas")
+    efficiency: float = fraction(1.0, "Heat to the air over electric power (assumed)", ge=0.5)
+    pressure_loss_fraction: float = pressure_loss(0.01)
+
+
+class Recuperator(Section):
+    """Preheats the incoming air with the exhaust, and is bypassed while that is the colder."""
+
+    effectiveness: float = effectiveness(0.8, "Effectiveness (assumed)")
+    pressure_loss_fraction: float = pressure_loss(0.0, "Of each side, over its inlet pressure (assumed)")
+    heat_transfer_coefficient: float = quantity(50, "W/m^2/K", "Overall (a guess)", ge=1, le=2000)
+
+
+class Splitter(Section):
+    """A stream divided among several outlets."""
+
+    share: float | None = fraction(None, "Of outlet_1; the others share the rest, or all, equally")
+
+
+class AirStore(Section):
+    """Compressed-air store."""
+
+    min_pressure: float = quantity(40, "bar", "Pressure when empty, and at the first expander", ge=2, le=300)
+    max_pressure: float = quantity(70, "bar", "Pressure when full, and at the last compressor", ge=3, le=300)
+
+    def check(self) -> None:
+        if self.min_pressure >= self.max_pressure:
+            raise InputError(
+                f"air_store.min_pressure ({self.min_pressure:g} bar) must be below air_store.max_pressure "
+                f"({self.max_pressure:g} bar), or the store can deliver no air."
+            )
+
+
+class HeatStore(Section):
+    """A lumped PCM store."""
+
+    medium: str | None = choice(
+        None, salt_names, "Salt; if not given, KNO3-NaNO2, or LiNO3-NaNO3 in the hybrid plant's last"
+    )
+    effectiveness: float = fraction(
+        0.8, "Cooling of the charge air over the gap between the two inlets (assumed)", ge=0.05, le=0.99
+    )
+    cold_temperature: float | None = quantity(
+        None, "K", "Charge air outlet; if given, it replaces the effectiveness", ge=230, le=700
+    )
+    return_fraction: float = fraction(0.7, "Heat returned over heat stored", ge=0.05)

@@ -1,0 +1,101 @@
+"""Inputs of the gasifiers, in any plant."""
+
+from emberflow.errors import InputError
+from emberflow.inputs import Section, choice, flag, fraction, number, quantity
+from emberflow.inputs.common_sections import Fuel
+
+
+class Firing(Section):
+    """What sets the temperature of any gasifier."""
+
+    equivalence_ratio: float = number(0.3, "Oxygen supplied over that which burns the fuel", ge=0.01, le=0.95)
+    heat_loss: float = fraction(0.0, "Heat loss, as a share of the dry fuel's LHV", le=0.5)
+
+
+class Equilibrium(Firing):
+    """Gibbs gasifier."""
+
+    temperature: float | None = quantity(
+        None, "K", "Gas temperature; if given, the heat loss is a result", ge=500, le=2500
+    )
+    temperature_approach: float = quantity(
+        0, "K", "Gas temperature less that of its equilibrium", ge=-300, le=300, difference=True
+    )
+    unconverted_carbon: float = fraction(
+        0.0, "Share of the fuel's carbon that leaves as char regardless", le=0.5
+    )
+
+
+class OptionalGraphite(Equilibrium):
+    """Gibbs gasifier."""
+
+    graphite: bool = flag(True, "Let solid carbon form where it is stable; false keeps all carbon in the gas")
+
+
+class Kinetics(Firing):
+    """Downdraft gasifier. The defaults are from Diyoke (2018)."""
+
+    reactivity: float = number(500, "Downdraft: factor on the reduction bed's rates", ge=1, le=1e5)
+    tar_yield: float = fraction(0.045, "Downdraft: mass of tar over that of dry fuel", le=0.2)
+    bed_volume: float | None = quantity(
+        None,
+        "m^3",
+        "Downdraft: reduction bed; if not given, 0.0083 m^3 for each kg/h of dry fuel",
+        ge=1e-5,
+        le=1e5,
+    )
+
+
+class StatedGas(Section):
+    """The gas of gasifier.model = "specified", in dry mole fractions. The rest is nitrogen and argon."""
+
+    H2: float = fraction(0.173, "Hydrogen", le=0.7)
+    CO: float = fraction(0.228, "Carbon monoxide", ge=0.01, le=0.7)
+    CH4: float = fraction(0.011, "Methane", le=0.3)
+    CO2: float = fraction(0.09, "Carbon dioxide, which is checked against the balances", le=0.6)
+    cold_gas_efficiency: float = fraction(0.7, "LHV of the gas over that of the dry fuel (a fit)", ge=0.2)
+    temperature: float = quantity(973.15, "K", "Gas temperature", ge=500, le=2000)
+
+    def check(self) -> None:
+        if (total := self.H2 + self.CO + self.CH4 + self.CO2) >= 1:
+            raise InputError(
+                f"gasifier.specified.H2, .CO, .CH4 and .CO2 add up to {total:.4g}. "
+                "They must add up to less than 1, to leave room for the air's nitrogen."
+            )
+
+
+class AnyModel(Kinetics, Equilibrium):
+    """Air-blown gasifier."""
+
+    model: str = choice(
+        "gibbs",
+        ("gibbs", "downdraft", "specified"),
+        "Chemical equilibrium, three zones with kinetics, or a stated gas",
+    )
+    specified: StatedGas = StatedGas()
+
+
+class Gasification(AnyModel, OptionalGraphite):
+    """A gasifier that draws its oxidant, by any of three models."""
+
+    pressure_drop: float | None = quantity(None, "bar", "Pressure drop of the gas", ge=0, le=0.5)
+    steam_ratio: float | None = number(None, "Mass of steam over that of dry fuel", ge=0, le=5)
+    steam_temperature: float = quantity(573.15, "K", "Of the steam", ge=373.15, le=1500)
+    steam_pressure: float = quantity(1.01325, "bar", "Of the steam", ge=0.5, le=100)
+    outside_heat: bool = flag(True, "Whether a set temperature may take heat from outside, with a warning")
+
+
+class BoundaryGasification(Section):
+    """Equilibrium gasifier, given the least oxidant that leaves no solid carbon."""
+
+    loss_share: float = fraction(0.05, "Heat loss over fuel HHV and oxidant sensible heat", le=0.3)
+    temperature_approach: float = quantity(
+        50, "K", "Gas temperature less that of its equilibrium", ge=-100, le=200, difference=True
+    )
+    least_temperature: float = quantity(873.15, "K", "More oxidant keeps the gas this hot", ge=750, le=1500)
+
+
+class FuelFeed(Fuel):
+    """Solid fuel: a name from the library, or an ultimate analysis in its place."""
+
+    feed_rate: float = quantity(0.1, "kg/s", "Dry fuel to the gasifier", ge=1e-5, le=1e3)

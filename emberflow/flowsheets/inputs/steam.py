@@ -1,0 +1,56 @@
+"""Inputs of the steam cycle. The defaults are from Desta (2011), Table 4.3, unless marked as assumed."""
+
+from itertools import pairwise
+
+from emberflow.errors import InputError
+from emberflow.inputs import Section, fraction, quantity
+
+
+def gas_drop(default: float) -> float:
+    drop: float = quantity(default, "bar", "Pressure drop of the gas", ge=0, le=0.5)
+    return drop
+
+
+class Cooler(Section):
+    """Syngas cooler, which raises low-pressure steam."""
+
+    outlet_temperature: float = quantity(
+        400, "K", "Of the gas; it leaves hotter if its dew point or the approach demands", ge=300, le=900
+    )
+    steam_temperature: float = quantity(573.15, "K", "Of the steam; assumed", ge=373.15, le=1073.15)
+    approach: float = quantity(10, "K", "Least gas to water difference", ge=1, le=150, difference=True)
+    efficiency: float = fraction(0.98, "Share of the gas's heat that reaches the water; assumed", ge=0.5)
+    pressure_drop: float = gas_drop(0.03)
+
+
+class Hrsg(Section):
+    """Heat-recovery steam generator."""
+
+    approach: float = quantity(10, "K", "Least gas to water difference", ge=1, le=150, difference=True)
+    least_stack_temperature: float = quantity(
+        373.15, "K", "Coolest that the gas may leave; assumed", ge=300, le=700
+    )
+    efficiency: float = fraction(0.98, "Share of the gas's heat that reaches the water", ge=0.5)
+    pressure_drop: float = gas_drop(0.03)
+
+
+class Steam(Section):
+    """Reheat steam cycle. The syngas cooler's steam joins it at the deaerator's pressure."""
+
+    pressure: float = quantity(80, "bar", "Of the main steam", ge=5, le=165)
+    temperature: float = quantity(773.15, "K", "Of the main steam", ge=430, le=1073.15)
+    reheat_pressure: float = quantity(20, "bar", "Assumed", ge=1.5, le=100)
+    reheat_temperature: float = quantity(773.15, "K", "Assumed", ge=400, le=1073.15)
+    deaerator_pressure: float = quantity(8, "bar", "Of the bleed and the cooler's steam", ge=1.05, le=40)
+    condenser_pressure: float = quantity(0.1, "bar", "Of the exhaust", ge=0.01, le=5)
+    turbine_efficiency: float = fraction(0.85, "Isentropic, of each section", ge=0.4)
+    pump_efficiency: float = fraction(0.80, "Isentropic", ge=0.3)
+
+    def check(self) -> None:
+        names = ("pressure", "reheat_pressure", "deaerator_pressure", "condenser_pressure")
+        for higher, lower in pairwise(names):
+            if getattr(self, lower) >= getattr(self, higher):
+                raise InputError(
+                    f"steam.{lower} is {getattr(self, lower):g} bar. It must be below steam.{higher}, "
+                    f"which is {getattr(self, higher):g} bar."
+                )

@@ -1,1 +1,0 @@
-"""Electricity stored as heat in a packed bed, and returned by an air turbine."""

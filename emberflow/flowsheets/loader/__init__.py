@@ -1,0 +1,1 @@
+"""Plants that a case file wires: reading, checking and printing them."""

@@ -1,0 +1,1 @@
+"""What `dispatch` operates, read from a solved storage plant."""

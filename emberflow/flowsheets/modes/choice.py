@@ -1,0 +1,70 @@
+"""The reduced model that suits a storage plant. Any that has no finer one runs as its design day, scaled."""
+
+from emberflow.errors import InputError
+from emberflow.flowsheets.assembly.assembly import Assembly
+from emberflow.flowsheets.modes import hot_bed, hybrid
+from emberflow.flowsheets.reduced import CaseMarket, DesignDay, Machine, Mode, ReducedModel, Store
+from emberflow.flowsheets.sections.electricity import Electricity
+from emberflow.flowsheets.sections.hot_bed import HotBed
+from emberflow.solver.evaluation import evaluate
+
+_SCALED = (
+    "The plant runs as in its design day, at any load and with no standing loss. Its stores fill and empty "
+    "together, and are counted as the electricity that they would give."
+)
+
+
+def reduced_model(plant: Assembly, solver: str) -> ReducedModel:
+    trade = next((x for x in plant.sections.values() if isinstance(x, Electricity)), None)
+    if trade is None or trade.buying is None or trade.selling is None:
+        raise InputError(
+            "This plant has nothing to dispatch: it must charge, and discharge through a generator."
+        )
+    economics, prices = plant.economics, plant.inputs.prices
+    tariff = evaluate(economics.price("electricity", "GBP/kWh"))
+    export = prices.export if trade["sold_to"] == "homes" else tariff
+    if plant.bill.heat and prices.heat is None:
+        raise InputError("prices.heat is not set, but dispatch sells heat at one price. Give it.")
+    market = CaseMarket(prices.wind, export, tariff, prices.heat or 0.0, economics.hourly_demands())
+    for section in plant.sections.values():
+        if isinstance(section, HotBed):
+            return hot_bed.reduced_model(section, market, solver)
+    return (
+        hybrid.reduced_model(plant, market, solver) if hybrid.fits(plant) else _scaled(plant, trade, market)
+    )
+
+
+def _scaled(plant: Assembly, trade: Electricity, market: CaseMarket) -> ReducedModel:
+    times, rules = plant.inputs.operation, plant.inputs.dispatch
+    taken, given = evaluate(trade.taken) / 1e3, evaluate(trade.given) / 1e3
+    charged, discharged = taken * times.charge_time, given * times.discharge_time
+    idle = 24 - times.charge_time - times.discharge_time
+    day = DesignDay(
+        times.charge_time, idle / 2, times.discharge_time, times.discharge_start, charged, discharged
+    )
+
+    def fuel_cost(point: str, hours: float) -> float:
+        bought = [name for name, at in plant.bill.paid_in.items() if at.name == point and name != "wind"]
+        return float(sum(map(plant.economics.daily_cost, bought)) / hours)
+
+    heat = sum(evaluate(duty) for duty, _ in plant.bill.heat) / 1e3
+    tank = [Store("hot_water", "kWh", heat * day.discharge_time, spills=True)] if heat else []
+    filling, emptying = (
+        {"energy": discharged / day.charge_time},
+        {"energy": -given} | {x.name: heat for x in tank},
+    )
+    return ReducedModel(
+        machines=[
+            Machine("charger", True, rules.min_compressor_load),
+            Machine("generator", False, rules.min_expander_load),
+        ],
+        modes=[
+            Mode("Charge", "charger", -taken, filling, fuel_cost("charge", day.charge_time)),
+            Mode("Discharge", "generator", given, emptying, fuel_cost("discharge", day.discharge_time)),
+        ],
+        stores=[Store("energy", "kWh", discharged), *tank],
+        day=day,
+        market=market,
+        heat_store="hot_water" if tank else "",
+        notes=[_SCALED],
+    )

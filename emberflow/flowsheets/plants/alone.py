@@ -1,0 +1,41 @@
+"""A gasifier, or a packed bed, alone."""
+
+from emberflow.flowsheets.inputs.bed_rig import BedStoreInputs
+from emberflow.flowsheets.plants.gasifier_inputs import DowndraftPlantInputs, GasifierPlantInputs
+from emberflow.flowsheets.wiring.blueprint import Blueprint
+
+_BASIS = (
+    "Heat loss and cold gas efficiency are shares of the dry fuel's lower heating value. "
+    "Gas volumes are at 0 C and 1 atm. Oxidant and steam arrive compressed and heated for free."
+)
+_EQUILIBRIUM = "Equilibrium has no tar, and gives more hydrogen and less methane than real gasifiers do."
+
+
+def gasifier(inputs: GasifierPlantInputs | DowndraftPlantInputs) -> Blueprint:
+    is_downdraft = isinstance(inputs, DowndraftPlantInputs)
+    plant = Blueprint(costed=False, losses={}, notes=[_BASIS] if is_downdraft else [_EQUILIBRIUM, _BASIS])
+    plant.add(
+        *("blast", "intake"),
+        fluid="humid_air",
+        temperature="= gasifier.oxidant_temperature",
+        pressure="= gasifier.pressure",
+        oxygen_fraction="= gasifier.oxygen_fraction",
+    )
+    model = "downdraft" if is_downdraft else "gibbs"
+    plant.add("gasifier", "gasification", model=model, steam_pressure="= gasifier.pressure")
+    plant.join("fuel", None, "gasifier.fuel", dry_flow="= fuel.feed_rate")
+    plant.join("oxidant", "blast", "gasifier.oxidant")
+    plant.join("gas", "gasifier.gas")
+    plant.join("char", "gasifier.char")
+    plant.headline = ("gas_temperature", "cold_gas_efficiency", "carbon_conversion", "dry_gas_heating_value")
+    return plant
+
+
+def bed(_: BedStoreInputs) -> Blueprint:
+    plant = Blueprint(costed=False, losses={})
+    plant.add("bed", "bed-rig")
+    plant.headline = (
+        *("stored_energy", "charge_outlet_temperature", "melt_fraction"),
+        *("charge_efficiency", "cycle_efficiency", "cycle_exergy_efficiency"),
+    )
+    return plant

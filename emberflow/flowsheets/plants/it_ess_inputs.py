@@ -1,0 +1,68 @@
+"""Inputs of the IT-ESS plant. Defaults are from Lecchi (2024) unless they say otherwise."""
+
+from emberflow.flowsheets.inputs import gas_side
+from emberflow.flowsheets.inputs.dispatch import ItEssDispatch, Series
+from emberflow.flowsheets.inputs.economics import ALL_EQUIPMENT, Costs, Finance, Prices
+from emberflow.flowsheets.inputs.hot_bed import HotBedTables
+from emberflow.inputs import Section, choice, flag, fraction, number
+
+
+class Machine(Section):
+    """A turbomachine, at its design point throughout."""
+
+    efficiency: float = fraction(0.85, "Efficiency", ge=0.5, le=0.99)
+    efficiency_basis: str = choice("polytropic", ("polytropic", "isentropic"), "Definition of it")
+    mechanical_efficiency: float = fraction(0.95, "Of bearings and drive, motor or generator too", ge=0.5)
+
+
+class Fan(Machine):
+    """Charging fan. It makes up the pressure losses as they are at the end of the charge."""
+
+    spare_pressure: float = fraction(
+        0.0095, "Left for filters and stack, over ambient; the default gives 1.03 bar", ge=0.0005, le=0.2
+    )
+
+
+class Compressor(Machine):
+    """Compressor, on the turbine's shaft."""
+
+    pressure_ratio: float = number(10, "Pressure ratio", ge=1.2, le=60)
+
+
+class Heater(gas_side.Heater):
+    SHOWN = ("efficiency", "pressure_loss_fraction")
+
+
+class Recuperator(gas_side.Recuperator):
+    fitted: bool = flag(False, "Whether there is one")
+
+
+class ItEssPrices(Prices):
+    SHOWN = ("electricity", "wind")
+
+
+class ItEssCosts(Costs):
+    SHOWN = (
+        *ALL_EQUIPMENT,
+        "lining_price",
+        "medium_price",
+        "heater_price",
+        "compressor_price",
+        "turbine_price",
+    )
+
+
+class ItEssInputs(HotBedTables):
+    """Electricity stored as heat in a packed bed, and returned by an air turbine."""
+
+    fan: Fan = Fan()
+    heater: Heater = Heater()
+    compressor: Compressor = Compressor()
+    turbine: Machine = Machine()
+    charge_recuperator: Recuperator = Recuperator()
+    discharge_recuperator: Recuperator = Recuperator()
+    prices: Prices = ItEssPrices()
+    finance: Finance = Finance()
+    costs: Costs = ItEssCosts()
+    series: Series = Series()
+    dispatch: ItEssDispatch = ItEssDispatch()

@@ -1,0 +1,81 @@
+"""Sections that heat or cool one stream, between the ports inlet and outlet."""
+
+from pyomo.environ import Expression
+
+from emberflow.flowsheets.assembly.section import PlantSection
+from emberflow.flowsheets.core.economics import PlantEconomics
+from emberflow.flowsheets.outputs import Output
+from emberflow.flowsheets.sections.heat_exchange import Recuperation, exchanger_table
+from emberflow.flowsheets.tables import Table
+from emberflow.solver.evaluation import evaluate
+from emberflow.unit_models import ElectricHeater, TrimCooler, state_of
+
+_IDLE_COOLING = 0.01  # K
+
+
+class Cooler(PlantSection):
+    """Cools a stream to `approach` above ambient. A colder stream passes unchanged.
+
+    [sections]
+    cooler = { kind = "cooler", approach = "10 K" }
+    [streams]
+    hot = { to = "cooler", mass_flow = "1 kg/s", temperature = "400 K" }
+    cooled = "cooler ->"
+    """
+
+    ORDER = 2
+
+    def build(self) -> None:
+        cooler = self.place(TrimCooler(property_package=self.fluid()))
+        self.spec.set(cooler.coolant_temperature, "ambient.temperature")
+        self.follow(cooler, "approach", "heat_transfer_coefficient")
+
+    @property
+    def _is_paid_for(self) -> bool:
+        return self.plant.economics is not None and self.inputs.costs.include_trim_coolers
+
+    def cost(self, economics: PlantEconomics) -> None:
+        if self._is_paid_for:
+            self.add_item(published=self.inputs.costs.exchangers == "published")
+        else:
+            economics.add_note("The trim coolers are not paid for.")
+
+    def tables(self) -> dict[str, Table]:
+        cooler, tables = self.unit, exchanger_table({})
+        area = evaluate(cooler.area) if cooler.approach[0].value else None  # an ideal cooler has none
+        tables["exchangers"].rows.append([self.label, evaluate(cooler.heat_loss[0]) / 1e3, area, None])
+        return tables
+
+    def doubts(self) -> list[str]:
+        is_idle = self._is_paid_for and self.design is None and evaluate(self.unit.cooling[0]) < _IDLE_COOLING
+        return [f"{self.label} has no duty at this design point, but is paid for."] if is_idle else []
+
+
+class Heater(PlantSection):
+    """An electric heater. Give `outlet_temperature`.
+
+    [sections]
+    heater = { kind = "electric-heater", outlet_temperature = "900 K" }
+    [streams]
+    cold = { to = "heater", mass_flow = "1 kg/s" }
+    hot = "heater ->"
+    """
+
+    def build(self) -> None:
+        remedy = {"": "Raise {outlet_temperature}.", "outlet_temperature": "Lower {outlet_temperature}."}
+        heater = self.place(ElectricHeater(property_package=self.fluid()), remedy)
+        self.follow(heater, "efficiency", "pressure_loss_fraction")
+        self.offer(heater.outlet.temperature, "outlet_temperature")
+
+    def tie(self) -> None:
+        """Its rating has no help from a recuperator, as in the first charge of a cold bed."""
+        heater, before = self.unit, self.neighbour(self.unit.inlet)
+        cold = state_of(before.unit.cold_side_inlet if isinstance(before, Recuperation) else heater.inlet)
+        duty = cold.enthalpy_flow_at(heater.outlet.temperature[0]) - cold.enthalpy_flow
+        self.rating = self.add(f"{self.stem}_rating", Expression(expr=duty / heater.efficiency))
+
+    def cost(self, economics: PlantEconomics) -> None:
+        self.add_item(rating=self.rating, price=economics.own_price("heater"))
+
+    def results(self) -> dict[str, Output]:
+        return {f"{self.stem}_rating": Output(self.rating, "kW")}

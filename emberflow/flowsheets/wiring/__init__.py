@@ -1,0 +1,1 @@
+"""A plant as plain data: points, sections and streams. None of it loads Pyomo or IDAES."""
