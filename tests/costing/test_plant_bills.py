@@ -19,7 +19,7 @@ def estimated(name, overrides=None):
     case = emberflow.load_case(name, overrides)
     plant = case.plant.build(case.inputs)
     plant.estimate()
-    found = {name: evaluate(output.in_unit()) for name, output in plant.economics.outputs().items()}
+    found = {name: evaluate(output.in_unit()) for name, output in plant.outputs().items()}
     return plant.fs, found, {row[0]: row[1] for row in plant.economics.tables()["capital"].rows}
 
 
