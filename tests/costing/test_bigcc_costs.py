@@ -301,7 +301,7 @@ def test_the_accuracy_limits_are_the_results_at_that_capital(multiplier, coe, np
 )
 def test_costs_and_their_derivatives_stay_finite(plant, sizes):
     economics = plant(**sizes)
-    fs = economics.fs
+    fs = economics.costing.parent_block()
     for item in fs.costing._registered_unit_costing:
         assert 0 < value(item.capital_cost) < 1e10
         variables = [fs.size, fs.firing, fs.ratio, fs.hot, fs.condensing]
