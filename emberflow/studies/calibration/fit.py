@@ -69,8 +69,11 @@ def fit_runs(runs: Sequence[Run], solver: str) -> Fit:
     ]
     shared = _share_parameters(model, plants)
     model.misfit = Objective(expr=sum(residual**2 for residual in residuals) / len(residuals))
+    start, misfit_at_start = model.parameter.extract_values(), evaluate(model.misfit)
     outcome = solve(model, solver, options={"max_iter": _DIRECT_ITERATIONS})
-    if not outcome.converged:
+    # IPOPT can leap to a local optimum that fits worse than its start.
+    if not outcome.converged or evaluate(model.misfit) > misfit_at_start:
+        model.parameter.set_values(start)
         _start_near_the_fit(model, plants, shared, residuals)
         outcome = _solve(model, solver)
     for plant, run in zip(plants, runs, strict=True):
