@@ -113,7 +113,7 @@ class StartUp:
                 if not self._has_value(port) and self._has_value(step.inlets[0]):
                     self._start_recycle(step.inlets[0], port)
             action = (step.sketch or partial(_pass_on, step)) if is_sketch else step.estimate
-            demands = self._act(action, ready)
+            demands = self._act(action, ready, step.outlets)
             self._seen[key] = self._reading(step, ready)
             self._known.update(step.outlets)
             demands += [self._pursue(aim) for aim in self._aims if any(aim.port is x for x in step.outlets)]
@@ -156,7 +156,9 @@ class StartUp:
             )
         )
 
-    def _act(self, action: Callable[[], object], inlets: Sequence[Port]) -> list[float]:
+    def _act(
+        self, action: Callable[[], object], inlets: Sequence[Port], outlets: Sequence[Port]
+    ) -> list[float]:
         """Run an estimate. It may change the flows and pressures that are free upstream, and those follow."""
         fed = [port for port in inlets if port in self._network.feeders]
         given = [x for port in fed if not self._can_supply(port) for x in flows_at(port) if not x.fixed]
@@ -171,7 +173,7 @@ class StartUp:
         demands = []
         for port, (flow, pressure) in zip(fed, before, strict=True):
             source = self._network.feeders[port]
-            demands.append(self._demand_flow(source, _total(flows_at(port)) / flow if flow else 1.0))
+            demands.append(self._demand_flow(source, _total(flows_at(port)) / flow if flow else 1.0, outlets))
             demands.append(self._demand_pressure(source, _total(_pressures_at(port)) / (pressure or 1)))
         return demands
 
@@ -196,10 +198,11 @@ class StartUp:
             inlet = step.inlets[0]
         return any(not flow.fixed for flow in flows_at(inlet))
 
-    def _demand_flow(self, outlet: Port, factor: float) -> float:
+    def _demand_flow(self, outlet: Port, factor: float, met: Sequence[Port] = ()) -> float:
+        """Round a loop a demand comes back to the outlets of the step that made it, which have `met` it."""
         if not factor > 0 or isclose(factor, 1, rel_tol=1e-6):
             return 0.0
-        scaled = ComponentSet()
+        scaled = ComponentSet(met)
 
         def hand_up(port: Port) -> None:
             if port in scaled or (step := self._maker.get(port)) is None:
