@@ -13,6 +13,8 @@ from emberflow.unit_models.starting_values import has_free_flow, solve_for
 class Combustion(PlantSection):
     """Burns the gas at fuel_inlet. `temperature` sets the air that it draws, or else the fuel.
 
+    It has the ports fuel_inlet, air_inlet and exhaust_outlet.
+
     [sections]
     combustor = { kind = "combustor", temperature = "1400 K", pressure_drop = "0 bar" }
     [streams]
@@ -53,7 +55,8 @@ class Combustion(PlantSection):
 class DuctFiring(PlantSection):
     """Burns solid fuel in a turbine's exhaust: `fuel_ratio` times that of the gasifier which it `follows`.
 
-    It also has the port ash_outlet. `emberflow new bigcc --flowsheet` prints an example.
+    It has the ports air_inlet, exhaust_outlet and ash_outlet.
+    `emberflow new bigcc --flowsheet` prints an example.
     """
 
     def build(self) -> None:

@@ -32,6 +32,7 @@ class Trade(PlantSection):
 class Electricity(Trade):
     """Buys what the point charge takes, and sells what discharge gives. A plant that names none gets one.
 
+    It has no ports.
     A plant of one point sells its net power if it has a generator, and otherwise buys it.
     """
 

@@ -48,6 +48,8 @@ class Engine(PlantSection):
 class DualFuel(Engine):
     """Burns syngas and diesel. `power`, `syngas_fraction` and `excess_air_ratio` set what it draws.
 
+    It has the ports syngas_inlet, air_inlet, exhaust_outlet and coolant_outlet.
+
     [fluids]
     syngas = { H2 = 0.2, CO = 0.2, CO2 = 0.1, N2 = 0.5 }
     [sections]
@@ -143,6 +145,7 @@ class DualFuel(Engine):
 class LeanBurn(Engine):
     """Spark-ignition engines that burn all the gas they are given. Give `count` and `excess_air_ratio`.
 
+    It has the ports syngas_inlet, air_inlet, exhaust_outlet and coolant_outlet.
     Two users of its coolant take coolant_outlet_1 and coolant_outlet_2. Its radiators lose what they leave.
 
     [fluids]

@@ -16,6 +16,8 @@ _WATER_DENSITY = 1000 * units.kg / units.m**3
 class Cleaning(PlantSection):
     """A scrubber that cools the gas to `temperature`.
 
+    It has the ports inlet, outlet and condensate_outlet.
+
     [sections]
     cleaning = { kind = "gas-cleaning", temperature = "300 K" }
     [streams]
@@ -40,6 +42,8 @@ class Cleaning(PlantSection):
 
 class Quenching(PlantSection):
     """A quench that draws its own water. Give `outlet_temperature` and `water_fraction`.
+
+    It has the ports inlet, outlet and condensate_outlet.
 
     [sections]
     quench = { kind = "quench" }

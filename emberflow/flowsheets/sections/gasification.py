@@ -95,6 +95,8 @@ class Gasifier(PlantSection):
 class Gasification(Gasifier):
     """It draws its oxidant by `equivalence_ratio`, and any steam by `steam_ratio`. `model` picks the kind.
 
+    It has the ports fuel_inlet, oxidant_inlet, gas_outlet and char_outlet.
+
     [sections]
     gasifier = { kind = "gasification", equivalence_ratio = 0.3 }
     [streams]
@@ -193,6 +195,8 @@ class Gasification(Gasifier):
 
 class BoundaryGasification(Gasifier):
     """At equilibrium, with the least oxidant that leaves no solid carbon. Give `loss_share`.
+
+    It has the ports fuel_inlet, oxidant_inlet, gas_outlet and char_outlet.
 
     [sections]
     gasifier = { kind = "boundary-gasification", loss_share = 0.05 }

@@ -23,6 +23,7 @@ _LEAST_EFFICIENCY = 0.01
 class Generators(Trade):
     """The machines of the sections in `shafts` drive them. `net_power` sets the flow of solid fuel.
 
+    It has no ports.
     It pays for the fuel's reception and the grid connection.
     `emberflow new bigcc --flowsheet` prints an example.
     """

@@ -29,6 +29,7 @@ _METHODS = {
 class Site(Trade):
     """Sells all the net power, less `parasitic_fraction`. It adds crews and learning to [finance].
 
+    It has no ports.
     `emberflow new gasifier-engine --flowsheet` prints an example.
     """
 

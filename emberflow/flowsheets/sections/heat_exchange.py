@@ -34,6 +34,8 @@ def exchanger_table(exchangers: Mapping[str, Unit]) -> dict[str, Table]:
 class Exchanger(PlantSection):
     """A counter-current exchanger. Give `effectiveness`, `area`, or the temperature of a stream that leaves.
 
+    It has the sides hot and cold.
+
     [sections]
     hx = { kind = "exchanger", cold_fluid = "water", effectiveness = 0.8 }
     [streams]
@@ -78,6 +80,8 @@ class Exchanger(PlantSection):
 
 class AirHeater(Exchanger):
     """An exchanger that draws as much cold air as it can heat to `air_temperature`. Leave that flow free.
+
+    It has the sides hot and cold.
 
     [sections]
     heater = { kind = "air-heater", air_temperature = "390 K", min_hot_temperature = "350 K" }
@@ -173,6 +177,8 @@ class Recuperation(PlantSection):
 
 class Regeneration(PlantSection):
     """Two beds in which a hot gas and a cold one take turns. Give `approach`, or rate a packing by `mode`.
+
+    It has the sides hot and cold.
 
     [sections]
     regenerator = { kind = "regenerator", hot_fluid = "air", cold_fluid = "air", approach = "70 K" }

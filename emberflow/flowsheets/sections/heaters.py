@@ -16,6 +16,8 @@ _IDLE_COOLING = 0.01  # K
 class Cooler(PlantSection):
     """Cools a stream to `approach` above ambient. A colder stream passes unchanged.
 
+    It has the ports inlet and outlet.
+
     [sections]
     cooler = { kind = "cooler", approach = "10 K" }
     [streams]
@@ -53,6 +55,8 @@ class Cooler(PlantSection):
 
 class Heater(PlantSection):
     """An electric heater. Give `outlet_temperature`.
+
+    It has the ports inlet and outlet.
 
     [sections]
     heater = { kind = "electric-heater", outlet_temperature = "900 K" }
