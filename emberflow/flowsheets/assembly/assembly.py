@@ -107,6 +107,7 @@ class Assembly(Plant):
         self._collect(lambda section: section.results())
         statements.add_equations(self)
         if blueprint.places:
+            statements.check_shares(self)
             statements.check_specification(self)
         for section in self.sections.values():
             section.finish()
@@ -192,6 +193,11 @@ class Assembly(Plant):
     def reduced_model(self, solver: str) -> ReducedModel:
         model: ReducedModel = resolve_name("emberflow.flowsheets.modes.choice:reduced_model")(self, solver)
         return model
+
+    def exergy_destroyed(self) -> dict[str, float]:
+        """A rated point has no hours in the day."""
+        running = {x.label for x in self.members if not self.owners[x.unit].point.like}
+        return {label: lost for label, lost in super().exergy_destroyed().items() if label in running}
 
     def exergy_discarded(self) -> dict[str, float]:
         lost = statements.losses(self) | self._merged(lambda section: section.discarded())

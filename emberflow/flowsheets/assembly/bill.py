@@ -10,7 +10,7 @@ from pyomo.environ import Block
 
 from emberflow import costing
 from emberflow.flowsheets.assembly.points import Point
-from emberflow.flowsheets.assembly.section import PlantSection
+from emberflow.flowsheets.assembly.section import PlantSection, quiet_failure
 from emberflow.flowsheets.core.economics import PlantEconomics
 from emberflow.flowsheets.core.types import Term, Unit
 from emberflow.flowsheets.wiring.formulas import is_formula, parse
@@ -95,7 +95,8 @@ class Bill:
                 raise section.error(f'there is no method "{name}". Allowed: {", ".join(_METHODS)}.', "cost")
             method, arguments = getattr(costing, f"cost_{name}"), {}
         try:
-            economics.add_item(own.pop("label", label), unit, method, **arguments | own)
+            with quiet_failure():
+                economics.add_item(own.pop("label", label), unit, method, **arguments | own)
         except (TypeError, AttributeError, KeyError, RuntimeError, ConfigurationError, UnitsError) as error:
             if not section.blueprint.places:
                 raise

@@ -65,7 +65,9 @@ class Quantities:
             formula = parse(text)
             terms = [self._named(name, point, inputs_only) for name in formula.names]
             return _built(formula.tree, terms, self._plant.spec.cost_year)
-        except (InputError, UnitsError, ArithmeticError, TypeError, ValueError) as error:
+        except ArithmeticError:
+            raise self._plant.blueprint.error(place, "it divides by zero, or is too large.") from None
+        except (InputError, UnitsError, TypeError, ValueError) as error:
             reason = error if isinstance(error, InputError) else f"its terms do not fit together. {error}"
             raise self._plant.blueprint.error(place, str(reason)) from None
 

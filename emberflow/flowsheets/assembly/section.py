@@ -1,9 +1,11 @@
 """The base of every section."""
 
 import re
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
+from pyomo.common.log import LoggingIntercept
 from pyomo.environ import Constraint, Var
 
 from emberflow.errors import InputError
@@ -24,6 +26,13 @@ if TYPE_CHECKING:
     from emberflow.flowsheets.assembly.assembly import Assembly
 
 Remedy = str | Mapping[str, str]
+
+
+@contextmanager
+def quiet_failure() -> Iterator[None]:
+    """IDAES and Pyomo log a traceback for a block that cannot be built, before they raise the error."""
+    with LoggingIntercept(module="idaes.core.base.process_block"), LoggingIntercept(module="pyomo.core"):
+        yield
 
 
 class PlantSection(Settings):

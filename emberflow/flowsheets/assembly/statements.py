@@ -4,12 +4,14 @@ from typing import TYPE_CHECKING
 
 from pyomo.common.collections import ComponentSet
 from pyomo.core.base.units_container import UnitsError
+from pyomo.core.expr.numvalue import is_potentially_variable
 from pyomo.environ import Constraint, units
 
 from emberflow.errors import InputError
 from emberflow.flowsheets.core.network import is_inlet, times_of
 from emberflow.flowsheets.core.types import Block, Term
 from emberflow.flowsheets.outputs import Output, pyomo_unit
+from emberflow.flowsheets.wiring.rated_points import share_key
 from emberflow.property_packages.conversion import convert
 from emberflow.solver.structure import Part, analyse_structure
 from emberflow.unit_models import Limit, state_of, time_weights
@@ -36,7 +38,10 @@ def _in_unit(plant: "Assembly", text: str, unit: str, place: str) -> Term:
 def add_equations(plant: "Assembly") -> None:
     for name, text in plant.blueprint.equations.items():
         left, _, right = text.partition("=")
-        row = Constraint(expr=plant.quantities.formula(f"({left}) - ({right})", f"equations.{name}") == 0)
+        gap = plant.quantities.formula(f"({left}) - ({right})", f"equations.{name}")
+        if not is_potentially_variable(gap):
+            raise plant.blueprint.error(f"equations.{name}", "it names nothing of the plant.")
+        row = Constraint(expr=gap == 0)
         plant.fs.add_component(f"equation_{name}", row)
         plant.record(row, f"equations.{name}")
 
@@ -71,7 +76,9 @@ def losses(plant: "Assembly") -> dict[str, Term]:
     """The exergy of each group of streams: of those that leave, less the little that ambient air brings."""
     groups = plant.blueprint.losses
     if groups is None:
-        leaving = [name for name, entry in plant.blueprint.streams.items() if "to" not in entry]
+        rated = tuple(f"{point.name}." for point in plant.points.values() if point.like)
+        streams = plant.blueprint.streams
+        leaving = [name for name in streams if "to" not in streams[name] and not name.startswith(rated)]
         groups = {f"{name.replace('_', ' ').capitalize()} (leaves)": [name] for name in leaving}
 
     def carried(name: str) -> Term:
@@ -105,6 +112,18 @@ def check_specification(plant: "Assembly") -> None:
         )
     if problems:
         raise InputError(f"{blueprint.place('')}: " + "\n".join(problems))
+
+
+def check_shares(plant: "Assembly") -> None:
+    """A share that nothing takes would show the design point under the name of a part load."""
+    for point in plant.points.values():
+        for given in point.given:
+            if share_key(point.name, given) not in plant.spec.variables:
+                raise plant.blueprint.error(
+                    f"points.{point.name}",
+                    f"{given} sets nothing in {point.like}. Allowed: an input that a section of that point "
+                    "is given, or the mass_flow or pressure of one of its streams.",
+                )
 
 
 def _advice(plant: "Assembly", action: str, keys: list[str]) -> str:

@@ -65,7 +65,7 @@ class Table:
             fields[name] = (kind, Field(default=kind(**stated)))
         named: dict[str, Any] = {}
         for name, (kind, declared) in fields.items():
-            is_free = name.isidentifier() and not name.startswith("model_")
+            is_free = name.isidentifier() and not name.startswith(("model_", "_"))
             if not is_free or (hasattr(self.base, name) and name not in self.base.model_fields):
                 named[f"named_{name}"] = (Annotated[kind, Field(alias=name)], declared)
             else:

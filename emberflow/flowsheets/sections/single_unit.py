@@ -9,7 +9,7 @@ from pyomo.environ import Var, units
 
 from emberflow import costing, unit_models
 from emberflow.flowsheets.assembly.quantities import part_of
-from emberflow.flowsheets.assembly.section import PlantSection
+from emberflow.flowsheets.assembly.section import PlantSection, quiet_failure
 from emberflow.flowsheets.core.economics import PlantEconomics
 from emberflow.flowsheets.core.types import Term, Unit
 from emberflow.flowsheets.outputs import Output, pyomo_unit
@@ -81,9 +81,12 @@ class SingleUnit(PlantSection):
         else:
             options.setdefault("property_package", self.fluid())
         try:
-            return self.place(model(**options))
+            with quiet_failure():
+                return self.place(model(**options))
         except (ValueError, TypeError, KeyError, AttributeError) as error:
-            raise self.error(f"{name} cannot be built in this way: {' '.join(str(error).split())}") from None
+            reason = " ".join(str(error).replace(f"{self.plant.fs.name}.", "").split()).rstrip(".")
+            remedy = 'Check its options and its fluid, such as "gas", "humid_air", "steam" or "fuel".'
+            raise self.error(f"{name} cannot be built in this way: {reason}. {remedy}") from None
 
     def _fix(self, variable: Var, setting: str) -> None:
         term, member = (

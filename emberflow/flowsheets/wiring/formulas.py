@@ -52,7 +52,9 @@ def parse(text: str) -> Formula:
         tree = ast.parse(plain.strip(), mode="eval").body
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         tree = None
-    if tree is None or not all(_is_allowed(node, len(names)) for node in ast.walk(tree)):
+    nodes = list(ast.walk(tree)) if tree else []
+    called = [node.func for node in nodes if isinstance(node, ast.Call)]
+    if tree is None or not all(node in called or _is_allowed(node, len(names)) for node in nodes):
         raise InputError(f'"{text}" cannot be read as a formula. {_HELP}')
     return Formula(tree, tuple(names))
 
@@ -61,7 +63,7 @@ def _is_allowed(node: ast.AST, count: int) -> bool:
     if isinstance(node, ast.Call):
         return getattr(node.func, "id", "") in FUNCTIONS and len(node.args) == 1 and not node.keywords
     if isinstance(node, ast.Name):
-        return node.id in FUNCTIONS or node.id in {f"_{k}" for k in range(count)}
+        return node.id in {f"_{k}" for k in range(count)}
     if isinstance(node, ast.Constant):
         return type(node.value) in (int, float, str)
     return isinstance(node, _ALLOWED)
