@@ -132,6 +132,10 @@ class Plant(Network):
         members = [x for x in (*self.members, *self.outsiders) if hasattr(x.unit, "breaches")]
         return [f"{member.label}: {text}" for member in members for text in member.unit.breaches()]
 
+    def describe_equation(self, name: str) -> str:
+        """What a message calls the constraint of this full name."""
+        return name
+
     def unit_limits(self, unit: Unit) -> list[Limit]:
         """The limits of one unit. A plant that changes in time takes them at the unit's worst moment."""
         return list(unit.limits())

@@ -49,7 +49,8 @@ def _solve_directly(plant: Plant, solver: str) -> SolveOutcome:
     if outcome.converged:
         return outcome
     suspect_breaches(plant.broken_limits(), plant)  # the model still holds the starting values
-    equations = ", ".join(name for name, _ in outcome.worst_constraints[:_EQUATIONS_SHOWN])
+    worst = (plant.describe_equation(name) for name, _ in outcome.worst_constraints[:_EQUATIONS_SHOWN])
+    equations = ", ".join(dict.fromkeys(worst))
     if outcome.termination == "invalidProblem":
         raise InfeasibleError(" ".join(["No solution was found.", *outcome.notes]))
     raise InfeasibleError(

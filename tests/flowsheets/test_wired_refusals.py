@@ -29,6 +29,8 @@ SHARE = 'half = {{ like = "charge", given = {{ "{}" = "50 %" }} }}\n[sections]'
         ('"1 MW"', '"1 bar"', "cannot be converted"),
         ("[costs]", '[compressor]\npower = "2 MW"\n[costs]', "given twice"),
         ("/ air_store_volume", "/ nothing", "is no input, result or variable"),
+        ("energy_density =", "npv =", "the costing has that result"),
+        ("kWh/m^3", "foo", "foo"),
         ("/ air_store_volume", "/ 0", "divides by zero"),
         ("/ air_store_volume", "* sqrt", "cannot be read as a formula"),
         ("[results]", '[equations]\ne = "1 = 1"\n[results]', "names nothing"),

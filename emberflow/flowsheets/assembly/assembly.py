@@ -12,7 +12,7 @@ from pyomo.common.collections import ComponentMap
 from pyomo.core.base.units_container import UnitsError
 from pyomo.environ import Constraint, units
 
-from emberflow.flowsheets.assembly import statements
+from emberflow.flowsheets.assembly import checks, statements
 from emberflow.flowsheets.assembly.bill import Bill
 from emberflow.flowsheets.assembly.fluids import Fluids
 from emberflow.flowsheets.assembly.points import Point
@@ -107,8 +107,9 @@ class Assembly(Plant):
         self._collect(lambda section: section.results())
         statements.add_equations(self)
         if blueprint.places:
-            statements.check_shares(self)
-            statements.check_specification(self)
+            statements.losses(self)  # refuses a stream that the plant lacks
+            checks.check_shares(self)
+            checks.check_specification(self)
         for section in self.sections.values():
             section.finish()
         if blueprint.costed:
@@ -185,7 +186,16 @@ class Assembly(Plant):
 
     def breaches(self) -> list[str]:
         """The ranges of a built-in plant's inputs rule these out."""
-        return super().breaches() if self.blueprint.places else []
+        return [*super().breaches(), *statements.undefined_results(self)] if self.blueprint.places else []
+
+    def describe_equation(self, name: str) -> str:
+        row = self.fs.model().find_component(name)
+        if row is None or not self.blueprint.places:
+            return name
+        if row in self.stated:
+            return str(self.stated[row][0])
+        section = checks.section_of(self, row.parent_block())
+        return f"in sections.{section}" if section else name.removeprefix(f"{self.fs.name}.")
 
     def inlet_rules(self, stream: str) -> list[Constraint]:
         return list(self.rules_of_inlets.get(stream, []))

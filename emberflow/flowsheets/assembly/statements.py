@@ -1,25 +1,38 @@
-"""What a wiring states beyond its sections: equations, results, limits and losses; and whether it fits."""
+"""What a wiring states beyond its sections: equations, results, limits and losses."""
 
+from contextlib import suppress
+from math import isfinite
 from typing import TYPE_CHECKING
 
-from pyomo.common.collections import ComponentSet
 from pyomo.core.base.units_container import UnitsError
 from pyomo.core.expr.numvalue import is_potentially_variable
 from pyomo.environ import Constraint, units
 
 from emberflow.errors import InputError
 from emberflow.flowsheets.core.network import is_inlet, times_of
-from emberflow.flowsheets.core.types import Block, Term
+from emberflow.flowsheets.core.types import Term
 from emberflow.flowsheets.outputs import Output, pyomo_unit
-from emberflow.flowsheets.wiring.rated_points import share_key
+from emberflow.flowsheets.wiring.blueprint import Entry
+from emberflow.inputs.units import fixed_unit
 from emberflow.property_packages.conversion import convert
-from emberflow.solver.structure import Part, analyse_structure
+from emberflow.solver.evaluation import evaluate
 from emberflow.unit_models import Limit, state_of, time_weights
 
 if TYPE_CHECKING:
     from emberflow.flowsheets.assembly.assembly import Assembly
 
-_MOST_NAMED = 8
+
+def _reported_unit(plant: "Assembly", entry: Entry, place: str) -> str:
+    """The stated unit or, for one such as degC that a model cannot hold, the usual one of its kind."""
+    unit: str = entry.get("unit", "")
+    with suppress(UnitsError, AttributeError, ValueError, TypeError):
+        pyomo_unit(unit)
+        if unit not in ("degC", "degF"):
+            return unit
+    try:
+        return fixed_unit(unit)
+    except InputError as error:
+        raise plant.blueprint.error(place, f"{str(error).rstrip('.')}.") from None
 
 
 def _in_unit(plant: "Assembly", text: str, unit: str, place: str) -> Term:
@@ -48,7 +61,11 @@ def add_equations(plant: "Assembly") -> None:
 
 def add_results(plant: "Assembly") -> None:
     for name, entry in plant.blueprint.results.items():
-        unit = entry.get("unit", "")
+        if plant.blueprint.places and plant.economics and name in plant.economics.outputs():
+            raise plant.blueprint.error(
+                f"results.{name}", "the costing has that result. Choose another name."
+            )
+        unit = _reported_unit(plant, entry, f"results.{name}")
         number = _in_unit(plant, entry["value"], unit, f"results.{name}")
         plant.results[name] = Output(
             number * pyomo_unit(unit, plant.spec.cost_year) if unit else number, unit
@@ -58,10 +75,25 @@ def add_results(plant: "Assembly") -> None:
         raise plant.blueprint.error("headline", f"{min(unknown)} is no result of this plant.")
 
 
+def undefined_results(plant: "Assembly") -> list[str]:
+    """The stated results that have no value in the solution."""
+    found = []
+    for name in plant.blueprint.results:
+        try:
+            is_defined = isfinite(evaluate(plant.results[name].expression))
+        except (ArithmeticError, ValueError, TypeError):
+            is_defined = False
+        if not is_defined:
+            problem = "it divides by zero here, or takes the root or logarithm of a negative number."
+            found.append(str(plant.blueprint.error(f"results.{name}", problem)))
+    return found
+
+
 def limits(plant: "Assembly") -> list[Limit]:
     found = []
     for name, entry in plant.blueprint.limits.items():
-        unit, end = entry.get("unit", ""), "at_least" if "at_least" in entry else "at_most"
+        unit = _reported_unit(plant, entry, f"limits.{name}")
+        end = "at_least" if "at_least" in entry else "at_most"
         quantity, bound = (_in_unit(plant, entry[key], unit, f"limits.{name}") for key in ("value", end))
         words = (
             entry.get("text", "A stated limit is broken"),
@@ -91,54 +123,3 @@ def losses(plant: "Assembly") -> dict[str, Term]:
         return (-1 if is_inlet(port) else 1) * mean * plant.owners[port.parent_block()].point_at(port).seconds
 
     return {label: sum(map(carried, names)) for label, names in groups.items()}
-
-
-def check_specification(plant: "Assembly") -> None:
-    """Raise InputError, in the wiring's own keys, unless the inputs set every variable once."""
-    losses(plant)
-    structure, blueprint, problems = analyse_structure(plant.fs), plant.blueprint, []
-    if over := structure.over:
-        parts = [*over.constraints, *over.fixed]
-        keys = [key for part in parts for key in plant.stated.get(part, ())]
-        excess = max(len(over.constraints) - len(over.variables), 1)
-        problems.append(
-            f"Too many inputs, in {_sections(plant, over)}. " + _advice(plant, f"Remove {excess}", keys)
-        )
-    if under := structure.under:
-        keys = [key for part in under.variables for key in plant.unstated.get(part, ())]
-        lack = max(len(under.variables) - len(under.constraints), 1)
-        problems.append(
-            f"Too few inputs, in {_sections(plant, under)}. " + _advice(plant, f"Give {lack}", keys)
-        )
-    if problems:
-        raise InputError(f"{blueprint.place('')}: " + "\n".join(problems))
-
-
-def check_shares(plant: "Assembly") -> None:
-    """A share that nothing takes would show the design point under the name of a part load."""
-    for point in plant.points.values():
-        for given in point.given:
-            if share_key(point.name, given) not in plant.spec.variables:
-                raise plant.blueprint.error(
-                    f"points.{point.name}",
-                    f"{given} sets nothing in {point.like}. Allowed: an input that a section of that point "
-                    "is given, or the mass_flow or pressure of one of its streams.",
-                )
-
-
-def _advice(plant: "Assembly", action: str, keys: list[str]) -> str:
-    # A section's own settings are the likelier choice, and some may be in a rated copy.
-    keys = sorted(dict.fromkeys(keys), key=lambda key: not key.startswith("sections."))[:_MOST_NAMED]
-    lines = [f"  {key} ({plant.blueprint.place(key).rpartition(', ')[2]})" for key in keys]
-    return "\n".join([f"{action} of these:", *lines]) if keys else "Check how they are joined."
-
-
-def _sections(plant: "Assembly", part: Part) -> str:
-    def owner(block: Block) -> str:
-        while block is not None and block not in plant.owners:
-            block = block.parent_block()
-        return "" if block is None else str(plant.owners[block].name)
-
-    blocks = ComponentSet(x.parent_block() for x in (*part.variables, *part.constraints))
-    names = [name for name in dict.fromkeys(map(owner, blocks)) if name] or ["the plant"]
-    return ", ".join(names[:_MOST_NAMED]) + (" and others" if len(names) > _MOST_NAMED else "")

@@ -23,6 +23,7 @@ _USUAL = (
     "area",
     "ratioP",
     "deltaP",
+    "Cv",
     "efficiency_isentropic",
     "efficiency_pump",
 )
@@ -55,6 +56,8 @@ class SingleUnit(PlantSection):
         for time, point in zip(("charge_time", "discharge_time"), self.points, strict=False):
             if hasattr(unit, "port_time"):
                 self.spec.set(unit.component(time), point.duration)
+        if self.stated["kind"] == "idaes.Valve":
+            unit.Cv.unfix()  # IDAES fixes it at an arbitrary size
         settings = [key for key in self.stated if key not in (*COMMON_KEYS, *self.kind.keys)]
         for setting in settings:
             variable = part_of(unit, setting)
