@@ -53,8 +53,8 @@ def test_a_unit_by_its_class_gives_the_expected_temperature(kind, settings, stre
 def test_rated_equipment_equals_its_design_and_is_costed_once(tmp_path):
     def solved(*points):
         text = "[points]\n" + "".join(f'{point} = "8 h"\n' for point in points) + "[sections]\n"
-        text += 'day = { kind = "exchanger", at = "day", effectiveness = 0.7 }\n'
-        text += 'night = { kind = "exchanger", at = "night", rates = "day" }\n' * (len(points) - 1)
+        text += 'charge = { kind = "exchanger", at = "charge", effectiveness = 0.7 }\n'
+        text += 'discharge = { kind = "exchanger", at = "discharge", rates = "charge" }\n' * (len(points) - 1)
         text += "[streams]\n"
         for x in points:
             for side, kelvin in (("hot", 500), ("cold", 300)):
@@ -64,7 +64,28 @@ def test_rated_equipment_equals_its_design_and_is_costed_once(tmp_path):
         (path := tmp_path / "rated.toml").write_text(text)
         return emberflow.run(path)
 
-    alone, both = solved("day"), solved("day", "night")
-    designed = alone.streams["day_cold_out"]["temperature"].value
-    assert both.streams["night_cold_out"]["temperature"].value == pytest.approx(designed)
+    alone, both = solved("charge"), solved("charge", "discharge")
+    designed = alone.streams["charge_cold_out"]["temperature"].value
+    assert both.streams["discharge_cold_out"]["temperature"].value == pytest.approx(designed)
     assert both.results["capital_cost"].value == pytest.approx(alone.results["capital_cost"].value)
+
+
+def test_a_plant_with_no_generator_pays_for_what_it_draws_in_both_points(tmp_path):
+    def npv(first, second):
+        text = f"""
+            [points]
+            charge = "8 h"
+            discharge = "8 h"
+            [sections]
+            a = {{ kind = "ElectricHeater", at = "charge", heat_duty = "{first} kW", cost = false }}
+            b = {{ kind = "ElectricHeater", at = "discharge", heat_duty = "{second} kW", cost = false }}
+            [streams]
+            a_in = {{ to = "a", mass_flow = "1 kg/s" }}
+            b_in = {{ to = "b", mass_flow = "1 kg/s" }}
+            a_out = "a ->"
+            b_out = "b ->"
+        """
+        (path := tmp_path / "two.toml").write_text(text)
+        return emberflow.run(path).results["npv"].value
+
+    assert npv(10, 90) == pytest.approx(npv(90, 10))

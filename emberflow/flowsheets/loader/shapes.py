@@ -60,13 +60,13 @@ def dotted(entries: Mapping[str, Any], leaf: str = "", prefix: str = "") -> Iter
 def checked(document: Mapping[str, Any], places: Mapping[str, str]) -> Blueprint:
     """Raises InputError, with the line, for the first entry of a wrong shape."""
     blueprint = Blueprint(places=places)
-    for key, kind, default in (("headline", list, []), ("notes", list, []), ("costed", bool, True)):
-        stated: Any = document.get(key, default)
-        if type(stated) is not kind or (kind is list and not _all_text(stated)):
-            raise blueprint.error(
-                key, "it must be true or false." if kind is bool else "it must be a list of texts."
-            )
-        setattr(blueprint, key, tuple(stated) if key == "headline" else stated)
+    for key in ("headline", "notes"):
+        if not (isinstance(texts := document.get(key, []), list) and _all_text(texts)):
+            raise blueprint.error(key, "it must be a list of texts.")
+    blueprint.headline, blueprint.notes = tuple(document.get("headline", ())), document.get("notes", [])
+    blueprint.costed = document.get("costed", True)
+    if not isinstance(blueprint.costed, bool):
+        raise blueprint.error("costed", "it must be true or false.")
     for table in (*MOST, "losses", "inputs"):
         if not isinstance(document.get(table, {}), dict):
             raise blueprint.error(table, f"it must be a table, headed [{table}].")

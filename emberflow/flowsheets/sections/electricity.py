@@ -40,7 +40,7 @@ class Electricity(Trade):
         points = {name: point for name, point in self.plant.points.items() if not point.like}
         if len(points) > 1 and set(points) - {"charge", "discharge"}:
             raise self.blueprint.error(
-                "points", "those that buy and sell must be called charge and discharge."
+                "points", "a costed plant has one point, or charge and discharge. Else write costed = false."
             )
         first = next(iter(points.values()))
         generates = any(section.GENERATES for section in self.plant.sections.values())
@@ -61,7 +61,10 @@ class Electricity(Trade):
         spec = self.spec
         if self.buying:
             self.plant.bill.buy("wind", self.buying, self.taken, spec["prices.wind"])
-        if self.selling is None:
+        if self.selling is None:  # with no generator, what discharge draws is bought too
+            for point in self.plant.points.values():
+                if point is not self.buying and not point.like:
+                    self.plant.bill.buy("wind", point, -point.mean_power(), spec["prices.wind"])
             return
         terms = {}
         if self["sold_to"] == "homes":
