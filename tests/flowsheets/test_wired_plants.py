@@ -14,7 +14,7 @@ from emberflow.inputs.case_file import builtin_case_names
 from emberflow.reporting.case_template import case_template
 from emberflow.studies.case_text import case_text
 
-CAES = (Path(__file__).parents[2] / "examples" / "adiabatic-caes.toml").read_text()
+CAES = (Path(__file__).parent / "wired_caes.toml").read_text()
 
 
 @pytest.fixture
@@ -187,3 +187,9 @@ def test_a_failed_solve_speaks_in_the_files_names(saved):
     with pytest.raises(InfeasibleError, match=r"equations\.heating") as failure:
         emberflow.run(saved(HEATER.replace("cold.temperature + rise", "-rise")))
     assert "fs." not in str(failure.value)
+
+
+def test_a_share_applies_to_a_setting_that_is_a_formula(saved):
+    half = 'half = { like = "charge", given = { "compressor.power" = "50 %" } }\n[inputs]\nsize = "2 MW"\n'
+    text = CAES.replace('"1 MW"', '"= size"').replace("[sections]", f"{half}[sections]")
+    assert values(solved(saved(text)))["half_compressor_power"] == pytest.approx(1000)

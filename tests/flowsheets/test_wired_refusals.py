@@ -11,7 +11,7 @@ import emberflow
 from emberflow.errors import InputError
 from emberflow.flowsheets.loader.reading import read_flowsheet
 
-CAES = (Path(__file__).parents[2] / "examples" / "adiabatic-caes.toml").read_text()
+CAES = (Path(__file__).parent / "wired_caes.toml").read_text()
 SHARE = 'half = {{ like = "charge", given = {{ "{}" = "50 %" }} }}\n[sections]'
 
 

@@ -17,8 +17,8 @@ from emberflow.flowsheets.core.steps import Step, unit_steps
 from emberflow.flowsheets.core.types import Block, Port, Term, Unit
 from emberflow.flowsheets.outputs import Output, pyomo_unit
 from emberflow.flowsheets.tables import Chart, Table
-from emberflow.flowsheets.wiring.formulas import is_formula
-from emberflow.flowsheets.wiring.rated_points import points_of
+from emberflow.flowsheets.wiring.formulas import is_formula, parse
+from emberflow.flowsheets.wiring.rated_points import points_of, share_key
 from emberflow.flowsheets.wiring.settings import Settings
 from emberflow.unit_models import Limit
 
@@ -127,7 +127,10 @@ class PlantSection(Settings):
     def term(self, setting: str) -> Term:
         stated, quantities = self.stated.get(setting), self.plant.quantities
         if is_formula(stated):
-            return quantities.formula(stated, f"sections.{self.prefix}.{setting}", self.point, True)
+            key = f"{self.prefix}.{setting}"
+            term = quantities.formula(stated, f"sections.{key}", self.point, True)
+            is_shared = key in self.point.given and key not in parse(stated).names
+            return term * self.spec[share_key(self.point.name, key)] if is_shared else term
         if self.is_input(setting):
             return quantities.input(self.key(setting), self.point)
         unit = self.kind.inputs().flatten()[setting].unit
