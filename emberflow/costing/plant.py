@@ -1,22 +1,21 @@
 """The costing package: parameters, totals, sales and the figures of merit."""
 
 import sys
-from dataclasses import fields, replace
 from typing import Any, TextIO
 
 from idaes.core import declare_process_block_class
 from idaes.core.scaling import set_scaling_factor
 from idaes.core.util.exceptions import ConfigurationError
-from pyomo.common.config import ConfigValue, In, PositiveInt
+from pyomo.common.config import ConfigValue, In
 from pyomo.environ import Block, Constraint, Expression, Var, units, value
 
 from emberflow.costing import items
 from emberflow.costing.currency import BASE_YEAR, YEARS, money_unit
 from emberflow.costing.demand import HourlyDemand, daily_heat_taken, daily_power_taken
-from emberflow.costing.finance import Project
-from emberflow.costing.parameters import add_fixed, build_price_parameters
+from emberflow.costing.investment import InvestmentData
+from emberflow.costing.maintenance import yearly_maintenance
+from emberflow.costing.parameters import add_fixed
 from emberflow.costing.starting import compute_block, set_from_equation
-from emberflow.costing.totals import ItemTotalsData
 from emberflow.data import read_data
 
 DAYS = 365
@@ -26,7 +25,7 @@ PlantCosting: Any  # created by the decorator below
 
 
 @declare_process_block_class("PlantCosting")
-class PlantCostingData(ItemTotalsData):
+class PlantCostingData(InvestmentData):
     """Costs and finance of a plant, in GBP of 2017.
 
     Attach a `UnitModelCostingBlock` to each unit, declare purchases and sales, then call `cost_process()`
@@ -34,28 +33,12 @@ class PlantCostingData(ItemTotalsData):
     Items and prices may be in any currency and year.
     """
 
-    CONFIG = ItemTotalsData.CONFIG()
-    CONFIG.declare(
-        "lifetime",
-        ConfigValue(read_data("costs")["finance"]["lifetime"], PositiveInt, "Years of operation"),
-    )
-    CONFIG.declare(
-        "depreciation_period",
-        ConfigValue(None, PositiveInt, "Years of straight-line depreciation; by default the lifetime"),
-    )
-    CONFIG.declare(
-        "depreciation_deflator",
-        ConfigValue("exact", In(["exact", "published"]), "1 / (1 + inflation) a year, or 1 - inflation"),
-    )
+    CONFIG = InvestmentData.CONFIG()
     CONFIG.declare(
         "method",
         ConfigValue(
             "discounted", In(["discounted", "annuity"]), "`coe` is Project's levelised or annuity cost"
         ),
-    )
-    CONFIG.declare(
-        "escalation",
-        ConfigValue("index", In(["index", "published"]), "How older prices are brought to 2017"),
     )
     CONFIG.declare(
         "cost_year", ConfigValue(BASE_YEAR, In(YEARS), "Year of `result_currency` and of `report`")
@@ -65,17 +48,14 @@ class PlantCostingData(ItemTotalsData):
 
     def build_global_params(self) -> None:
         """Fixed Vars for every rate, factor and correlation."""
-        build_price_parameters(self, self.config.escalation)
+        self.build_prices()
+        self.build_rates()
         self.result_currency = money_unit("GBP", self.config.cost_year)
         finance, plain = read_data("costs")["finance"], units.dimensionless
         add_fixed(
             self,
             (
-                ("discount_rate", finance["discount_rate"], plain, "Nominal discount rate"),
-                ("inflation", finance["inflation"], plain, "Yearly rise of every price"),
-                ("tax_rate", finance["tax_rate"], plain, "Tax on profit"),
                 ("maintenance_fraction", finance["maintenance_fraction"], plain, "Yearly O&M over capital"),
-                ("grant", 0.0, plain, "Share of the capital that a grant pays"),
                 (
                     "capacity_factor",
                     finance["capacity_factor"],
@@ -145,13 +125,8 @@ class PlantCostingData(ItemTotalsData):
         """Yearly totals, and the present values that follow from them."""
         money, year = self.base_currency, self.base_period
         self.capital_cost = Expression(expr=self.aggregate_capital_cost, doc="Capital before any grant")
-        # A lessor maintains what it leases.
-        leased = [
-            cost for b, cost in self.capital_by_item().items() if items.is_ours(b) and hasattr(b, "lease")
-        ]
-        maintained = self.capital_cost - sum(leased)
         self.maintenance_cost = Expression(
-            expr=self.maintenance_fraction * maintained / year + self.aggregate_fixed_operating_cost
+            expr=yearly_maintenance(self) + self.aggregate_fixed_operating_cost
         )
         self.purchases = Expression(list(self._purchases), initialize=self._purchases)
         self.sales = Expression(list(self._sales), initialize=self._sales)
@@ -166,20 +141,7 @@ class PlantCostingData(ItemTotalsData):
         self._define("annual_operating_cost", costs, money / year, "O&M and purchases")
         self._define("annual_revenue", sum(self.sales.values()), money / year, "All sales")
 
-        self._project = project = Project(
-            capital=self.capital_cost,
-            revenue=self.annual_revenue * year,
-            operating_cost=self.annual_operating_cost * year,
-            discount_rate=self.discount_rate,
-            inflation=self.inflation,
-            tax_rate=self.tax_rate,
-            grant=self.grant,
-            lifetime=self.config.lifetime,
-            depreciation_period=self.config.depreciation_period or self.config.lifetime,
-            depreciation_deflator=self.config.depreciation_deflator,
-        )
-        self.life_cycle_cost = Expression(expr=project.life_cycle_cost, doc="Present cost after tax")
-        self.npv = Expression(expr=project.npv, doc="Net present value")
+        project = self.build_project()
         if self.component("annual_electricity") is not None:
             output = self.annual_electricity * year
             others = sum(sale * year for name, sale in self.sales.items() if name not in ELECTRICITY_SALES)
@@ -187,8 +149,8 @@ class PlantCostingData(ItemTotalsData):
             coe = project.annuity_cost(output, others) if by_annuity else project.levelised_cost(output)
             self.coe = Expression(expr=coe, doc="Cost of electricity")
             self.cost_before_tax = Expression(
-                expr=(project.capital / project.annuity_factor + project.operating_cost) / output,
-                doc="Levelised cost of electricity with no tax and no grant",
+                expr=project.cost_before_tax(output),
+                doc="Levelised cost of electricity with no tax, grant or loan",
             )
             self.break_even_price = Expression(
                 expr=project.break_even_price(output, others), doc="Power price for an NPV of zero"
@@ -210,6 +172,7 @@ class PlantCostingData(ItemTotalsData):
         for var, constraint in pairs + self._defined:
             set_from_equation(var, constraint)
         self.initialize_build()
+        self.initialize_project()
 
     def initialize_build(self) -> None:
         """Scale each computed Var by its value, or by the plant's size where the value is near zero."""
@@ -221,17 +184,6 @@ class PlantCostingData(ItemTotalsData):
                 if not var.fixed and var.value is not None:
                     size = max(abs(var.value), least if is_total else 0.01)
                     set_scaling_factor(var, 1 / size, overwrite=True)
-
-    def project_model(self) -> Project:
-        """The investment as Pyomo expressions."""
-        return self._project
-
-    def project(self) -> Project:
-        """The investment at the current values, for its `cash_flow()`, `irr()` and `payback()`."""
-        amounts = {field.name: getattr(self._project, field.name) for field in fields(Project)}
-        return replace(
-            self._project, **{k: value(x) for k, x in amounts.items() if not isinstance(x, int | str)}
-        )
 
     def report(self, ostream: TextIO | None = None) -> None:
         """Print capital by item and the figures of merit, in pounds of `cost_year`."""

@@ -7,6 +7,7 @@ from idaes.core.initialization import BlockTriangularizationInitializer
 from idaes.core.util.exceptions import ConfigurationError
 from idaes.models.costing.SSLW import SSLWCostingData
 from pyomo.common.collections import ComponentMap
+from pyomo.common.config import ConfigValue, In
 from pyomo.core.base.units_container import UnitsError
 from pyomo.core.expr.numvalue import is_potentially_variable
 from pyomo.environ import Expression
@@ -14,6 +15,7 @@ from pyomo.environ import Expression
 from emberflow.costing import items
 from emberflow.costing.currency import exchange
 from emberflow.costing.defaults import DEFAULT_METHODS, STOCK_PIPING
+from emberflow.costing.parameters import build_price_parameters
 from emberflow.costing.starting import CostBlockInitializer
 
 # A flow type's price is called `<type>_cost`, and these names are the package's own.
@@ -24,6 +26,14 @@ class ItemTotalsData(FlowsheetCostingBlockData):
     """The part of `PlantCosting` that IDAES's and WaterTAP's costing methods meet."""
 
     unit_mapping: ClassVar[dict[Any, Any]] = SSLWCostingData.unit_mapping | STOCK_PIPING | DEFAULT_METHODS
+
+    CONFIG = FlowsheetCostingBlockData.CONFIG()
+    CONFIG.declare(
+        "escalation", ConfigValue("index", In(["index", "published"]), "How older prices are brought to 2017")
+    )
+
+    def build_prices(self) -> None:
+        build_price_parameters(self, self.config.escalation)
 
     def build(self) -> None:
         super().build()

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from emberflow.flowsheets.core.economics import PlantEconomics
-    from emberflow.flowsheets.inputs.economics import Finance
+    from emberflow.flowsheets.inputs.finance import Finance
     from emberflow.flowsheets.outputs import Output
     from emberflow.flowsheets.plant import Plant
     from emberflow.flowsheets.tables import Chart, Table
@@ -16,7 +16,7 @@ __all__ = ["Chart", "Finance", "Limit", "Output", "Plant", "PlantEconomics", "Ta
 # What a user's own plant is made of, imported on first use.
 _HOMES = {
     "Chart": "emberflow.flowsheets.tables",
-    "Finance": "emberflow.flowsheets.inputs.economics",
+    "Finance": "emberflow.flowsheets.inputs.finance",
     "Limit": "emberflow.unit_models",
     "Output": "emberflow.flowsheets.outputs",
     "Plant": "emberflow.flowsheets.plant",

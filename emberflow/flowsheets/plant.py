@@ -146,7 +146,7 @@ class Plant(Network):
 
     def implicit_results(self) -> tuple[str, ...]:
         """The derived results that `implicit_output` can add to the model."""
-        return ("irr", "payback") if self.economics else ()
+        return tuple(self.derived())
 
     def implicit_output(self, name: str) -> Output:
         output: Output = self.economics.implicit_output(name)

@@ -19,7 +19,8 @@ from emberflow import InputError, costing, load_case
 from emberflow.costing.starting import set_from_equation
 from emberflow.flowsheets.core.economics import PlantEconomics
 from emberflow.flowsheets.core.specification import Specification
-from emberflow.flowsheets.inputs.economics import Costs, Prices
+from emberflow.flowsheets.inputs.costs import Costs
+from emberflow.flowsheets.inputs.prices import Prices
 
 pytestmark = pytest.mark.unit
 

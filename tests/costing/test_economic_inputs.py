@@ -6,7 +6,10 @@ import sys
 import pytest
 
 from emberflow.errors import InputError
-from emberflow.flowsheets.inputs.economics import Costs, Demand, Finance, Prices
+from emberflow.flowsheets.inputs.costs import Costs
+from emberflow.flowsheets.inputs.demand import Demand
+from emberflow.flowsheets.inputs.finance import Finance
+from emberflow.flowsheets.inputs.prices import Prices
 
 pytestmark = pytest.mark.unit
 
@@ -37,7 +40,7 @@ def test_a_missing_demand_file_fails_at_validation(tmp_path):
 
 def test_the_sections_load_without_pyomo():
     code = (
-        "import sys, emberflow.flowsheets.inputs.economics,"
+        "import sys, emberflow.flowsheets.inputs.finance,"
         "emberflow.flowsheets.loader.reading;"
         "sys.exit('pyomo' in sys.modules)"
     )

@@ -12,7 +12,8 @@ from pyomo.util.check_units import assert_units_consistent
 from emberflow import InputError
 from emberflow import costing as methods
 from emberflow.costing import PlantCosting, Project
-from emberflow.flowsheets.inputs.economics import Prices, StaffedFinance
+from emberflow.flowsheets.inputs.finance import StaffedFinance
+from emberflow.flowsheets.inputs.prices import Prices
 
 pytestmark = pytest.mark.unit
 

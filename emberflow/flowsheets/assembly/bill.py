@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from idaes.core import UnitModelBlock
 from idaes.core.util.exceptions import ConfigurationError
 from pyomo.core.base.units_container import UnitsError
-from pyomo.environ import Block
+from pyomo.environ import Block, units
 
 from emberflow import costing
 from emberflow.flowsheets.assembly.points import Point
@@ -14,6 +14,7 @@ from emberflow.flowsheets.assembly.section import PlantSection, quiet_failure
 from emberflow.flowsheets.core.economics import PlantEconomics
 from emberflow.flowsheets.core.types import Term, Unit
 from emberflow.flowsheets.wiring.formulas import is_formula, parse
+from emberflow.property_packages.species import ATOMS, MOLAR_MASS
 
 if TYPE_CHECKING:
     from emberflow.flowsheets.assembly.assembly import Assembly
@@ -27,6 +28,11 @@ class FuelSupply(NamedTuple):
     state: Block
     point: Point
     purchase: str
+
+
+def _carbon_as_co2(gas: Block) -> Term:
+    carbon = sum(ATOMS[name].get("C", 0) * flow for name, flow in gas.flow_mol_comp.items())
+    return carbon * MOLAR_MASS["CO2"] * units.kg / units.mol
 
 
 class Bill:
@@ -62,7 +68,22 @@ class Bill:
                 section.cost(economics)
         for name, (amount, price) in self._purchases.items():
             economics.costing.buy(name, amount, price)
+        economics.emit(self._fossil_co2())
         economics.costing.cost_process()
+
+    def _fossil_co2(self) -> dict[str, Term]:
+        """What each purchase brings in a day."""
+        spec, co2 = self._plant.spec, {}
+        if "wind" in self._purchases:
+            co2["wind"] = units.convert(self._purchases["wind"][0] * spec["emissions.power"], units.kg)
+        for state, point, name in (fuel for fuel in self.fuels if not fuel.point.like):
+            key = {"wood": "solid_fuel", "diesel": "diesel"}.get(name, "gas")
+            if getattr(self._plant.inputs.emissions, key) is None:
+                rate = _carbon_as_co2(state)
+            else:
+                rate = state.lhv_flow * spec[f"emissions.{key}"]
+            co2[name] = co2.get(name, 0 * units.kg) + units.convert(rate * point.daily, units.kg)
+        return co2
 
     def buy(self, name: str, point: Point, rate: Term, price: Term) -> None:
         """Pay for a flow while a point lasts. Several sections may buy the same thing."""

@@ -9,6 +9,7 @@ from pyomo.core.expr.numvalue import is_potentially_variable
 from pyomo.environ import Constraint, units
 
 from emberflow.errors import InputError
+from emberflow.flowsheets.core.financing import RETURNS
 from emberflow.flowsheets.core.network import is_inlet, times_of
 from emberflow.flowsheets.core.types import Term
 from emberflow.flowsheets.outputs import Output, pyomo_unit
@@ -70,7 +71,7 @@ def add_results(plant: "Assembly") -> None:
         plant.results[name] = Output(
             number * pyomo_unit(unit, plant.spec.cost_year) if unit else number, unit
         )
-    unknown = set(plant.blueprint.headline) - set(plant.results) - {"irr", "payback"}
+    unknown = set(plant.blueprint.headline) - set(plant.results) - set(RETURNS)
     if unknown and plant.blueprint.places and plant.blueprint.costed:
         raise plant.blueprint.error("headline", f"{min(unknown)} is no result of this plant.")
 

@@ -6,17 +6,27 @@ from typing import Any
 import numpy as np
 from idaes.core import UnitModelCostingBlock
 from pyomo.common.collections import ComponentMap
-from pyomo.environ import Block, Constraint, Var, units, value
+from pyomo.environ import Block, Expression, units, value
 
 from emberflow.costing import HourlyDemand, PlantCosting, wood_price
 from emberflow.costing.currency import BASE_YEAR
-from emberflow.costing.finance import CashFlowYear, Project
+from emberflow.costing.finance import Project
+from emberflow.costing.investment import TERMS
 from emberflow.costing.items import is_ours
-from emberflow.costing.returns import irr_error, payback_error
 from emberflow.data import read_data
+from emberflow.flowsheets.core.bands import band_outputs
+from emberflow.flowsheets.core.capital import costing_options
+from emberflow.flowsheets.core.financing import (
+    add_return,
+    cash_flow_table,
+    financing_notes,
+    loan_tables,
+    replaced_blocks,
+    returns,
+)
 from emberflow.flowsheets.core.specification import Specification
 from emberflow.flowsheets.core.types import Term, Unit
-from emberflow.flowsheets.inputs.economics import ALL_EQUIPMENT
+from emberflow.flowsheets.inputs.costs import ALL_EQUIPMENT
 from emberflow.flowsheets.outputs import Output, pyomo_unit
 from emberflow.flowsheets.tables import Table
 from emberflow.inputs.units import HOURS_A_YEAR
@@ -27,6 +37,10 @@ FINANCE_RATES = (
     "tax_rate",
     "maintenance_fraction",
     "grant",
+    "debt_fraction",
+    "debt_interest",
+    "depreciation_rate",
+    "replacement_fraction",
     "capacity_factor",
     "gbp_per_eur",
     "gbp_per_usd",
@@ -42,6 +56,10 @@ RESULT_UNITS = {
     "annual_electricity": "kWh/year",
     "annual_electricity_to_homes": "kWh/year",
     "annual_heat_sold": "kWh/year",
+}
+_LOSSES = {
+    "credited": "A tax loss is credited in the year it arises.",
+    "carried-forward": "A tax loss is carried forward, with no limit.",
 }
 
 
@@ -70,10 +88,8 @@ class PlantEconomics:
         self.inputs, self.spec = inputs, spec
         spec.set_cost_year(cost_year)
         fs.costing = PlantCosting(
-            lifetime=inputs.finance.lifetime,
-            depreciation_period=inputs.finance.depreciation_period,
-            depreciation_deflator=inputs.finance.depreciation_deflator,
-            escalation=escalation,
+            **{name: getattr(inputs.finance, name) for name in TERMS},
+            **costing_options(inputs, escalation),
             method=method,
             cost_year=cost_year,
         )
@@ -83,14 +99,30 @@ class PlantEconomics:
         taxed = method != "annuity"
         self._notes = [
             f"Money is in GBP of {cost_year}; the cash flow is in each year's own money. "
-            + ("A tax loss is credited in the year it arises." if taxed else "There is no tax.")
+            + (_LOSSES[inputs.finance.tax_losses] if taxed else "There is no tax.")
         ]
         self._prices_fuel_as_wood = False
         for name in FINANCE_RATES:
             if name == "tax_rate" and not taxed:
                 self.costing.tax_rate.fix(0.0)
-            else:
+            elif getattr(inputs.finance, name) is not None:
                 spec.set(self.costing.component(name), f"finance.{name}")
+        self.costing.replaced_items = self._replaced
+        self._carbon: dict[str, Term] = {}  # the share of the carbon bill that each purchase brings
+
+    def _replaced(self) -> list[Block]:
+        items: dict[str, list[Block]] = {}
+        for block in self.costing.capital_by_item():
+            items.setdefault(self._label(block), []).append(block)
+        return replaced_blocks(self.inputs.finance.replaced_items, items)
+
+    def emit(self, daily_co2: dict[str, Term]) -> None:
+        """Count and pay for the fossil CO2 that each purchase brings in a day of running."""
+        tonnes = {name: units.convert(mass, units.t) for name, mass in daily_co2.items()}
+        self._carbon = {name: mass * self.spec["prices.carbon"] for name, mass in tonnes.items()}
+        total = sum(tonnes.values(), 0 * units.t)
+        self.costing.buy("carbon", total, self.spec["prices.carbon"])
+        self.costing.annual_co2 = Expression(expr=total * self.costing.operating_days, doc="Fossil CO2")
 
     @property
     def price_level(self) -> float:
@@ -158,13 +190,14 @@ class PlantEconomics:
         }
 
     def daily_cost(self, purchase: str) -> float:
-        """GBP spent on a purchase in a day of running."""
-        return self.price_level * float(value(self.costing.purchases[purchase] / self.costing.operating_days))
+        """GBP spent on a purchase, and on its CO2, in a day of running."""
+        paid = self.price_level * float(value(self.costing.purchases[purchase] / self.costing.operating_days))
+        return paid + float(value(self._carbon.get(purchase, 0.0)))
 
     def project(self) -> Project:
         """The investment at the current values, in the money of the results."""
         project: Project = self.costing.project()
-        level, amounts = self.price_level, ("capital", "revenue", "operating_cost")
+        level, amounts = self.price_level, ("capital", "revenue", "operating_cost", "replacement")
         return replace(project, **{name: level * getattr(project, name) for name in amounts})
 
     def project_with(self, revenue: float, purchases: float) -> Project:
@@ -232,27 +265,19 @@ class PlantEconomics:
                 outputs[name] = Output(
                     outputs[name].expression + amount if name in outputs else amount, "GBP/year"
                 )
-        return outputs
+        if costing.component("annual_co2") is not None:
+            outputs["annual_co2"] = Output(costing.annual_co2, "t/year")
+            if "annual_electricity" in outputs:
+                outputs["co2_intensity"] = Output(costing.annual_co2 / costing.annual_electricity, "kg/kWh")
+        return outputs | band_outputs(costing)
 
     def derived(self) -> dict[str, tuple[float | None, str]]:
         """The results that are found after the solve; None where one does not exist."""
-        project = self.costing.project()
-        return {"irr": (project.irr(), ""), "payback": (project.payback(), "year")}
+        return returns(self.costing.project())
 
     def implicit_output(self, name: str) -> Output:
-        """Add "irr" or "payback" to the model, as a variable with its equation."""
-        start, unit = self.derived()[name]
-        lifetime = self.costing.config.lifetime
-        error, bounds, guess = (
-            (irr_error, (-0.6, 10), 0.0) if name == "irr" else (payback_error, (0, lifetime), lifetime)
-        )
-        block = Block()
-        self.costing.parent_block().add_component(name, block)
-        block.root = Var(
-            initialize=min(max(guess if start is None else start, bounds[0]), bounds[1]), bounds=bounds
-        )
-        block.equation = Constraint(expr=error(self.costing.project_model(), block.root) == 0)
-        return Output(block.root * pyomo_unit(unit), unit)
+        """Add one of those to the model, as a variable with its equation."""
+        return add_return(self.costing, name)
 
     def tables(self) -> dict[str, Table]:
         """Capital by item, largest first, and the cash flow."""
@@ -262,13 +287,11 @@ class PlantEconomics:
         capital.sort(key=lambda row: -row[1])
         return {
             "capital": Table("Installed capital", [("item", ""), ("cost", "GBP"), ("share", "")], capital),
-            "cash_flow": self.cash_flow_table(self.project()),
+            "cash_flow": cash_flow_table(self.project()),
+            **loan_tables(self.project()),
         }
 
-    def cash_flow_table(self, project: Project) -> Table:
-        money = [(name, "GBP") for name in CashFlowYear._fields[1:]]
-        years = [list(year) for year in project.cash_flow()]
-        return Table("Cash flow, in each year's money", [("year", ""), *money], years)
+    cash_flow_table = staticmethod(cash_flow_table)
 
     def warnings(self) -> list[str]:
         """Why any cost is doubtful."""
@@ -277,7 +300,7 @@ class PlantEconomics:
 
     def notes(self) -> list[str]:
         """The basis of the figures."""
-        notes = list(self._notes)
+        notes = [*self._notes, *financing_notes(self.costing.project(), self.costing.config.method)]
         for block in self.costing.capital_by_item():
             if is_ours(block):
                 notes += [f"{self._label(block)}: the price is {block.basis}."] * ("guess" in block.basis)

@@ -9,8 +9,12 @@ from difflib import get_close_matches
 from typing import Any
 
 from emberflow.errors import InputError
+from emberflow.flowsheets.inputs.costs import Costs
+from emberflow.flowsheets.inputs.demand import Demand
 from emberflow.flowsheets.inputs.dispatch import HybridDispatch, Series
-from emberflow.flowsheets.inputs.economics import Costs, Demand, Finance, Prices
+from emberflow.flowsheets.inputs.emissions import Emissions
+from emberflow.flowsheets.inputs.finance import Finance
+from emberflow.flowsheets.inputs.prices import Prices
 from emberflow.flowsheets.loader import shapes
 from emberflow.flowsheets.loader.tables import Table, declaration
 from emberflow.flowsheets.registry import WiredPlant
@@ -21,7 +25,13 @@ from emberflow.flowsheets.wiring.rated_points import points_of, share_key
 from emberflow.flowsheets.wiring.settings import input_paths
 from emberflow.inputs import Ambient, Fuel, Section, fraction, quantity
 
-_MONEY: dict[str, type[Section]] = {"prices": Prices, "finance": Finance, "costs": Costs, "demand": Demand}
+_MONEY: dict[str, type[Section]] = {
+    "prices": Prices,
+    "finance": Finance,
+    "costs": Costs,
+    "demand": Demand,
+    "emissions": Emissions,
+}
 _FUEL_WORDS = re.compile("fuel|screen|drying|gasification|duct-burner")
 
 

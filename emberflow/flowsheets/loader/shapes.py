@@ -33,7 +33,19 @@ _NAME, _LIMIT_NAME = (
     re.compile(r"[A-Za-z]\w{0,39}(\.\d{1,3})?", re.ASCII),
     re.compile(r"[\w.]{1,80}", re.ASCII),
 )
-_TAKEN = ("costing", "irr", "payback", "optimization", "limits", "ports", "inputs", "intakes", "off_design")
+_TAKEN = (
+    "costing",
+    "irr",
+    "payback",
+    "equity_irr",
+    "min_debt_cover",
+    "optimization",
+    "limits",
+    "ports",
+    "inputs",
+    "intakes",
+    "off_design",
+)
 _SPECIES = ("H2", "CO", "CO2", "CH4", "H2O", "N2", "O2", "Ar", "H2S", "SO2")
 _VALUE, _MOST_IN_AN_OPTION = (str, int, float), 40
 _KEYS: dict[str, dict[str, Any]] = {

@@ -1,5 +1,7 @@
 """The reduced model that suits a storage plant. Any that has no finer one runs as its design day, scaled."""
 
+from dataclasses import replace
+
 from emberflow.errors import InputError
 from emberflow.flowsheets.assembly.assembly import Assembly
 from emberflow.flowsheets.modes import hot_bed, hybrid
@@ -15,6 +17,14 @@ _SCALED = (
 
 
 def reduced_model(plant: Assembly, solver: str) -> ReducedModel:
+    """A mode that draws power also pays for that power's CO2."""
+    model = _chosen(plant, solver)
+    carbon = plant.inputs.prices.carbon * plant.inputs.emissions.power / 1000  # for each kWh
+    modes = [replace(x, fuel_cost=x.fuel_cost + carbon * max(-x.power, 0.0)) for x in model.modes]
+    return replace(model, modes=modes)
+
+
+def _chosen(plant: Assembly, solver: str) -> ReducedModel:
     trade = next((x for x in plant.sections.values() if isinstance(x, Electricity)), None)
     if trade is None or trade.buying is None or trade.selling is None:
         raise InputError(

@@ -3,9 +3,12 @@
 Those marked as assumed are not in that source.
 """
 
-from emberflow.flowsheets.inputs.economics import Costs, Finance, Prices
+from emberflow.flowsheets.inputs.costs import Costs
+from emberflow.flowsheets.inputs.emissions import Emissions
 from emberflow.flowsheets.inputs.engines import Firing, Generators
+from emberflow.flowsheets.inputs.finance import Finance
 from emberflow.flowsheets.inputs.gasifiers import OptionalGraphite
+from emberflow.flowsheets.inputs.prices import Prices
 from emberflow.flowsheets.inputs.steam import Cooler, Hrsg, Steam, gas_drop
 from emberflow.inputs import Ambient, Fuel, Section, fraction, number, quantity
 
@@ -40,7 +43,7 @@ class GasTurbine(Section):
 
 
 class BigccPrices(Prices):
-    SHOWN = ("export", "wood")
+    SHOWN = ("export", "wood", "carbon")
 
 
 class BigccCosts(Costs):
@@ -66,4 +69,5 @@ class BigccInputs(Section):
     steam: Steam = Steam()
     prices: Prices = BigccPrices()
     finance: Finance = Finance()
+    emissions: Emissions = Emissions()
     costs: Costs = BigccCosts()

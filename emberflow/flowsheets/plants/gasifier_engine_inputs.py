@@ -4,10 +4,13 @@ from itertools import pairwise
 
 from emberflow.errors import InputError
 from emberflow.flowsheets.inputs import fuel_side
-from emberflow.flowsheets.inputs.economics import Costs, Finance, Prices, StaffedFinance
+from emberflow.flowsheets.inputs.costs import Costs
+from emberflow.flowsheets.inputs.emissions import Emissions
 from emberflow.flowsheets.inputs.engines import DistrictHeating, GasEngine, GridConnection
+from emberflow.flowsheets.inputs.finance import Finance, StaffedFinance
 from emberflow.flowsheets.inputs.fuel_side import BandDrying, Quench, Regenerator, RotaryDrying, Screen
 from emberflow.flowsheets.inputs.gasifiers import BoundaryGasification, FuelFeed
+from emberflow.flowsheets.inputs.prices import Prices
 from emberflow.inputs import Ambient, Section, choice, flag, fraction
 from emberflow.inputs.section import require_hotter
 
@@ -48,7 +51,7 @@ class Heat(DistrictHeating):
 class GasifierEnginePrices(Prices):
     """Prices in the money of finance.cost_year. Any not given is that of Brammer (2001), brought to it."""
 
-    SHOWN = ("electricity", "heat", "wood", "dry_wood", "water", "salary", "loader_fuel")
+    SHOWN = ("electricity", "heat", "wood", "dry_wood", "water", "salary", "loader_fuel", "carbon")
 
 
 class GasifierEngineCosts(Costs):
@@ -73,6 +76,7 @@ class GasifierEngineInputs(Section):
     grid: GridConnection = GridConnection()
     prices: Prices = GasifierEnginePrices(electricity=None, heat=None)
     finance: Finance = StaffedFinance(method="annuity", cost_year=1998)
+    emissions: Emissions = Emissions()
     costs: Costs = GasifierEngineCosts()
 
     @property

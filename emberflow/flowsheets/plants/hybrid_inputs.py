@@ -7,9 +7,12 @@ from pydantic import Field
 from emberflow.data.media import StorageMedium, library_medium
 from emberflow.errors import InputError
 from emberflow.flowsheets.inputs.beds import BedStore
+from emberflow.flowsheets.inputs.costs import ALL_EQUIPMENT, Costs
+from emberflow.flowsheets.inputs.demand import Demand
 from emberflow.flowsheets.inputs.dispatch import HybridDispatch, Series
-from emberflow.flowsheets.inputs.economics import ALL_EQUIPMENT, Costs, Demand, Finance, Prices
+from emberflow.flowsheets.inputs.emissions import Emissions
 from emberflow.flowsheets.inputs.engines import DualFuelEngine, HeatSupply
+from emberflow.flowsheets.inputs.finance import Finance
 from emberflow.flowsheets.inputs.fuel_side import HotAirDrying
 from emberflow.flowsheets.inputs.gas_side import (
     AirStore,
@@ -20,6 +23,7 @@ from emberflow.flowsheets.inputs.gas_side import (
     effectiveness,
 )
 from emberflow.flowsheets.inputs.gasifiers import AnyModel
+from emberflow.flowsheets.inputs.prices import Prices
 from emberflow.inputs import Ambient, Fuel, Section, count, fraction, quantity
 from emberflow.inputs.bed_grid import BedGrid
 from emberflow.inputs.section import require_hotter
@@ -132,7 +136,7 @@ class Heat(HeatSupply):
 
 
 class HybridPrices(Prices):
-    SHOWN = ("electricity", "export", "heat", "wind", "diesel", "wood")
+    SHOWN = ("electricity", "export", "heat", "wind", "diesel", "wood", "carbon")
 
 
 class HybridCosts(Costs):
@@ -163,6 +167,7 @@ class HybridInputs(Section):
     heat: Heat = Heat()
     prices: Prices = HybridPrices()
     finance: Finance = Finance()
+    emissions: Emissions = Emissions()
     demand: Demand = Demand()
     costs: Costs = HybridCosts()
     series: Series = Series()

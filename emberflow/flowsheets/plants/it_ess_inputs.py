@@ -1,9 +1,12 @@
 """Inputs of the IT-ESS plant. Defaults are from Lecchi (2024) unless they say otherwise."""
 
 from emberflow.flowsheets.inputs import gas_side
+from emberflow.flowsheets.inputs.costs import ALL_EQUIPMENT, Costs
 from emberflow.flowsheets.inputs.dispatch import ItEssDispatch, Series
-from emberflow.flowsheets.inputs.economics import ALL_EQUIPMENT, Costs, Finance, Prices
+from emberflow.flowsheets.inputs.emissions import Emissions
+from emberflow.flowsheets.inputs.finance import Finance
 from emberflow.flowsheets.inputs.hot_bed import HotBedTables
+from emberflow.flowsheets.inputs.prices import Prices
 from emberflow.inputs import Section, choice, flag, fraction, number
 
 
@@ -38,7 +41,7 @@ class Recuperator(gas_side.Recuperator):
 
 
 class ItEssPrices(Prices):
-    SHOWN = ("electricity", "wind")
+    SHOWN = ("electricity", "wind", "carbon")
 
 
 class ItEssCosts(Costs):
@@ -63,6 +66,7 @@ class ItEssInputs(HotBedTables):
     discharge_recuperator: Recuperator = Recuperator()
     prices: Prices = ItEssPrices()
     finance: Finance = Finance()
+    emissions: Emissions = Emissions()
     costs: Costs = ItEssCosts()
     series: Series = Series()
     dispatch: ItEssDispatch = ItEssDispatch()

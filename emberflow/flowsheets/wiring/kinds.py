@@ -7,7 +7,7 @@ from emberflow.flowsheets.inputs import engines, fuel_side, gas_side, gasifiers,
 from emberflow.flowsheets.inputs.bed_rig import BedStoreInputs
 from emberflow.flowsheets.inputs.beds import RestingBed
 from emberflow.flowsheets.inputs.dispatch import ItEssDispatch
-from emberflow.flowsheets.inputs.economics import StaffedFinance
+from emberflow.flowsheets.inputs.finance import StaffedFinance
 from emberflow.flowsheets.inputs.hot_bed import HotBedTables
 from emberflow.inputs import Section
 from emberflow.inputs.bed_grid import BedGrid

@@ -4,7 +4,9 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import Any, Protocol
 
-from emberflow.flowsheets.inputs.economics import Costs, Finance, Prices
+from emberflow.flowsheets.inputs.costs import Costs
+from emberflow.flowsheets.inputs.finance import Finance
+from emberflow.flowsheets.inputs.prices import Prices
 from emberflow.flowsheets.wiring.blueprint import Blueprint
 from emberflow.flowsheets.wiring.formulas import is_formula, parse
 from emberflow.flowsheets.wiring.kinds import kind_of

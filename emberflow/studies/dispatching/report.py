@@ -118,6 +118,8 @@ def _figures(operation: Operation, project: Project, economics: Any) -> dict[str
         "coe": Quantity(project.levelised_cost(output) if output else None, "GBP/kWh"),
         "irr": Quantity(project.irr()),
         "payback": Quantity(project.payback(), "year"),
+        "equity_irr": Quantity(project.equity_irr()),
+        "min_debt_cover": Quantity(project.min_debt_cover()),
     }
 
 
