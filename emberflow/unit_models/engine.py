@@ -68,6 +68,7 @@ class DualFuelEngineData(CombustorData):
         self.syngas_fraction = self._time_var(0.8, "Syngas share of the fuels' LHV")
         self.jacket_fraction = self._time_var(0.3, "Jacket heat over the fuels' LHV")
         self.surface_loss_fraction = self._time_var(0.1, "Remaining heat over the fuels' LHV")
+        self.rating = Expression(time, rule=lambda b, t: b.electric_power[t], doc="Rated power on diesel")
         self.diesel_flow = Expression(time, rule=lambda _, t: diesel[t].flow_mass)
         self.fuel_power = Expression(time, rule=lambda _, t: syngas[t].lhv_flow + diesel[t].lhv_flow)
         self.jacket_heat = Expression(time, rule=lambda b, t: b.jacket_fraction[t] * b.fuel_power[t])
