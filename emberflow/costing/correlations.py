@@ -41,6 +41,13 @@ class Correlation:
     conditions: dict[str, dict[str, Any]] = field(default_factory=dict)
     cost_index: float | None = None
     published_years: int = 0
+    error: tuple[float, float] = (0.5, 2.0)
+    error_source: str = "assumed: AACE class 5"
+    error_group: str = "other"
+    price_input: str | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "error", tuple(self.error))
 
     @property
     def installed(self) -> bool:

@@ -14,6 +14,7 @@ from emberflow.costing.currency import exchange
 from emberflow.costing.parameters import parameters_of
 from emberflow.costing.ranges import SizeRange
 from emberflow.costing.starting import CapitalCostInitializer, CostBlockInitializer
+from emberflow.data import read_data
 from emberflow.property_packages.conversion import convert, number_in
 from emberflow.solver.evaluation import evaluate
 from emberflow.solver.smooth import parallel_units, positive
@@ -54,6 +55,8 @@ def price_by_terms(
         cost = cost + extra
     basis = basis or "; ".join(dict.fromkeys(entry.source for entry in data))
     set_capital_cost(blk, factor * cost, size_unit, basis, data[0].installed)
+    blk.error = min(entry.error[0] for entry in data), max(entry.error[1] for entry in data)
+    blk.error_group, blk.price_input = data[0].error_group, data[0].price_input
 
 
 def _add_term(blk: Any, term: Term) -> Any:
@@ -90,6 +93,7 @@ def cost_by_size(
     set_capital_cost(
         blk, cost if extra is None else cost + extra, data.size_unit, "given price", data.installed
     )
+    blk.price_input = data.price_input
 
 
 def cost_by_correlations(blk: Any, sizes: dict[str, Any], indirect: Any = 1.0) -> None:
@@ -123,7 +127,11 @@ def price_elsewhere(blk: Any, basis: str) -> None:
 
 
 def set_capital_cost(blk: Any, cost: Any, size_unit: str, basis: str, installed: bool = False) -> None:
-    """Give `blk` its `capital_cost`, in its package's currency, from a purchased or an `installed` cost."""
+    """Give `blk` its `capital_cost`, in its package's currency, from a purchased or an `installed` cost.
+
+    Its `error`, the low and high factors on that cost, starts as that of a price that the user states.
+    Blocks with the same `error_group` err together. `price_input` is the input that sets the price, or None.
+    """
     parameters, money = parameters_of(blk), blk.costing_package.base_currency
     blk.capital_cost = Var(initialize=1e5, domain=NonNegativeReals, units=money, doc="Installed cost")
     add_direct_cost(blk, 1.0 if installed else parameters.installation_factor)
@@ -136,6 +144,7 @@ def set_capital_cost(blk: Any, cost: Any, size_unit: str, basis: str, installed:
         )
     blk.capital_cost_constraint = Constraint(expr=blk.capital_cost == factor * cost)
     blk.size_unit, blk.basis = size_unit, basis
+    blk.error, blk.error_group, blk.price_input = tuple(read_data("costs")["error"]["stated"]), blk.name, None
     blk.default_initializer = CapitalCostInitializer
 
 

@@ -38,6 +38,8 @@ def cost_air_store(blk: Any, basis: str = "stress", price: Any = None) -> None:
         return
     description = _build_vessel(blk, store.volume, store.max_pressure, basis)
     set_capital_cost(blk, blk.steel_mass * parameters_of(blk).steel_price, "m^3", description)
+    blk.error, blk.error_group = tuple(read_data("costs")["error"]["vessel"]), "vessels"
+    blk.price_input = "costs.steel_price"
 
 
 def cost_pcm_store(blk: Any, basis: str = "stress") -> None:
@@ -51,6 +53,7 @@ def cost_pcm_store(blk: Any, basis: str = "stress") -> None:
     price_by_terms(
         blk, [insulation], extra=extra, basis=f"salt, insulation and {description}", size_unit="m^3"
     )
+    blk.price_input = "costs.steel_price"
 
 
 def cost_packed_bed(blk: Any, pressure: Any = None, price: Any = None, lined: bool = False) -> None:
@@ -87,6 +90,9 @@ def cost_packed_bed(blk: Any, pressure: Any = None, price: Any = None, lined: bo
         filling += f" and {correlation_named('lining').source}"
     basis = f"{filling}, with insulation and {description}"
     price_by_terms(blk, terms, extra=extra, basis=basis, size_unit="m^3")
+    # The lining is a small part of a bed, so its wide range does not stand for the whole.
+    blk.error = (0.5, 2.0) if guessed or lined else tuple(read_data("costs")["error"]["vessel"])
+    blk.price_input = "costs.steel_price"
 
 
 def _build_vessel(blk: Any, volume: Any, pressure: Any, basis: str, aspect: Any = None) -> str:
