@@ -146,7 +146,7 @@ class Plant(Network):
 
     def implicit_results(self) -> tuple[str, ...]:
         """The derived results that `implicit_output` can add to the model."""
-        return tuple(self.derived())
+        return ("irr", "payback", "equity_irr", "min_debt_cover") if self.economics else ()
 
     def implicit_output(self, name: str) -> Output:
         output: Output = self.economics.implicit_output(name)
