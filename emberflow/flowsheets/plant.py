@@ -82,6 +82,11 @@ class Plant(Network):
         if self.economics:
             self.economics.inputs = inputs
 
+    def restate(self, inputs: Any) -> None:
+        """Follow the inputs that were unset when it was built, and that these give their standby value."""
+        self.adopt(inputs)
+        self.spec.restate(inputs)
+
     def build(self) -> None:
         """Add the property packages, units, streams and specifications."""
         raise NotImplementedError

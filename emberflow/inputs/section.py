@@ -37,6 +37,8 @@ class Section(BaseModel):
     """Whether its numbers shape the model, so that no solver can vary them."""
     SHOWN: ClassVar[tuple[str, ...] | None] = None
     """The only inputs that a case may give, if not all. The others keep their defaults."""
+    STANDBY: ClassVar[Mapping[str, float]] = {}
+    """For an input that may be unset, the value that it takes when a study needs one to start from."""
     _stated: dict[str, Any] = PrivateAttr(default_factory=dict)
 
     def __init__(self, /, **values: Any) -> None:

@@ -1,7 +1,7 @@
 """Ranges and lists of an input's values, as users type them for a study."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from difflib import get_close_matches
 from numbers import Integral
@@ -54,6 +54,16 @@ def split_list(text: str) -> list[str]:
 def with_values(case: Case, values: Mapping[str, Any]) -> Case:
     """A copy of `case` with inputs changed to values in their fixed units."""
     return replace(case, inputs=case.inputs.revised([values])) if values else case
+
+
+def with_standby(case: Case, keys: Collection[str]) -> Case:
+    """A study that names an unset input states it, at its standby value if it has one."""
+    unset = {
+        key: section.STANDBY[name]
+        for key, section, name, _ in case.inputs.walk()
+        if key in keys and name in section.STANDBY and getattr(section, name) is None
+    }
+    return with_values(case, unset)
 
 
 def whole_number(name: str, value: Any, low: int, high: int) -> int:

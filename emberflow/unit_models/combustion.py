@@ -1,4 +1,4 @@
-"""What engines and burners share: complete combustion in excess air."""
+"""What engines and burners share: combustion in excess air."""
 
 from typing import Any, ClassVar
 
@@ -55,7 +55,9 @@ class CombustorData(SteadyUnitData):
             return {element: element_flow([fuel[t] for fuel in fuels], element) for element in ELEMENTS}
 
         self.stoichiometric_oxygen = Expression(time, rule=lambda _, t: oxygen_demand(fuel_atoms(t)))
-        self.burn_out = Constraint(time, _BURNT, rule=lambda _, t, name: exhaust[t].flow_mol_comp[name] == 0)
+        self.burn_out = Constraint(
+            time, _BURNT, rule=lambda b, t, name: exhaust[t].flow_mol_comp[name] == b._unburnt(t, name)
+        )
         self.same_pressure = Constraint(
             time, rule=lambda b, t: exhaust[t].pressure == air[t].pressure + b.deltaP[t]
         )
@@ -64,6 +66,10 @@ class CombustorData(SteadyUnitData):
         def element_balance(_: Any, t: float, element: str) -> Any:
             feeds = [feed[t] for feed in (*fuels, air)]
             return exhaust[t].element_flow[element] == element_flow(feeds, element)
+
+    def _unburnt(self, t: float, name: str) -> Any:
+        """The flow of a combustible species that is left in the exhaust."""
+        return 0
 
     def _size_inlets(self, t: float) -> None:
         if self.excess_air_ratio[t].fixed:
@@ -77,7 +83,7 @@ class CombustorData(SteadyUnitData):
         exhaust = self.exhaust_outlet_state[t]
         solve_for(exhaust.pressure, self.same_pressure[t])
         for name in GASES:
-            assign(exhaust.flow_mol_comp[name], 0)
+            assign(exhaust.flow_mol_comp[name], self._unburnt(t, name) if name in _BURNT else 0)
         for element, name in _CLOSING_SPECIES.items():
             solve_for(exhaust.flow_mol_comp[name], self.element_balance[t, element])
 

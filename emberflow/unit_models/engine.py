@@ -1,29 +1,42 @@
 """Dual-fuel engine and generator."""
 
+from math import isclose
 from typing import Any
 
+from pyomo.common.config import ConfigValue, In
 from pyomo.environ import Constraint, Expression, Reference, units
 
 from emberflow.property_packages.species import GASES
+from emberflow.unit_models import engine_physics
 from emberflow.unit_models.base import declare_unit, in_watts, require_gases, steady_config
 from emberflow.unit_models.combustion import CombustorData, engine_laws
 from emberflow.unit_models.limits import Limit
-from emberflow.unit_models.starting_values import has_free_flow, resize_stream, settle_outlet, solve_for
+from emberflow.unit_models.starting_values import (
+    assign,
+    has_free_flow,
+    resize_stream,
+    settle_outlet,
+    solve_for,
+)
 
 _LEAST_EXCESS_AIR = 1.2  # a guess at the smoke limit
 _MOST_SYNGAS = 0.8  # Diyoke et al. (2018)
+_MOST_SWEEPS, _SETTLED = 40, 1e-4  # of the estimate of the efficiency
 
 
 @declare_unit("DualFuelEngine")
 class DualFuelEngineData(CombustorData):
-    """An engine and generator that burns syngas and pilot diesel completely.
+    """An engine and generator that burns syngas and pilot diesel.
 
-    Without a coolant, the jacket heat counts in `heat_loss`.
+    With `model="constant"`, the default, its performance is given and it burns both fuels completely. With
+    `model="physical"` that follows from its size, load and fuels, and the share `slip` of the gas leaves
+    unburnt. Without a coolant, the jacket heat counts in `heat_loss`.
 
     Ports: `syngas_inlet`, `diesel_inlet`, `air_inlet`, `exhaust_outlet`; with a `coolant_property_package`,
     `coolant_inlet` and `coolant_outlet`.
     Fix the inlets, then `efficiency`, `jacket_fraction` and `exhaust_temperature`. `electric_power`,
     `syngas_fraction` and `excess_air_ratio` can take the place of the three inlet flows.
+    Of the physical engine fix only the inlets. `load` or `rating` can take the place of the air's flow.
 
     >>> from emberflow.property_packages import DieselProperties, GasProperties
     >>> from emberflow.unit_models import DualFuelEngine, feed, new_model
@@ -44,9 +57,13 @@ class DualFuelEngineData(CombustorData):
     CONFIG = steady_config(
         "property_package", "diesel_property_package", "air_property_package", "coolant_property_package"
     )
+    CONFIG.declare(
+        "model",
+        ConfigValue("constant", In(["constant", "physical"]), "Whether its performance is given or follows"),
+    )
     REPORTED = (
         *("electric_power", "efficiency", "syngas_fraction", "excess_air_ratio"),
-        *("jacket_heat", "exhaust_temperature", "surface_loss_fraction"),
+        *("jacket_heat", "exhaust_temperature", "surface_loss_fraction", "rating", "load", "slip"),
     )
     SIZING = ("excess_air_ratio", "syngas_fraction", "electric_power")
     SHARES = ("efficiency", "jacket_fraction", "syngas_fraction")
@@ -68,7 +85,7 @@ class DualFuelEngineData(CombustorData):
         self.syngas_fraction = self._time_var(0.8, "Syngas share of the fuels' LHV")
         self.jacket_fraction = self._time_var(0.3, "Jacket heat over the fuels' LHV")
         self.surface_loss_fraction = self._time_var(0.1, "Remaining heat over the fuels' LHV")
-        self.rating = Expression(time, rule=lambda b, t: b.electric_power[t], doc="Rated power on diesel")
+        self._add_size()
         self.diesel_flow = Expression(time, rule=lambda _, t: diesel[t].flow_mass)
         self.fuel_power = Expression(time, rule=lambda _, t: syngas[t].lhv_flow + diesel[t].lhv_flow)
         self.jacket_heat = Expression(time, rule=lambda b, t: b.jacket_fraction[t] * b.fuel_power[t])
@@ -86,6 +103,8 @@ class DualFuelEngineData(CombustorData):
             lost = b.surface_loss_fraction[t] * b.fuel_power[t]
             return entering == exhaust[t].enthalpy_flow + b.electric_power[t] + b.jacket_heat[t] + lost
 
+        if self.is_physical:
+            engine_physics.add_physics(self)
         cooled = self.config.coolant_property_package is not None
         if cooled:
             coolant = self._add_side("coolant", "coolant_property_package")
@@ -95,30 +114,92 @@ class DualFuelEngineData(CombustorData):
         def heat_loss(b: Any, t: float) -> Any:
             return b.surface_loss_fraction[t] * b.fuel_power[t] + (0 if cooled else b.jacket_heat[t])
 
+    def _add_size(self) -> None:
+        time = self.flowsheet().time
+        self.is_physical = self.config.model == "physical"
+        rating, load = "Electric power at full load, on diesel", "Electric power over the rating"
+        slip = "Share of the syngas that leaves unburnt"
+        if self.is_physical:
+            self.rating = self._time_var(3.75e5, rating, units.W, (1, None))
+            self.load, self.slip = self._time_var(0.8, load), self._time_var(0.1, slip)
+            self.SIZING = (*self.SIZING, "load", "rating")  # type: ignore[misc]
+        else:
+            self.rating = Expression(time, rule=lambda b, t: b.electric_power[t], doc=rating)
+            self.load = Expression(time, initialize=1.0, doc=load)
+            self.slip = Expression(time, initialize=0.0, doc=slip)
+
+    def drop_physics(self) -> None:
+        """Make a physical engine that is already built work as a constant one, at its present `load`."""
+        for name in ("escape", "willans_line", *engine_physics.REPLACES.values()):
+            self.component(name).deactivate()
+        self.slip.fix(0)
+        self.is_physical = False
+
+    def _unburnt(self, t: float, name: str) -> Any:
+        return self.slip[t] * self.syngas_inlet_state[t].flow_mol_comp[name] if self.is_physical else 0
+
     def electricity_in(self, t: float = 0) -> Any:
         return -self.electric_power[t]
 
     def _size_inlets(self, t: float) -> None:
+        if self.is_physical:
+            self._settle_efficiency(t, resizes=True)
+        else:
+            self._size_fuels(t, self.electric_power[t].fixed)
+            super()._size_inlets(t)
+
+    def _size_fuels(self, t: float, has_power: bool) -> None:
         syngas, diesel = self.syngas_inlet_state[t], self.diesel_inlet_state[t]
         power, share = self.electric_power[t], self.syngas_fraction[t]
-        if power.fixed and share.fixed:
+        if has_power and share.fixed:
             resize_stream(syngas, syngas.lhv_flow - share * power / self.efficiency[t])
             resize_stream(diesel, diesel.lhv_flow - (1 - share) * power / self.efficiency[t])
-        elif power.fixed or share.fixed:
-            equation = self.generation[t] if power.fixed else self.fuel_split[t]
+        elif has_power or share.fixed:
+            equation = self.generation[t] if has_power else self.fuel_split[t]
             resize_stream(diesel if has_free_flow(diesel) else syngas, equation.body)
-        super()._size_inlets(t)
+
+    def _settle_efficiency(self, t: float, resizes: bool) -> None:
+        """Go round from efficiency to flows, size and slip, and back to efficiency."""
+        power, efficiency = self.electric_power[t], self.efficiency[t]
+        if has_rated_power := self.load[t].fixed and self.rating[t].fixed:
+            assign(power, self.load[t] * self.rating[t])
+        has_power = power.fixed or has_rated_power
+        for _ in range(_MOST_SWEEPS):
+            if resizes:
+                self._size_fuels(t, has_power)
+                super()._size_inlets(t)
+            if not has_power:
+                assign(power, efficiency * self.fuel_power[t])
+            engine_physics.estimate_rating(self, t)
+            if resizes and engine_physics.is_sized(self, t) and not self.excess_air_ratio[t].fixed:
+                engine_physics.fill_with_air(self, t)
+            found = engine_physics.next_efficiency(self, t)
+            if found <= 0 or isclose(found, efficiency.value, rel_tol=_SETTLED):
+                return
+            # A full step would swing ever wider on a very lean charge.
+            assign(efficiency, efficiency.value**0.4 * found**0.6)
 
     def _estimate(self, t: float) -> None:
         exhaust = self.exhaust_outlet_state[t]
+        if self.is_physical:
+            self._settle_efficiency(t, resizes=False)
+        elif self.config.model == "physical":
+            engine_physics.estimate_rating(self, t)
         solve_for(self.electric_power[t], self.generation[t])
         solve_for(self.syngas_fraction[t], self.fuel_split[t])
         self._estimate_products(t)
+        if self.is_physical:
+            solve_for(exhaust.temperature, self.exhaust_heat[t])
+            solve_for(self.surface_loss_fraction[t], self.surface_loss[t])
+            solve_for(self.jacket_fraction[t], self.energy_balance[t])
         solve_for(self.surface_loss_fraction[t], self.energy_balance[t])
         solve_for(exhaust.temperature, self.energy_balance[t])
         if self.config.coolant_property_package is not None:
             solve_for(self.coolant.heat[t], self.cooling[t])
             settle_outlet(self.coolant, t)
+
+    def warnings(self) -> list[str]:
+        return engine_physics.range_warnings(self, self.flowsheet().time.first()) if self.is_physical else []
 
     def laws(self, t: float = 0) -> list[Limit]:
         return engine_laws(self, t)
@@ -126,8 +207,11 @@ class DualFuelEngineData(CombustorData):
     def limits(self, t: float = 0) -> list[Limit]:
         air, share = self.excess_air_ratio[t], self.syngas_fraction[t]
         overdrawn = "power, jacket heat and exhaust add up to more than the fuel holds"
+        loss = Limit("surface_loss_fraction", self.surface_loss_fraction[t], ">=", 0, "", overdrawn, True)
+        if self.is_physical:
+            return [*super().limits(t), loss, *engine_physics.physical_limits(self, t)]
         return [
-            Limit("surface_loss_fraction", self.surface_loss_fraction[t], ">=", 0, "", overdrawn, True),
+            loss,
             *super().limits(t),
             Limit("excess_air_ratio", air, ">=", _LEAST_EXCESS_AIR, "", "the fuel would not burn out"),
             Limit(

@@ -79,6 +79,11 @@ class Assembly(Plant):
         for section in self.sections.values():
             section.inputs = inputs
 
+    def restate(self, inputs: Any) -> None:
+        super().restate(inputs)
+        for section in self.sections.values():
+            section.restate()
+
     def build(self) -> None:
         self.blueprint = blueprint = with_rated_points(type(self).wiring(self.inputs))
         self.fluids, self.quantities, self.bill = Fluids(self, blueprint.fluids), Quantities(self), Bill(self)

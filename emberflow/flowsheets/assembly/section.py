@@ -70,6 +70,9 @@ class PlantSection(Settings):
     def finish(self) -> None:
         """Decide what needs an estimate of the whole plant."""
 
+    def restate(self) -> None:
+        """Follow the settings with a standby value that have been given since it was built."""
+
     def steps(self) -> list[Step]:
         return [step for unit in self.units for step in unit_steps(unit)]
 

@@ -127,6 +127,16 @@ class Specification:
         if variable in self._links:
             self._links[variable].deactivate()
 
+    def forget(self, variable: VarData) -> None:
+        """Stop a variable from following the inputs."""
+        self._followers.pop(variable, None)
+        if variable in self._links:
+            self._links.pop(variable).deactivate()
+
+    def restate(self, inputs: Section) -> None:
+        """Take the inputs that are not yet in use from these."""
+        self._inputs = inputs.flatten()
+
     def values(self) -> dict[str, float]:
         return {key: variable.value for key, variable in self.variables.items()}
 

@@ -1,9 +1,12 @@
 """Inputs of the sections that burn a gas, and of those that sell their heat and power."""
 
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any, ClassVar
 
 from pydantic import PrivateAttr
 
+from emberflow.data import read_data
 from emberflow.errors import InputError
 from emberflow.flowsheets.inputs.engine_curve import (
     AXES,
@@ -18,14 +21,41 @@ from emberflow.inputs.fields import point_list
 from emberflow.inputs.points import point_pairs
 from emberflow.inputs.spline import Spline
 
+_PHYSICAL = read_data("dual_fuel_engine")
+_STATED_EFFICIENCY = ("efficiency", "efficiency_points", "efficiency_file")
+
+
+def _coefficient(name: str, **bounds: float) -> Any:
+    return number(_PHYSICAL[name]["value"], _PHYSICAL[name]["doc"], **bounds)
+
 
 class DualFuelEngine(Section):
-    """Dual-fuel engine."""
+    """Dual-fuel engine. A stated efficiency, or its points or file, makes its model the constant one."""
+
+    # Diyoke et al. (2018); the excess air is a fit to their flow.
+    STANDBY: ClassVar[Mapping[str, float]] = {
+        "efficiency": 0.2,
+        "excess_air_ratio": 1.74,
+        "jacket_fraction": 0.3,
+        "exhaust_temperature": 734.15,
+    }
 
     power: float = quantity(300, "kW", "Electric output", ge=1, le=1e6)
-    syngas_fraction: float = fraction(0.8, "Syngas share of the fuels' LHV", ge=0.01)
-    efficiency: float = fraction(
-        0.2, "Electric output over the fuels' LHV", ge=LEAST_EFFICIENCY, le=MOST_EFFICIENCY
+    syngas_fraction: float = fraction(0.8, "Syngas share of the fuels' LHV")
+    model: str = choice(
+        "physical",
+        ("physical", "constant"),
+        "Whether performance follows from size, load and gas, or is given",
+    )
+    load: float = fraction(0.8, "Output over the set's rating on diesel (assumed)", ge=0.1, le=1.25)
+    diesel_efficiency: float | None = fraction(
+        None, "At the rating on diesel alone; if given, it replaces marginal_efficiency", ge=0.1, le=0.55
+    )
+    efficiency: float | None = fraction(
+        None,
+        "Electric output over the fuels' LHV; 0.2 in the constant model if not given",
+        ge=LEAST_EFFICIENCY,
+        le=MOST_EFFICIENCY,
     )
     efficiency_points: str | None = point_list(
         AXES, "Measured points; if given, a smooth fit replaces the efficiency"
@@ -33,11 +63,30 @@ class DualFuelEngine(Section):
     efficiency_file: Path | None = file_path(
         "The same as a table, with columns syngas fraction and efficiency"
     )
-    excess_air_ratio: float = number(
-        1.74, "Air over stoichiometric (a fit to the published flow)", ge=1, le=5
+    excess_air_ratio: float | None = number(
+        None, "Air over stoichiometric; if not given, a result, or 1.74 in the constant model", ge=1, le=5
     )
-    jacket_fraction: float = fraction(0.3, "Jacket heat over the fuels' LHV", ge=0.01, le=0.6)
-    exhaust_temperature: float = quantity(734.15, "K", "Exhaust temperature", ge=400, le=1200)
+    jacket_fraction: float | None = fraction(
+        None, "Jacket heat over the fuels' LHV; if not given, a result, or 0.3 likewise", ge=0.01, le=0.6
+    )
+    exhaust_temperature: float | None = quantity(
+        None, "K", "Exhaust temperature; if not given, a result, or 734.15 K likewise", ge=400, le=1200
+    )
+    marginal_efficiency: float = _coefficient("marginal_efficiency", ge=0.15, le=0.6)
+    friction: float = _coefficient("friction", ge=0, le=0.5)
+    friction_exponent: float = _coefficient("friction_exponent", ge=0, le=0.8)
+    rated_excess_air: float = _coefficient("rated_excess_air", ge=1.1, le=3.5)
+    gas_work_ratio: float = _coefficient("gas_work_ratio", ge=0.5, le=1.2)
+    least_slip: float = _coefficient("least_slip", ge=0, le=0.5)
+    spray_reach: float = _coefficient("spray_reach", ge=0.5, le=50)
+    lean_limit: float = quantity(
+        _PHYSICAL["lean_limit"]["value"], "kJ/mol", _PHYSICAL["lean_limit"]["doc"], ge=5, le=60
+    )
+    exhaust_share: float = _coefficient("exhaust_share", ge=0.2, le=0.8)
+    surface_share: float = _coefficient("surface_share", ge=0, le=0.3)
+    idle_charge: float = _coefficient("idle_charge", ge=0.1, le=1)
+    min_pilot: float = _coefficient("min_pilot", ge=0.01, le=0.5)
+    min_excess_air: float = _coefficient("min_excess_air", ge=1, le=2.5)
     coolant_inlet_temperature: float = quantity(333.15, "K", "Jacket water into it", ge=300, le=383)
     coolant_outlet_temperature: float = quantity(363.15, "K", "Jacket water out of it", ge=320, le=393)
 
@@ -55,6 +104,35 @@ class DualFuelEngine(Section):
             return "engine.efficiency_file"
         return "engine.efficiency_points" if self.efficiency_points else "engine.efficiency"
 
+    def _merge(self, earlier: dict[str, Any], later: dict[str, Any]) -> dict[str, Any]:
+        """Of the physical model and an efficiency, the later one holds."""
+        dropped: tuple[str, ...] = ()
+        if later.get("model") == "physical":
+            dropped = _STATED_EFFICIENCY
+        elif earlier.get("model") == "physical" and _states_efficiency(later):
+            dropped = ("model",)
+        return {name: value for name, value in earlier.items() if name not in dropped} | later
+
+    def _derive(self) -> dict[str, Any]:
+        if self.model == "physical" and not _states_efficiency(self._stated):
+            return {}
+        unset = {name: value for name, value in self.STANDBY.items() if getattr(self, name) is None}
+        return {"model": "constant", **unset}
+
+    def independent_values(self) -> dict[str, Any]:
+        # A case file that spelt these out would pin them when its model or its efficiency is changed.
+        following = ("model", *(self.STANDBY if self.model == "constant" else ()))
+        return {name: x for name, x in self if name in self._stated or name not in following}
+
+    def warnings(self) -> list[str]:
+        if self._stated.get("model") != "physical" or self.model == "physical":
+            return []
+        return [
+            f'engine.model = "physical" has no effect beside {self.efficiency_key}, which is taken at its '
+            'word. For the physical engine set that to "none"; a data sheet\'s full-load figure belongs in '
+            "engine.diesel_efficiency."
+        ]
+
     def check(self) -> None:
         if self.efficiency_points and self.efficiency_file:
             raise InputError(
@@ -67,6 +145,10 @@ class DualFuelEngine(Section):
                 self._curve = fit_efficiency(point_pairs(self.efficiency_points), self.syngas_fraction)
         except InputError as error:
             raise InputError(f"{self.efficiency_key}: {error}") from None
+
+
+def _states_efficiency(values: Mapping[str, Any]) -> bool:
+    return any(values.get(name) is not None for name in _STATED_EFFICIENCY)
 
 
 class GasEngine(Section):

@@ -3,6 +3,8 @@
 An engine gives its jacket heat to water if a stream leaves its coolant_outlet.
 """
 
+from collections.abc import Hashable
+
 from pyomo.environ import units
 
 from emberflow.data import read_data
@@ -12,14 +14,29 @@ from emberflow.flowsheets.core.economics import PlantEconomics
 from emberflow.flowsheets.core.steps import Step, size_and_estimate
 from emberflow.flowsheets.core.types import Block, Port
 from emberflow.flowsheets.inputs.engine_curve import LEAST_EFFICIENCY, MOST_EFFICIENCY
+from emberflow.flowsheets.inputs.engines import DualFuelEngine as DualFuelInputs
 from emberflow.flowsheets.outputs import Output
 from emberflow.flowsheets.sections.coolant import size_water
 from emberflow.flowsheets.sections.oxidant_supply import OxidantSupply
+from emberflow.flowsheets.wiring.settings import Settings
+from emberflow.solver.checkpoint import restored
 from emberflow.solver.evaluation import evaluate
 from emberflow.unit_models import DualFuelEngine, LeanBurnEngine, Limit, WaterSplitter, state_of
+from emberflow.unit_models.engine_physics import COEFFICIENTS, REPLACES
 from emberflow.unit_models.starting_values import assign, copy_state, solve_for
 
 _DRIER = "Lower dryer.outlet_moisture (fuel.moisture if there is no dryer) or gasifier.loss_share."
+_CONSTANTS = DualFuelInputs.STANDBY
+_TRACE = 1e-6  # the least syngas fraction: with no flow at all, the gas supply's equations are singular
+_RESULTS = {
+    **{"efficiency": "", "exhaust_temperature": "K", "rating": "kW", "load": ""},
+    **{"excess_air_ratio": "", "slip": "", "jacket_fraction": ""},
+}
+_PHYSICAL_NOTE = (
+    "The engine's efficiency on diesel rests on BASIS. Its change with the syngas fraction is reasoned, and "
+    "not validated: the form of the slip, {spray_reach} and {min_excess_air} are guesses, and {lean_limit} "
+    "rests on a recalled value."
+)
 
 
 class Engine(PlantSection):
@@ -46,7 +63,7 @@ class Engine(PlantSection):
 
 
 class DualFuel(Engine):
-    """Burns syngas and diesel. `power`, `syngas_fraction` and `excess_air_ratio` set what it draws.
+    """Burns syngas and diesel. `power`, `syngas_fraction` and `load` set what it draws.
 
     It has the ports syngas_inlet, air_inlet, exhaust_outlet and coolant_outlet.
 
@@ -62,20 +79,21 @@ class DualFuel(Engine):
 
     WATER_PRESSURE = 3e5  # Pa; assumed, and keeps the hottest jacket water liquid
 
+    @classmethod
+    def structure(cls, settings: Settings) -> Hashable:
+        return tuple(settings[name] is None for name in ("diesel_efficiency", *_CONSTANTS))
+
     def build(self) -> None:
-        self.curve, key = self.table.curve, self.key(self.table.efficiency_key.removeprefix("engine."))
-        remedy = {
-            "": "Raise {excess_air_ratio}.",
-            "syngas_fraction": "Lower {syngas_fraction}.",
-            "surface_loss_fraction": "Lower {exhaust_temperature}, {jacket_fraction}, "
-            f"{key} or {{excess_air_ratio}}.",
-        }
-        engine = DualFuelEngine(**self.packages(), diesel_property_package=self.plant.fluids["diesel"])
-        self.place(engine, remedy)
-        self.follow(engine, "syngas_fraction", "excess_air_ratio", "jacket_fraction", "exhaust_temperature")
+        self.curve = self.table.curve
+        # An efficiency that is a formula stands in the wiring, where the table does not see it.
+        model = self["model"] if self["efficiency"] is None else "constant"
+        diesel = self.plant.fluids["diesel"]
+        engine = DualFuelEngine(**self.packages(), diesel_property_package=diesel, model=model)
+        self.place(engine, self._remedies(model == "physical"))
         self.offer(engine.electric_power, "power")
         share = self.term("syngas_fraction")
-        self.spec.set(engine.efficiency, self.term("efficiency") if self.curve is None else self.curve(share))
+        self.spec.set(engine.syngas_fraction, (share**2 + (_TRACE * (1 - share)) ** 2) ** 0.5)
+        self._specify_physics() if engine.is_physical else self._specify_constants()
         engine.diesel_inlet.flow_mass_comp[0, "moisture"].fix(0)
         self.spec.set(engine.diesel_inlet.temperature, "ambient.temperature")
         self.join("diesel", None, engine.diesel_inlet)
@@ -83,11 +101,107 @@ class DualFuel(Engine):
         if self.is_cooled:
             self.supply_coolant("jacket_water_in")
 
+    def _remedies(self, is_physical: bool) -> dict[str, str]:
+        if not is_physical:
+            key = self.key(self.table.efficiency_key.removeprefix("engine."))
+            heat = f"Lower {{exhaust_temperature}}, {{jacket_fraction}}, {key} or {{excess_air_ratio}}."
+            air = "Raise {excess_air_ratio}."
+            return {"": air, "syngas_fraction": "Lower {syngas_fraction}.", "surface_loss_fraction": heat}
+        load = "{load}" if self.design is None else "its power"
+        has_air = self["excess_air_ratio"] is not None
+        stated = [f"{{{name}}}" for name in REPLACES if self[name] is not None]
+        heat = f"Lower {' or '.join(stated or ['{exhaust_share}', '{surface_share}'])}."
+        return {
+            "": "Raise {excess_air_ratio}." if has_air else f"Lower {load} or {{syngas_fraction}}.",
+            "load": f"Lower {load}.",
+            **dict.fromkeys(("syngas_fraction", "diesel_share"), "Lower {syngas_fraction}."),
+            **dict.fromkeys(("surface_loss_fraction", "jacket_fraction"), heat),
+        }
+
+    def restate(self) -> None:
+        engine = self.unit
+        if not engine.is_physical:
+            return
+        if self["efficiency"] is None:
+            self._hold_stated()
+            return
+        if self.design is None:
+            self.spec.forget(engine.load[0])
+            engine.load.fix(1)
+        engine.drop_physics()
+        self._specify_constants()
+        remedies = {limit: self.words(text) for limit, text in self._remedies(False).items()}
+        next(x for x in self.plant.members if x.unit is engine).remedy.update(remedies)
+
+    def _hold_stated(self) -> None:
+        """A stated figure takes the place of the equation that would give it."""
+        for name, equation in REPLACES.items():
+            if self[name] is not None and self.unit.component(equation).active:
+                self.unit.component(equation).deactivate()
+                self.follow(self.unit, name)
+
+    def _specify_constants(self) -> None:
+        for name, usual in _CONSTANTS.items():
+            variable = self.unit.component(name)
+            if variable[0] in self.spec.followers():
+                continue
+            if name == "efficiency" and self.curve is not None:
+                self.spec.set(variable, self.curve(self.term("syngas_fraction")))
+            elif self[name] is None:
+                variable.fix(usual)
+            else:
+                self.follow(self.unit, name)
+
+    def _specify_physics(self) -> None:
+        engine = self.unit
+        self.follow(engine, *(name for name in COEFFICIENTS if name != "marginal_efficiency"))
+        if self["diesel_efficiency"] is None:
+            self.follow(engine, "marginal_efficiency")
+        else:
+            engine.marginal_efficiency.unfix()
+            self.follow(engine, "diesel_efficiency")
+        self._hold_stated()
+        if self.design is None:
+            self.offer(engine.load, "load")
+            return
+        if self.stated.get("load") != self.design.stated.get("load"):
+            raise self.error(f"it has the rating of {self.prefix}, so its load follows. Give power.", "load")
+        sized = self.design.unit
+        share = engine.electric_power[0] / sized.electric_power[0]
+        engine.turndown.unfix()
+        self.require("same_rating", engine.rating[0] == sized.rating[0])
+        self.require("boost", engine.turndown[0] == (share + 1 - abs(share - 1)) / 2)  # at most 1
+
+    def _estimate_rated(self, rating: float, design_power: float) -> None:
+        """Start a physical engine at a rating that it does not set itself."""
+        engine = self.unit
+        engine.rating[0].fix(rating)
+        try:
+            for _ in range(1 if engine.electric_power[0].fixed else 4):
+                engine.turndown[0].set_value(min(engine.electric_power[0].value / design_power, 1))
+                size_and_estimate(engine)
+        finally:
+            engine.rating[0].unfix()
+
+    def efficiency_at(self, share: float) -> float:
+        """Of the solved physical engine, at this share of its power and the same syngas fraction."""
+        engine = self.unit
+        power = engine.electric_power[0].value
+        with restored(engine):
+            engine.load.unfix()
+            engine.electric_power.fix(share * power)
+            self._estimate_rated(engine.rating[0].value, power)
+            return float(engine.efficiency[0].value)
+
     def steps(self) -> list[Step]:
         engine = self.unit
 
         def estimate() -> None:
-            size_and_estimate(engine)
+            if engine.is_physical and self.design is not None:
+                sized = self.design.unit
+                self._estimate_rated(evaluate(sized.rating[0]), sized.electric_power[0].value)
+            else:
+                size_and_estimate(engine)
             if self.is_cooled:
                 size_water(engine.coolant_inlet, engine.coolant_outlet, engine.jacket_heat[0])
                 engine.estimate()
@@ -107,7 +221,9 @@ class DualFuel(Engine):
 
     def results(self) -> dict[str, Output]:
         return {
-            f"{self.stem}_efficiency": Output(self.unit.efficiency[0], ""),
+            **{
+                f"{self.stem}_{name}": Output(self.unit.component(name)[0], x) for name, x in _RESULTS.items()
+            },
             "diesel_flow": Output(self.unit.diesel_flow[0], "kg/s"),
         }
 
@@ -130,7 +246,22 @@ class DualFuel(Engine):
             Limit(f"{name}.highest.efficiency", efficiency, "<=", MOST_EFFICIENCY, "", absurd, True, remedy),
         ]
 
+    def doubts(self) -> list[str]:
+        if evaluate(self.term("syngas_fraction")) > _TRACE:
+            return []
+        return [
+            f"{self.label}: it runs on diesel alone. A trace of gas, {_TRACE:g} of its fuel, keeps the gas "
+            "supply in the flowsheet. Ignore that equipment's states and warnings; any fixed part of its "
+            "price is still paid."
+        ]
+
     def notes(self) -> list[str]:
+        if self.unit.is_physical:
+            stated = [self.key(name) for name in REPLACES if self[name] is not None]
+            held = f" It takes {', '.join(stated)} as stated, at any load and fraction." if stated else ""
+            fit = "a fit to a dealers' chart (rms error 9 %)"
+            basis = fit if self["diesel_efficiency"] is None else "{diesel_efficiency}"
+            return [self.words(_PHYSICAL_NOTE.replace("BASIS", basis)) + held]
         if (curve := self.curve) is None:
             return []
         share, error = curve.largest_error()

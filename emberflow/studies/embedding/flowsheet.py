@@ -12,6 +12,7 @@ from idaes.core.initialization import InitializationStatus, InitializerBase
 from idaes.core.scaling.util import set_scaling_factor
 from idaes.core.util.exceptions import InitializationError
 from idaes.core.util.tables import create_stream_table_dataframe
+from pyomo.common.collections import ComponentSet
 from pyomo.common.config import ConfigValue
 from pyomo.core.base.block import BlockData
 from pyomo.core.expr.numvalue import is_potentially_variable
@@ -29,7 +30,7 @@ from emberflow.studies.embedding.boundary import Boundary
 from emberflow.studies.embedding.checks import TOLERANCE, as_outcome, verify
 from emberflow.studies.result import Result
 from emberflow.studies.run import collect_result, reference_values
-from emberflow.studies.variations import unknown_result, with_values
+from emberflow.studies.variations import unknown_result, with_standby, with_values
 from emberflow.unit_models import state_of
 from emberflow.unit_models.initializer import our_solver_name
 from emberflow.unit_models.limits import LIMIT_ROOM
@@ -125,6 +126,8 @@ class PlantFlowsheetData(FlowsheetBlockData):
     def input(self, key: str) -> Any:
         """The Var of a continuous input, in the unit of `Result.inputs`. The plant follows it from now on."""
         spec = self._plant.spec
+        if key not in spec.variables and (stated := with_standby(self._case, [key])) is not self._case:
+            self._restate(stated)
         if key not in spec.variables:
             value_reader(self._case.inputs, key)  # names the nearest to an unknown key
             raise InputError(
@@ -133,6 +136,13 @@ class PlantFlowsheetData(FlowsheetBlockData):
             )
         spec.link([key])
         return spec[key]
+
+    def _restate(self, case: Case) -> None:
+        were_off = ComponentSet(row for row in self._equations if not row.active)
+        self._case = case
+        self._plant.restate(case.inputs)
+        self._plant.spec.declare_links()
+        self._equations = [row for row in self._equations if row.active or row in were_off]
 
     def free(self, key: str, low: object = None, high: object = None) -> Any:
         """Unfix an input and return its Var. Bounds are typed as in a case file; the default is its range."""

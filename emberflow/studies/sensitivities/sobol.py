@@ -15,7 +15,7 @@ from emberflow.studies.result import Chart, Quantity, Result, Table, about
 from emberflow.studies.run import run
 from emberflow.studies.uncertainties.distributions import read_distributions
 from emberflow.studies.uncertainties.study import MOST_SEED
-from emberflow.studies.variations import whole_number
+from emberflow.studies.variations import whole_number, with_standby
 
 MOST_SOLVES = 200_000
 _SAMPLES, _BED_SAMPLES = 256, 16
@@ -48,6 +48,7 @@ def sobol_result(
     }
     laws = read_distributions(case, {key: f"uniform {text}" for key, text in ranges.items()} or None)
     keys = [law.key for law in laws]
+    case = with_standby(case, [law.key for law in laws])
     check_size(count * (len(keys) + 2), MOST_SOLVES, "solves")
 
     from SALib.analyze.sobol import analyze

@@ -15,6 +15,7 @@ from emberflow.studies.run import run
 from emberflow.studies.sensitivities.local import derivative_result, with_swings
 from emberflow.studies.sensitivities.sobol import sobol_result
 from emberflow.studies.uncertainties.distributions import check_continuous
+from emberflow.studies.variations import with_standby
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -43,6 +44,7 @@ def sensitivity_study(
         share = None if span is None else Fraction(ge=1e-4, le=1).read(span, Origin())
     except InputError as error:
         raise InputError(f"--span {span}: {error}. Give from 0.01% to 100%.") from None
+    case = with_standby(case, keys)
     for key in keys:
         check_continuous(case, key)
         if case.inputs.flatten()[key].value is None:

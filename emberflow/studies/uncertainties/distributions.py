@@ -14,7 +14,7 @@ from emberflow.inputs.layers import exchange_rates
 from emberflow.inputs.numbers import split_number
 from emberflow.inputs.units import split_quantity
 from emberflow.studies.case import Case
-from emberflow.studies.variations import dotted, read_values
+from emberflow.studies.variations import dotted, read_values, with_standby
 
 _FORMS = {
     "uniform": "LOW:HIGH",
@@ -72,7 +72,7 @@ def read_distributions(case: Case, typed: Mapping[str, Any] | None = None) -> li
     for key, text in dotted(entries).items():
         try:
             check_continuous(case, key)
-            found.append(_read(case, key, str(text)))
+            found.append(_read(with_standby(case, [key]), key, str(text)))
         except InputError as error:
             raise InputError(f'The distribution {key} = "{text}": {str(error).rstrip(".")}.') from None
     return found

@@ -15,7 +15,7 @@ from emberflow.studies.result import Result
 from emberflow.studies.run import run
 from emberflow.studies.uncertainties.distributions import read_distributions, study_table
 from emberflow.studies.uncertainties.report import uncertainty_result
-from emberflow.studies.variations import whole_number
+from emberflow.studies.variations import whole_number, with_standby
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,6 +42,7 @@ def uncertainty_study(
     )
     seed = whole_number("seed", table.get("seed", 0) if seed is None else seed, 0, MOST_SEED)
     laws = read_distributions(case, inputs)
+    case = with_standby(case, [law.key for law in laws])
     base = run(case, solver=workers.solver)
     names = chosen_results(base, results, _RESULTS)
     if "npv" in base.results and "npv" not in names:
