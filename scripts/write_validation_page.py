@@ -46,7 +46,8 @@ not stop the others. Points of one plant are solved as in a [sweep](sweeps.md), 
 
 A tolerance comes from this table, or is half the last printed digit if that is more. None is set for a
 single figure. A published range is met anywhere inside it. Points are percentage points. A trace gas such
-as methane is smaller than its tolerance, so its agreement says little.
+as methane is smaller than its tolerance, so its agreement says little. A price meets a
+[cost benchmark](capital.md#against-benchmarks) within a factor of 1.5 either way.
 
 {rules}
 
@@ -87,9 +88,9 @@ In Python, `emberflow.validate()` returns `passed`, `checks` and `failures`.
 
 | Field of a check | Meaning |
 |---|---|
-| `kind` | `measurement`, `model` or `tool` |
+| `kind` | `measurement`, `model`, `tool` or `benchmark` |
 | `source`, `where`, `topic`, `case`, `quantity` | What the figure is, and where it is printed |
-| `published`, `computed`, `tolerance` | Numbers in `unit`. A range gives its middle |
+| `published`, `computed`, `tolerance` | Numbers in `unit`. A range gives its middle. A benchmark's tolerance is that above it |
 | `message` | Why `computed` is null, if the case has no solution |
 | `passed`, `outcome` | True for `agrees` and `disagrees`; false for `misses`, `moved` and `unsolved` |
 | `disagrees`, `reason`, `unexplained`, `recorded`, `band` | For a known disagreement |

@@ -50,6 +50,7 @@ from emberflow.costing.methods.site import cost_grid_connection, cost_with_pipin
 from emberflow.costing.methods.steam import cost_boiler, cost_condenser, cost_deaerator, cost_steam_turbine
 from emberflow.costing.methods.stores import (
     cost_air_store,
+    cost_compressed_gas_store,
     cost_packed_bed,
     cost_pcm_store,
     cost_syngas_store,
@@ -70,6 +71,7 @@ __all__ = [
     "cost_by_sum",
     "cost_cleaning",
     "cost_combustor",
+    "cost_compressed_gas_store",
     "cost_compressor",
     "cost_condenser",
     "cost_deaerator",

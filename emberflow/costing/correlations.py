@@ -35,6 +35,7 @@ class Correlation:
     smallest: float | None = None
     largest: float | None = None
     negligible: float | None = None
+    vanishes: float | None = None
     range: tuple[float, float] | None = None
     range_source: str | None = None
     wide_range: tuple[float, float] | None = None
@@ -79,13 +80,22 @@ class Correlation:
             return (1 + read_data("costs")["escalation"]["published_rate"]) ** self.published_years
         return index_ratio(self.year)
 
+    def in_base_money(self, method: str, gbp_per_usd: Any, gbp_per_eur: Any) -> Any:
+        """Pounds of 2017 for one unit of the source's money."""
+        if method == "dollar-index" and self.currency != "USD" and self.year != BASE_YEAR:
+            # The index follows prices in dollars, so the price becomes dollars in its own year.
+            rate = gbp_per_usd / read_data("money")["year"][str(self.year)][self.currency]
+        else:
+            rate = {"GBP": 1.0, "USD": gbp_per_usd, "EUR": gbp_per_eur}[self.currency]
+        return rate * self.escalation(method)
+
     def size_range(self, wide: bool = False) -> SizeRange | None:
         """The sizes that it covers, or if `wide` those taken for an account of a large plant."""
         if wide and self.wide_range is not None:
             return SizeRange(self.size, self.size_unit, self.wide_range, False, self.smallest, self.largest)
         if self.range is None:
             return None
-        limits = self.smallest, self.largest, self.negligible
+        limits = self.smallest, self.largest, self.negligible or self.vanishes
         return SizeRange(self.size, self.size_unit, self.range, self.range_source is None, *limits)
 
     def unit_count(self, size: Any) -> Any:
@@ -103,7 +113,8 @@ class Correlation:
 @cache
 def correlations() -> dict[str, Correlation]:
     """Every correlation, by name."""
-    tables = (read_data(file)["equipment"] for file in ("costs", "module_costs", "bigcc_costs"))
+    files = ("costs", "module_costs", "bigcc_costs", "benchmarked_costs")
+    tables = (read_data(file)["equipment"] for file in files)
     return {name: Correlation(**entry) for table in tables for name, entry in table.items()}
 
 
@@ -124,9 +135,8 @@ def build_parameters(block: Any, name: str, escalation: str) -> None:
     block.fixed_cost = Var(initialize=data.fixed, units=money, doc="Fixed cost of each unit")
     block.exponent = Var(initialize=data.exponent, doc="Scale exponent")
     block.fix_all_vars()
-    rate = {"GBP": 1.0, "USD": package.gbp_per_usd, "EUR": package.gbp_per_eur}[data.currency]
     block.to_base_currency = Expression(
-        expr=rate * data.escalation(escalation) * package.base_currency,
+        expr=data.in_base_money(escalation, package.gbp_per_usd, package.gbp_per_eur) * package.base_currency,
         doc=f"Value of one {data.currency} of {data.year}",
     )
 
@@ -160,6 +170,8 @@ def _source_cost(package: Any, name: str, size: Any, count: Any) -> Any:
     scaled = relative_size**parameters.exponent
     if data.curvature:
         scaled = scaled * exp(_in_logarithm(data.curvature, relative_size, first_power=2))
+    if data.vanishes is not None:
+        count = count * size**2 / (size**2 + data.vanishes**2)
     return count * (parameters.fixed_cost + parameters.cost * scaled) / parameters.cost.get_units()
 
 

@@ -57,6 +57,7 @@ def price_by_terms(
     set_capital_cost(blk, factor * cost, size_unit, basis, data[0].installed)
     blk.error = min(entry.error[0] for entry in data), max(entry.error[1] for entry in data)
     blk.error_group, blk.price_input = data[0].error_group, data[0].price_input
+    blk.equipment_kind = data[0].error_group
 
 
 def _add_term(blk: Any, term: Term) -> Any:
@@ -93,7 +94,7 @@ def cost_by_size(
     set_capital_cost(
         blk, cost if extra is None else cost + extra, data.size_unit, "given price", data.installed
     )
-    blk.price_input = data.price_input
+    blk.price_input, blk.equipment_kind = data.price_input, data.error_group
 
 
 def cost_by_correlations(blk: Any, sizes: dict[str, Any], indirect: Any = 1.0) -> None:
@@ -143,7 +144,7 @@ def set_capital_cost(blk: Any, cost: Any, size_unit: str, basis: str, installed:
             / parameters.base_currency
         )
     blk.capital_cost_constraint = Constraint(expr=blk.capital_cost == factor * cost)
-    blk.size_unit, blk.basis = size_unit, basis
+    blk.size_unit, blk.basis, blk.equipment_kind = size_unit, basis, "other"
     blk.error, blk.error_group, blk.price_input = tuple(read_data("costs")["error"]["stated"]), blk.name, None
     blk.default_initializer = CapitalCostInitializer
 

@@ -17,7 +17,7 @@ def add_fixed(block: Any, parameters: Iterable[tuple[str, float, Any, str]]) -> 
         block.component(name).fix()
 
 
-def build_price_parameters(block: Any, escalation: str) -> None:
+def build_price_parameters(block: Any, escalation: str, basis: str = "thesis") -> None:
     """Put on `block` all that prices equipment, in GBP of 2017."""
     block.base_currency = money = register_currencies()
     data = read_data("costs")
@@ -39,6 +39,7 @@ def build_price_parameters(block: Any, escalation: str) -> None:
     for name, child in block.equipment.items():
         build_parameters(child, name, escalation)
     block.prices_equipment = True
+    block.is_benchmarked = basis == "benchmarked"
 
 
 def parameters_of(blk: Any) -> Any:
@@ -50,3 +51,10 @@ def parameters_of(blk: Any) -> Any:
         package.emberflow = Block()
         build_price_parameters(package.emberflow, "index")
     return package.emberflow
+
+
+def on_basis(blk: Any, correlation: str, price: Any = None) -> str:
+    """The correlation that the package's basis has for an item. An own `price` means the same on both."""
+    return (
+        f"benchmarked_{correlation}" if parameters_of(blk).is_benchmarked and price is None else correlation
+    )

@@ -29,11 +29,23 @@ class ItemTotalsData(FlowsheetCostingBlockData):
 
     CONFIG = FlowsheetCostingBlockData.CONFIG()
     CONFIG.declare(
-        "escalation", ConfigValue("index", In(["index", "published"]), "How older prices are brought to 2017")
+        "escalation",
+        ConfigValue(
+            "index", In(["dollar-index", "index", "published"]), "How older prices are brought to 2017"
+        ),
+    )
+    CONFIG.declare(
+        "basis", ConfigValue("thesis", In(["benchmarked", "thesis"]), "The correlations that the methods use")
+    )
+    CONFIG.declare(
+        "maintenance",
+        ConfigValue(
+            "fraction", In(["fraction", "by-item"]), "O&M by `maintenance_fraction`, or by each item's own"
+        ),
     )
 
     def build_prices(self) -> None:
-        build_price_parameters(self, self.config.escalation)
+        build_price_parameters(self, self.config.escalation, self.config.basis)
 
     def build(self) -> None:
         super().build()

@@ -7,6 +7,7 @@ from typing import Any
 
 from emberflow.studies.validation.checks import AGREES, DISAGREES, MISSES, MOVED, Check, Validation
 from emberflow.studies.validation.figures import KINDS
+from emberflow.studies.validation.tolerances import BENCHMARK_FACTOR
 
 COUNT_COLUMNS = ("Kind", "Source", "Figures", "Agree", "Disagree", "(unexplained)", "Fail")
 LEGEND = (
@@ -63,7 +64,8 @@ def cells(check: Check, section: Section) -> tuple[str, str, str, str, str]:
     ours = "none" if check.computed is None else f"{check.computed:z.{decimals}f}"
     word = {AGREES: "agrees", DISAGREES: "differs"}.get(check.outcome, check.outcome.upper())
     word += "*" * figure.fitted + (f" [{section.reasons[figure.reason]}]" if figure.reason else "")
-    return figure.printed, ours, f"{figure.tolerance:.{decimals}f}", figure.unit, word
+    tolerance = f"x{BENCHMARK_FACTOR:g}" if figure.limits else f"{figure.tolerance:.{decimals}f}"
+    return figure.printed, ours, tolerance, figure.unit, word
 
 
 def count_rows(validation: Validation) -> list[list[Any]]:
@@ -81,7 +83,9 @@ def _counts(checks: list[Check]) -> list[int]:
 
 def failure_text(check: Check) -> str:
     figure = check.figure
-    if check.outcome == MISSES:
+    if check.outcome == MISSES and figure.limits:
+        fault = f"ours is {check.computed:.7g}, not within {BENCHMARK_FACTOR:g} times {figure.printed}"
+    elif check.outcome == MISSES:
         fault = f"ours is {check.computed:.7g}, not within {figure.tolerance:.2g} of {figure.published:.7g}"
     elif check.outcome == MOVED:
         fault = f"ours is {check.computed:.7g}, not within {check.band:.2g} of the recorded {figure.recorded}"

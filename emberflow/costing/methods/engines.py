@@ -7,13 +7,15 @@ from pyomo.environ import units
 from emberflow.costing.items import cost_by_correlations, cost_by_size, price_elsewhere
 from emberflow.costing.methods.sizes import first
 from emberflow.costing.methods.staff import add_staff
+from emberflow.costing.parameters import on_basis
 from emberflow.property_packages.conversion import number_in
 
 
 def cost_engine(blk: Any, with_gasifier: bool = False, price: Any = None) -> None:
-    """An engine and generator, on its electric power. `with_gasifier` pays for the gasifier too."""
-    name = "gasifier_and_engine" if with_gasifier else "engine"
-    cost_by_size(blk, name, first(blk.unit_model.electric_power), price)
+    """An engine and generator, on its rating. `with_gasifier` pays for the gasifier too."""
+    engine = blk.unit_model
+    name = "gasifier_and_engine" if with_gasifier else on_basis(blk, "engine", price)
+    cost_by_size(blk, name, first(getattr(engine, "rating", engine.electric_power)), price)
 
 
 def cost_gas_engine(blk: Any) -> None:

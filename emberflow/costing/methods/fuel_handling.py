@@ -5,6 +5,7 @@ from typing import Any
 from emberflow.costing.items import cost_by_size, price_elsewhere
 from emberflow.costing.methods.sizes import first
 from emberflow.costing.methods.staff import add_staff
+from emberflow.costing.parameters import on_basis
 
 
 def cost_reception(blk: Any, with_burner: bool = False) -> None:
@@ -20,8 +21,9 @@ def cost_screen(blk: Any) -> None:
 
 
 def cost_dryer(blk: Any, price: Any = None) -> None:
-    """A dryer, on its wet feed."""
-    cost_by_size(blk, "dryer", first(blk.unit_model.wet_feed), price)
+    """A dryer, on its wet feed, or on the water that it removes if its price is benchmarked."""
+    name, dryer = on_basis(blk, "dryer", price), blk.unit_model
+    cost_by_size(blk, name, first(dryer.wet_feed if name == "dryer" else dryer.evaporation), price)
 
 
 def cost_rotary_dryer(blk: Any) -> None:

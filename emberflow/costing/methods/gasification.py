@@ -8,7 +8,7 @@ from emberflow.costing.correlations import correlated_cost, correlation_named, e
 from emberflow.costing.items import Term, cost_by_size, price_by_terms
 from emberflow.costing.methods.sizes import SMALL, first
 from emberflow.costing.methods.staff import add_staff
-from emberflow.costing.parameters import parameters_of
+from emberflow.costing.parameters import on_basis, parameters_of
 from emberflow.data import read_data
 from emberflow.property_packages.base import KG_PER_S
 from emberflow.property_packages.conversion import number_in
@@ -17,7 +17,7 @@ from emberflow.solver.smooth import positive
 
 def cost_gasifier(blk: Any, price: Any = None) -> None:
     """A gasifier, on the lower heating value of its fuel."""
-    cost_by_size(blk, "gasifier", first(blk.unit_model.fuel_power), price)
+    cost_by_size(blk, on_basis(blk, "gasifier", price), first(blk.unit_model.fuel_power), price)
 
 
 def cost_gasification_plant(blk: Any, cost_factor: Any = None) -> None:
@@ -44,7 +44,7 @@ def cost_pressurised_gasifier(blk: Any, pressure: Any, exponent: Any, factor: An
 
 def cost_cleaning(blk: Any, published: bool = False, price: Any = None) -> None:
     """A cyclone and scrubber, on the normal flow of wet gas."""
-    name = "published_cleaning" if published else "cleaning"
+    name = "published_cleaning" if published else on_basis(blk, "cleaning", price)
     cost_by_size(blk, name, first(blk.unit_model.normal_volume_flow), price)
 
 

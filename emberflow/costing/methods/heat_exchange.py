@@ -7,6 +7,7 @@ from pyomo.environ import log, units
 from emberflow.costing.items import Term, cost_by_size, price_by_terms, price_elsewhere
 from emberflow.costing.methods.sizes import SMALL, first, rate_of
 from emberflow.costing.methods.staff import add_staff
+from emberflow.costing.parameters import on_basis
 from emberflow.data import read_data
 from emberflow.property_packages.conversion import number_in
 from emberflow.solver.smooth import positive, smooth_max
@@ -14,7 +15,8 @@ from emberflow.solver.smooth import positive, smooth_max
 
 def cost_exchanger(blk: Any, published: bool = False, price: Any = None) -> None:
     """An exchanger or cooler, on its area."""
-    cost_by_size(blk, "published_exchanger" if published else "exchanger", blk.unit_model.area, price)
+    name = "published_exchanger" if published else on_basis(blk, "exchanger", price)
+    cost_by_size(blk, name, blk.unit_model.area, price)
 
 
 def cost_water_heater(blk: Any) -> None:

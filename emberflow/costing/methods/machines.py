@@ -8,6 +8,7 @@ from pyomo.environ import units
 from emberflow.costing.items import Term, cost_by_size, price_by_terms
 from emberflow.costing.methods.site import cost_with_piping
 from emberflow.costing.methods.sizes import SMALL, first, rate_of
+from emberflow.costing.parameters import on_basis
 from emberflow.data import read_data
 from emberflow.property_packages.conversion import number_in
 from emberflow.solver.smooth import positive
@@ -17,12 +18,14 @@ _PUMP = read_data("bigcc_costs")["pump"]
 
 def cost_compressor(blk: Any, price: Any = None) -> None:
     """A compressor train or a stock Compressor, on its shaft power."""
-    cost_by_size(blk, "compressor", rate_of(blk.unit_model, "shaft_power", "work_mechanical"), price)
+    name = on_basis(blk, "compressor", price)
+    cost_by_size(blk, name, rate_of(blk.unit_model, "shaft_power", "work_mechanical"), price)
 
 
 def cost_expander(blk: Any, price: Any = None) -> None:
     """An expander train, on its electric power, or a stock Turbine, on its shaft power."""
-    cost_by_size(blk, "expander", rate_of(blk.unit_model, "electric_power", "work_mechanical", -1), price)
+    name = on_basis(blk, "expander", price)
+    cost_by_size(blk, name, rate_of(blk.unit_model, "electric_power", "work_mechanical", -1), price)
 
 
 def cost_pump(blk: Any, indirect: Any = 1.0, multistage: bool = False) -> None:

@@ -4,37 +4,72 @@ from math import pi
 from typing import Any
 
 from idaes.core.util.exceptions import ConfigurationError
-from pyomo.environ import Expression, units
+from pyomo.environ import Expression, log, units
 
 from emberflow.costing.correlations import correlation_named
 from emberflow.costing.currency import exchange
 from emberflow.costing.items import Term, add_check, cost_by_size, price_by_terms, set_capital_cost
 from emberflow.costing.methods.sizes import first
-from emberflow.costing.parameters import parameters_of
+from emberflow.costing.parameters import on_basis, parameters_of
 from emberflow.data import read_data
-from emberflow.property_packages.conversion import convert
+from emberflow.property_packages.conversion import convert, number_in
 from emberflow.solver.smooth import parallel_units, positive, smooth_max
 
 SMALLEST_VOLUME = 1e-5  # m^3
 WALL_WIDTH = 1e-4  # m
 _SEVERAL_VESSELS = 1.5
+_CAVERNS = {"cavern": "cavern", "salt-cavern": "salt_cavern", "lined-rock": "lined_rock"}
+_AIR_STORES = ("pipe", *_CAVERNS, "stress", "published-shell")
 
 
 def cost_syngas_store(blk: Any, price: Any = None) -> None:
     """A low-pressure gas holder, on its volume."""
-    cost_by_size(blk, "syngas_store", blk.unit_model.volume, price)
+    cost_by_size(blk, on_basis(blk, "syngas_store", price), blk.unit_model.volume, price)
+
+
+def cost_compressed_gas_store(blk: Any) -> None:
+    """Pipe that holds a gas holder's contents under pressure, without the compressor.
+
+    The block's `compressor_power` estimates what filling it takes, which the unit's balances leave out.
+    """
+    data, store = read_data("benchmarked_costs")["compressed_gas"], blk.unit_model
+    supply = number_in(first(store.inlet_state).pressure, units.bar)
+    full = smooth_max(supply, data["full"], 0.01)
+    _cost_pipe(blk, store.volume * supply / (full - data["empty"]), full * units.bar)
+    work = store.volume * supply * units.bar * log(full / supply) / data["isothermal_efficiency"]
+    blk.compressor_power = Expression(expr=convert(work / store.charge_time, units.kW))
+
+
+def _cost_pipe(blk: Any, volume: Any, pressure: Any) -> None:
+    blk.size = Expression(expr=convert(volume, units.m**3), doc="Volume")
+    bar = number_in(pressure, units.bar)
+    rated = smooth_max(bar, read_data("benchmarked_costs")["pipe"]["least_pressure"], 0.1)
+    term = Term("pipe_store", blk.size / units.m**3, rated, conditions={"pressure": bar})
+    price_by_terms(blk, [term], size_unit="m^3")
 
 
 def cost_tank(blk: Any, price: Any = None) -> None:
     """A hot-water tank, on its volume. The price is an installed one."""
-    cost_by_size(blk, "tank", blk.unit_model.volume, price)
+    cost_by_size(blk, on_basis(blk, "tank", price), blk.unit_model.volume, price)
 
 
 def cost_air_store(blk: Any, basis: str = "stress", price: Any = None) -> None:
-    """An air store: "stress", "published-shell" or "cavern". A `price` is an installed one, per volume."""
+    """An air store. A `price` is an installed one, per volume.
+
+    Its `basis` is "pipe", "salt-cavern", "lined-rock", "cavern" (with no fixed cost), or a vessel,
+    "stress" or "published-shell".
+    """
     store = blk.unit_model
-    if basis == "cavern" or price is not None:
-        cost_by_size(blk, "cavern", store.volume, price)
+    if basis not in _AIR_STORES:
+        raise ConfigurationError(
+            f"{blk.name}: an air store is one of {', '.join(_AIR_STORES)}, not {basis!r}."
+        )
+    if basis in _CAVERNS or price is not None:
+        cost_by_size(blk, _CAVERNS.get(basis, "cavern"), store.volume, price)
+        return
+    if basis == "pipe":
+        _cost_pipe(blk, store.volume, store.max_pressure)
+        blk.price_input = "costs.air_store_price"
         return
     description = _build_vessel(blk, store.volume, store.max_pressure, basis)
     set_capital_cost(blk, blk.steel_mass * parameters_of(blk).steel_price, "m^3", description)

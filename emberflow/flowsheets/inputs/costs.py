@@ -1,6 +1,6 @@
 """How capital is priced. Each plant shows the inputs that it uses."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 from emberflow.data import read_data
 from emberflow.errors import InputError
@@ -9,6 +9,13 @@ from emberflow.inputs import Section, choice, flag, number, quantity
 _VESSEL = read_data("costs")["vessel"]
 _LINING = read_data("costs")["equipment"]["lining"]["cost"]
 _CYCLE = read_data("bigcc_costs")["defaults"]
+# The defaults that differ on the benchmarked basis.
+_BENCHMARKED = {
+    "escalation": "dollar-index",
+    "air_store": "pipe",
+    "include_fuel_handling": True,
+    "include_grid_connection": True,
+}
 
 
 def _own_price(unit: str, doc: str) -> Any:
@@ -18,6 +25,14 @@ def _own_price(unit: str, doc: str) -> Any:
 class Costs(Section):
     """Capital costs. "published" selects the basis of Diyoke (2018)."""
 
+    USUAL_BASIS: ClassVar[str] = "thesis"
+
+    basis: str = choice(
+        "thesis",
+        ("benchmarked", "thesis"),
+        "Prices set on public benchmarks, or those that Diyoke (2018) cites. If it is not given, a "
+        'costs.escalation of "index" or "published" selects "thesis"',
+    )
     installation_factor: float = number(
         read_data("costs")["installation"]["factor"], "Installed over purchased cost", ge=1, le=10
     )
@@ -28,13 +43,19 @@ class Costs(Section):
     )
     minimum_wall: float = quantity(_VESSEL["minimum_wall"], "m", "Thinnest vessel wall", ge=0.001, le=0.1)
     escalation: str = choice(
-        "index", ("index", "published"), "How older prices reach 2017: by plant cost index, or as published"
+        "index",
+        ("dollar-index", "index", "published"),
+        "How older prices reach 2017: by plant cost index in dollars or in their own money, or as published",
     )
 
     air_store: str = choice(
         "stress",
-        ("stress", "published-shell", "cavern"),
-        "Air store: steel sized for its pressure, a 38 mm shell whatever the pressure, or a price per m^3",
+        ("pipe", "salt-cavern", "lined-rock", "stress", "published-shell", "cavern"),
+        "Air store: buried pipe, a cavern in salt or lined rock, steel sized for its pressure, a 38 mm shell "
+        "whatever the pressure, or a cavern with no fixed cost",
+    )
+    syngas_store: str = choice(
+        "holder", ("holder", "pipe"), "Gas store: a low-pressure holder, or pipe with a compressor"
     )
     tes: str = choice(
         "stress", ("stress", "published-shell"), "PCM tanks: sized for their pressure, or a 38 mm shell"
@@ -50,6 +71,8 @@ class Costs(Section):
     )
     include_syngas_store: bool = flag(True, "Pay for the syngas store")
     include_trim_coolers: bool = flag(True, "Pay for the trim coolers")
+    include_fuel_handling: bool = flag(False, "Pay for the reception and storage of solid fuel")
+    include_grid_connection: bool = flag(False, "Pay for the grid connection")
 
     compressor_price: float | None = _own_price(
         "GBP/kW", "Purchase price of compressors and fans, on shaft power"
@@ -91,7 +114,19 @@ class Costs(Section):
         _CYCLE["condenser_coefficient"], "W/m^2/K", "Overall heat transfer coefficient", ge=100, le=10_000
     )
 
+    def _derive(self) -> dict[str, Any]:
+        # A case that states one of these two was made with the thesis's prices, and keeps them.
+        usual = "thesis" if self._stated.get("escalation") in ("index", "published") else self.USUAL_BASIS
+        basis = self._stated.get("basis", usual)
+        following = _BENCHMARKED if basis == "benchmarked" else {}
+        return {"basis": basis} | {name: x for name, x in following.items() if name not in self._stated}
+
     def check(self) -> None:
+        if self.syngas_store == "pipe" and (self.syngas_store_price or not self.include_syngas_store):
+            raise InputError(
+                'costs.syngas_store = "pipe" has no effect while costs.syngas_store_price is given or '
+                'costs.include_syngas_store is false. Set it to "holder".'
+            )
         for name in ("gasifier_price", "engine_price"):
             if getattr(self, name) is not None and self.gasifier_and_engine == "published":
                 raise InputError(
@@ -103,6 +138,12 @@ class Costs(Section):
                 "costs.syngas_store_price has no effect while costs.include_syngas_store is false. "
                 "Set it to true."
             )
+
+
+class BenchmarkedCosts(Costs):
+    """Capital costs. The basis sets the defaults; a value that is given holds under both."""
+
+    USUAL_BASIS = "benchmarked"
 
 
 ALL_EQUIPMENT = (

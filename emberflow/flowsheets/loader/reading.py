@@ -9,7 +9,8 @@ from difflib import get_close_matches
 from typing import Any
 
 from emberflow.errors import InputError
-from emberflow.flowsheets.inputs.costs import Costs
+from emberflow.flowsheets.inputs.benchmarked_finance import BenchmarkedFinance
+from emberflow.flowsheets.inputs.costs import BenchmarkedCosts, Costs
 from emberflow.flowsheets.inputs.demand import Demand
 from emberflow.flowsheets.inputs.dispatch import HybridDispatch, Series
 from emberflow.flowsheets.inputs.emissions import Emissions
@@ -27,8 +28,8 @@ from emberflow.inputs import Ambient, Fuel, Section, fraction, quantity
 
 _MONEY: dict[str, type[Section]] = {
     "prices": Prices,
-    "finance": Finance,
-    "costs": Costs,
+    "finance": BenchmarkedFinance,
+    "costs": BenchmarkedCosts,
     "demand": Demand,
     "emissions": Emissions,
 }
@@ -121,6 +122,9 @@ class _Reader:
             tables["fuel"] = Fuel
         if blueprint.costed:
             tables |= _MONEY
+            if not any(x["kind"] == "electricity" for x in blueprint.sections.values()):
+                # The other ways to trade belong to plants with a published cost basis of their own.
+                tables |= {"finance": Finance, "costs": Costs}
             if {"charge", "discharge"} <= set(blueprint.points):
                 tables |= {"series": Series, "dispatch": HybridDispatch}
         for section in blueprint.sections.values():

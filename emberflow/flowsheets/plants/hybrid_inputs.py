@@ -7,7 +7,8 @@ from pydantic import Field
 from emberflow.data.media import StorageMedium, library_medium
 from emberflow.errors import InputError
 from emberflow.flowsheets.inputs.beds import BedStore
-from emberflow.flowsheets.inputs.costs import ALL_EQUIPMENT, Costs
+from emberflow.flowsheets.inputs.benchmarked_finance import BenchmarkedFinance
+from emberflow.flowsheets.inputs.costs import ALL_EQUIPMENT, BenchmarkedCosts, Costs
 from emberflow.flowsheets.inputs.demand import Demand
 from emberflow.flowsheets.inputs.dispatch import HybridDispatch, Series
 from emberflow.flowsheets.inputs.emissions import Emissions
@@ -139,9 +140,10 @@ class HybridPrices(Prices):
     SHOWN = ("electricity", "export", "heat", "wind", "diesel", "wood", "carbon")
 
 
-class HybridCosts(Costs):
+class HybridCosts(BenchmarkedCosts):
     SHOWN = (
         *ALL_EQUIPMENT,
+        *("basis", "syngas_store", "include_fuel_handling", "include_grid_connection"),
         *("escalation", "air_store", "tes", "gasifier_and_engine", "cleaning", "exchangers"),
         *("include_syngas_store", "include_trim_coolers", "compressor_price", "expander_price"),
         *("gasifier_price", "engine_price", "syngas_store_price", "air_store_price", "tank_price"),
@@ -166,7 +168,7 @@ class HybridInputs(Section):
     engine: Engine = Engine()
     heat: Heat = Heat()
     prices: Prices = HybridPrices()
-    finance: Finance = Finance()
+    finance: Finance = BenchmarkedFinance()
     emissions: Emissions = Emissions()
     demand: Demand = Demand()
     costs: Costs = HybridCosts()

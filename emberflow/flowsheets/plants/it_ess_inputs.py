@@ -47,6 +47,7 @@ class ItEssPrices(Prices):
 class ItEssCosts(Costs):
     SHOWN = (
         *ALL_EQUIPMENT,
+        "basis",
         "lining_price",
         "medium_price",
         "heater_price",

@@ -6,8 +6,11 @@ from emberflow.flowsheets.assembly.section import PlantSection
 from emberflow.flowsheets.core.economics import PlantEconomics
 from emberflow.flowsheets.core.types import Term
 from emberflow.flowsheets.outputs import Output
+from emberflow.flowsheets.sections.fuel_handling import FuelStorage
 from emberflow.flowsheets.tables import Chart, Table
+from emberflow.property_packages.conversion import number_in
 from emberflow.solver.evaluation import Evaluator
+from emberflow.solver.smooth import smooth_max
 from emberflow.unit_models import Limit
 
 
@@ -59,6 +62,7 @@ class Electricity(Trade):
 
     def cost(self, economics: PlantEconomics) -> None:
         spec = self.spec
+        self._cost_site()
         if self.buying:
             self.plant.bill.buy("wind", self.buying, self.taken, spec["prices.wind"])
         if self.selling is None:  # with no generator, what discharge draws is bought too
@@ -72,6 +76,19 @@ class Electricity(Trade):
             terms |= {"start": spec["operation.discharge_start"]} if self.selling.name else {}
         price = economics.price("electricity", "GBP/kWh")
         economics.costing.sell_electricity(self.given, self.selling.daily, price, **terms)
+
+    def _cost_site(self) -> None:
+        """The items that serve the whole plant."""
+        costs, bill = self.inputs.costs, self.plant.bill
+        solids = [x.state for x in bill.fuels if x.purchase == "wood" and not x.point.like]
+        has_reception = any(isinstance(x, FuelStorage) for x in self.plant.sections.values())
+        if costs.include_fuel_handling and solids and not has_reception:
+            dry = sum(state.flow_mass_comp["dry"] for state in solids)
+            bill.add_shared("Fuel handling", {"benchmarked_reception": dry})
+        if costs.include_grid_connection:
+            given = self.selling.power(0) if self.selling and self.drifts else self.given
+            most = smooth_max(number_in(self.taken, units.kW), number_in(given, units.kW), 0.1)
+            bill.add_shared("Grid connection", {"benchmarked_grid_connection": most * units.kW})
 
     def results(self) -> dict[str, Output]:
         outputs = {"charge_power": Output(self.taken, "kW")} if self.buying else {}

@@ -3,11 +3,13 @@
 from idaes.models.unit_models import Heater
 from pyomo.environ import Constraint, units
 
+from emberflow.costing import cost_compressed_gas_store
 from emberflow.flowsheets.assembly.section import PlantSection, Remedy
 from emberflow.flowsheets.core.economics import PlantEconomics
 from emberflow.flowsheets.core.steps import Step, unit_steps
 from emberflow.flowsheets.core.types import Unit
 from emberflow.flowsheets.outputs import Output
+from emberflow.property_packages.conversion import convert
 from emberflow.property_packages.saturation import saturation_pressure
 from emberflow.solver.evaluation import evaluate
 from emberflow.unit_models import AirStore, LumpedPCMStore, SyngasStore, state_of
@@ -109,10 +111,22 @@ class GasStorage(Store):
         self.place_store(SyngasStore(property_package=self.fluid(default="gas")))
 
     def cost(self, economics: PlantEconomics) -> None:
-        if self.inputs.costs.include_syngas_store:
+        if self.inputs.costs.syngas_store == "pipe" and "cost" not in self.stated:
+            self._cost_compressed(economics)
+        elif self.inputs.costs.include_syngas_store:
             self.add_item(price=economics.own_price("syngas_store"))
         else:
             economics.add_note(f"The {self.label.lower()} is not paid for.")
+
+    def _cost_compressed(self, economics: PlantEconomics) -> None:
+        self.add_item(method=cost_compressed_gas_store)
+        power, bill = self.unit.costing.compressor_power, self.plant.bill
+        bill.add_shared(f"{self.label} compressor", {"benchmarked_compressor": power})
+        bill.buy("wind", self.point, convert(power, units.W), self.spec["prices.wind"])
+        economics.add_note(
+            f"{self.label}: its compressor's power is an estimate. It is bought at prices.wind, but is in "
+            "no balance, efficiency or charging power."
+        )
 
     def results(self) -> dict[str, Output]:
         return {f"{self.stem}_volume": Output(self.unit.volume, "m^3")}

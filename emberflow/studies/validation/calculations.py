@@ -8,6 +8,7 @@ from math import exp
 
 from emberflow.costing.finance import Project
 from emberflow.property_packages import if97, saturation, species
+from emberflow.studies.validation.prices import gasification_price, item_price
 from emberflow.studies.validation.readings import Reading
 from emberflow.studies.validation.units_alone import boundary_gasifier, engine_on_weak_gas, rated_regenerator
 
@@ -67,6 +68,8 @@ CALCULATIONS: dict[str, Callable[..., dict[str, Reading]]] = {
     "particle-flow": _particle_flow,
     "water": _water,
     "loan": _loan,
+    "price": item_price,
+    "gasification-price": gasification_price,
     "boundary-gasifier": boundary_gasifier,
     "engine": engine_on_weak_gas,
     "regenerator": rated_regenerator,

@@ -28,7 +28,7 @@ class Check:
         if self.computed is None:
             return UNSOLVED
         if figure.recorded is None or band is None:
-            return AGREES if abs(self.computed - figure.published) <= figure.tolerance else MISSES
+            return AGREES if figure.is_met_by(self.computed) else MISSES
         return DISAGREES if abs(self.computed - figure.recorded) <= band else MOVED
 
     @property

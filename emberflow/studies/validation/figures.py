@@ -8,14 +8,19 @@ from typing import Any
 from emberflow.data import read_data
 from emberflow.studies.validation import tolerances
 
-KINDS = {"measurement": "Measurements", "model": "Published model results", "tool": "Independent tools"}
+KINDS = {
+    "measurement": "Measurements",
+    "model": "Published model results",
+    "tool": "Independent tools",
+    "benchmark": "Cost benchmarks",
+}
 FILES = (
     *("measurements", "diyoke-paper", "diyoke-hybrid", "diyoke-downdraft", "diyoke-pcm-store"),
-    *("brammer-gasifier", "brammer-plants", "lecchi", "desta", "tools"),
+    *("brammer-gasifier", "brammer-plants", "lecchi", "desta", "tools", "cost-benchmarks"),
 )
 UNEXPLAINED = "Unexplained."
 """How a reason starts if the cause is not known."""
-_USUAL_BASIS = {"measurement": "measured", "model": "stated", "tool": "tool"}
+_USUAL_BASIS = {"measurement": "measured", "model": "stated", "tool": "tool", "benchmark": "benchmark"}
 
 
 @dataclass(frozen=True)
@@ -61,6 +66,12 @@ class Figure:
     recorded: float | None
     reason: str | None
     recipe: Recipe
+    limits: tuple[float, float] | None = None  # of a benchmark, which is met within a factor
+
+    def is_met_by(self, computed: float) -> bool:
+        if self.limits is None:
+            return abs(computed - self.published) <= self.tolerance
+        return self.limits[0] <= computed <= self.limits[1]
 
 
 def load_figures() -> list[Figure]:
@@ -86,7 +97,13 @@ def _figure(entry: Mapping[str, Any], setups: Mapping[str, Setup]) -> Figure:
     quantity_class = entry.get("class", tolerances.class_of(unit))
     if ("ours" in entry) != ("why" in entry):
         raise ValueError(f"{entry['name']}, {entry['what']}: a disagreement needs both `ours` and `why`")
+    if basis == "benchmark":
+        limits = float(ends[0]) / tolerances.BENCHMARK_FACTOR, float(ends[-1]) * tolerances.BENCHMARK_FACTOR
+        tolerance = limits[1] - published
+    else:
+        limits, tolerance = None, tolerances.tolerance(basis, quantity_class, published, rounding)
     return Figure(
+        limits=limits,
         kind=entry["kind"],
         topic=entry["topic"],
         source=entry["source"],
@@ -97,7 +114,7 @@ def _figure(entry: Mapping[str, Any], setups: Mapping[str, Setup]) -> Figure:
         unit=unit,
         printed=printed,
         published=published,
-        tolerance=tolerances.tolerance(basis, quantity_class, published, rounding),
+        tolerance=tolerance,
         fitted=entry.get("fitted", False),
         recorded=entry.get("ours"),
         reason=entry["reasons"][entry["why"]] if "why" in entry else None,

@@ -63,6 +63,8 @@ RULES = {
     },
     "real gas": {"temperature": Rule(2, "K"), "amount": Rule(0.5, "%"), "transport": Rule(2.5, "%")},
 }
+BENCHMARK_FACTOR = 1.5
+"""A price meets a benchmark if neither is more than this many times the other."""
 DRIFT = 1e-3
 """The share of its recorded value by which our side of a known disagreement may move."""
 
