@@ -88,9 +88,9 @@ In Python, `emberflow.validate()` returns `passed`, `checks` and `failures`.
 
 | Field of a check | Meaning |
 |---|---|
-| `kind` | `measurement`, `model`, `tool` or `benchmark` |
+| `kind` | `measurement`, `model`, `tool`, or `benchmark`, whose `tolerance` is that above it |
 | `source`, `where`, `topic`, `case`, `quantity` | What the figure is, and where it is printed |
-| `published`, `computed`, `tolerance` | Numbers in `unit`. A range gives its middle. A benchmark's tolerance is that above it |
+| `published`, `computed`, `tolerance` | Numbers in `unit`. A range gives its middle |
 | `message` | Why `computed` is null, if the case has no solution |
 | `passed`, `outcome` | True for `agrees` and `disagrees`; false for `misses`, `moved` and `unsolved` |
 | `disagrees`, `reason`, `unexplained`, `recorded`, `band` | For a known disagreement |
