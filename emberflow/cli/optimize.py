@@ -70,6 +70,7 @@ def optimize(
                 points=points,
                 switch=switch,
                 solver=solver,
+                price_map=out is not None,
             ),
             as_json,
             out,

@@ -8,7 +8,7 @@ from emberflow.reporting.json_format import plain
 
 _FIGURES = 4
 _PERCENT_NAMES = re.compile(
-    r"efficiency|conversion|fraction|share|moisture|humidity$|heat_loss|_change$|^irr$|^(dry|wet|y)_[A-Z]"
+    r"efficiency|conversion|fraction|share|moisture|humidity$|heat_loss|_change$|^(equity_)?irr$|^(dry|wet|y)_[A-Z]"
 )
 
 

@@ -169,7 +169,27 @@ def _contour(axes: Any, chart: Chart, table: Table) -> None:
     axes.set_ylabel(_label(table, chart.y[0]))
 
 
-_KINDS = {"bar": _bars, "tornado": _tornado, "histogram": _histogram, "contour": _contour}
+def _map(axes: Any, chart: Chart, table: Table) -> None:
+    """A cell with the value of `y[1]` for each `x` and `y[0]`, hatched where the column `y[2]` is true."""
+    across, columns = np.unique(_numbers(table, chart.x), return_inverse=True)
+    up, rows = np.unique(_numbers(table, chart.y[0]), return_inverse=True)
+    values, marks = _numbers(table, chart.y[1]), _cells(table, chart.y[2])
+    cells = np.full((len(up), len(across)), np.nan)
+    cells[rows, columns] = values
+    picture = axes.imshow(cells, origin="lower", aspect="auto", cmap="YlGn", vmin=0, vmax=1, alpha=0.7)
+    axes.figure.colorbar(picture, label=_label(table, chart.y[1]))
+    for x, y, value, is_marked in zip(columns, rows, values, marks, strict=True):
+        text = "none" if np.isnan(value) else f"{value:.2f}" + f"\n{_literal(chart.y[2])}" * bool(is_marked)
+        axes.text(x, y, text, ha="center", va="center", fontsize="small")
+        if is_marked:
+            axes.fill_between([x - 0.5, x + 0.5], y - 0.5, y + 0.5, fc="none", ec="white", hatch="//", lw=0)
+    axes.set_xticks(range(len(across)), [f"{x:,.0f}" if x >= 100 else f"{x:.3g}" for x in across])
+    axes.set_yticks(range(len(up)), [f"{y:,.0f}" if y >= 100 else f"{y:.3g}" for y in up])
+    axes.set_xlabel(_label(table, chart.x))
+    axes.set_ylabel(_label(table, chart.y[0]))
+
+
+_KINDS = {"map": _map, "bar": _bars, "tornado": _tornado, "histogram": _histogram, "contour": _contour}
 
 
 def axis_label(name: str, unit: str) -> str:

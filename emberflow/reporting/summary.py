@@ -7,12 +7,13 @@ from dataclasses import replace
 from emberflow.reporting.csv_format import stream_table
 from emberflow.reporting.formatting import as_shown, cell_text, column_text, printable
 from emberflow.reporting.json_format import plain
+from emberflow.reporting.rounding import band_text, money_text, rounded_tables, without_band_ends
 from emberflow.studies.result import Quantity, Result, Table
 
 _WIDTH = 100
 _GAP = "  "
 _MIN_TEXT_WIDTH = 24
-_LEFT_TO_FILES = ("cash_flow", "limits")
+_LEFT_TO_FILES = ("cash_flow", "limits", "capital_ranges")
 _MOST_PLOTTED_ROWS = 12
 
 
@@ -21,7 +22,9 @@ def summary(result: Result) -> str:
     if result.study:
         return _study_summary(result)
     headline = {name: result.results[name] for name in result.headline if name in result.results}
-    others = {name: entry for name, entry in result.results.items() if name not in headline}
+    others = {
+        name: entry for name, entry in without_band_ends(result.results).items() if name not in headline
+    }
     plotted = [chart.table for chart in result.charts.values()]
     left_to_files = [
         *_LEFT_TO_FILES,
@@ -29,10 +32,10 @@ def summary(result: Result) -> str:
     ]
     blocks = [
         [f"Case {printable(result.case)}"],
-        _quantities("Headline results", headline),
-        _quantities("Other results" if headline else "Results", others),
+        _quantities("Headline results", headline, result.results),
+        _quantities("Other results" if headline else "Results", others, result.results),
         *map(_table, _stream_tables(result)),
-        *(_table(table) for name, table in result.tables.items() if name not in left_to_files),
+        *(_table(table) for name, table in rounded_tables(result).items() if name not in left_to_files),
         _sentences("Balances (relative residuals)", [_balances(result)] if result.balances else []),
         _sentences("Notes", result.notes, "- "),
         _sentences("Warnings", result.warnings, "! "),
@@ -43,10 +46,11 @@ def summary(result: Result) -> str:
 
 def _study_summary(result: Result) -> str:
     """The study's own tables, without the design point's."""
+    tables = rounded_tables(result)
     return _joined(
         [
             [f"Case {printable(result.case)}"],
-            *(_table(result.tables[name]) for name in result.study["tables"]),
+            *(_table(tables[name]) for name in result.study["tables"]),
             _sentences("Notes", result.notes, "- "),
             _sentences("Warnings", result.warnings, "! "),
         ]
@@ -57,11 +61,13 @@ def _joined(blocks: list[list[str]]) -> str:
     return "\n\n".join("\n".join(block) for block in blocks if block) + "\n"
 
 
-def _quantities(title: str, entries: dict[str, Quantity]) -> list[str]:
+def _quantities(title: str, entries: dict[str, Quantity], results: dict[str, Quantity]) -> list[str]:
     rows = []
     for name, entry in entries.items():
         (value,), unit = as_shown(name, entry.unit, [entry.value])
-        text = "none" if value is None else cell_text(value)
+        text = "none" if value is None else money_text(name, results) or cell_text(value)
+        if ends := band_text(name, results):
+            unit = f"{unit} ({ends})"
         rows.append((name, text, "" if value is None else unit))
     if not rows:
         return []

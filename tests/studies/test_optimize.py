@@ -49,14 +49,14 @@ def built_in():
 def test_the_built_in_study_beats_plain_runs_and_keeps_the_limits(built_in):
     best = {key: built_in.inputs[key] for key in built_in.study["varied"]}
     for change in (
-        {"engine.syngas_fraction": 0.8, "exchangers.hx1_effectiveness": 0.7},
-        {"air_store.min_pressure": "30 bar"},
+        {"engine.syngas_fraction": 0.45, "exchangers.hx1_effectiveness": 0.6},
+        {"air_store.min_pressure": "20 bar"},
     ):
         assert values(emberflow.run("hybrid-caes", best | change))["coe"] > values(built_in)["coe"]
     for name, quantity, sense, bound, _ in built_in.tables["limits"].rows:
         assert (quantity - bound) * (1 if sense == ">=" else -1) > -1e-6 * max(abs(bound), 1), name
     before, after = built_in.tables["results_compared"].rows[0][1:3]
-    assert (before, after) == (approx(0.6058, abs=1e-4), values(built_in)["coe"])
+    assert (before, after) == approx((values(emberflow.run("hybrid-caes"))["coe"], values(built_in)["coe"]))
 
 
 def test_the_optimum_changes_ends_at_the_reported_diesel_price(built_in):

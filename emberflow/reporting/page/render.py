@@ -9,7 +9,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from emberflow.reporting.contents import ENERGY_BASIS, SECTIONS, Contents
 from emberflow.reporting.formatting import clipped
-from emberflow.reporting.page.tables import figure, shown, with_bars
+from emberflow.reporting.page.tables import figure, result_figure, shown, with_bars
+from emberflow.reporting.rounding import rounded_table, without_band_ends
 from emberflow.studies.result import Result, Table
 
 _LONGEST_TEXT = 2000  # letters
@@ -27,6 +28,7 @@ def page_html(contents: Contents) -> str:
             study=clipped(contents.study, 40),
             description=clipped(result.description, _LONGEST_TEXT),
             headline=_headline(result),
+            verdict=clipped(result.notes[0], _LONGEST_TEXT) if "rivals" in own else "",
             warnings=[clipped(text, _LONGEST_TEXT) for text in contents.warnings()],
             notes=[clipped(text, _LONGEST_TEXT) for text in contents.notes()],
             study_tables=_tables(result, own),
@@ -38,11 +40,16 @@ def page_html(contents: Contents) -> str:
             streams=_streams(contents.streams()),
             sankey=contents.sankey and {"title": contents.energy().title, "svg": contents.sankey.svg()},
             energy_basis=ENERGY_BASIS,
-            exergy=exergy and with_bars(exergy),
-            capital=capital and with_bars(capital),
-            cash_flow=cash_flow and shown(cash_flow, len(cash_flow.rows)),
+            exergy=exergy and with_bars(exergy, "exergy", design.results),
+            capital=capital and with_bars(capital, "capital", design.results),
+            cash_flow=cash_flow
+            and shown(rounded_table("cash_flow", cash_flow, design.results), len(cash_flow.rows)),
             cash_flow_plot=contents.cash_flow_plot and _uri(contents.cash_flow_plot),
-            results=[figure(*item) for item in result.results.items() if item[0] not in result.headline],
+            results=[
+                result_figure(name, result.results)
+                for name in without_band_ends(result.results)
+                if name not in result.headline
+            ],
             other_tables=_tables(result, others),
             facts=[(clipped(name, 80), clipped(text, 20_000)) for name, text in contents.facts()],
             case_file=result.provenance.get("case_file", ""),
@@ -59,11 +66,13 @@ def _template() -> Any:
 
 
 def _headline(result: Result) -> list[dict[str, str]]:
-    return [figure(name, result.results[name]) for name in result.headline if name in result.results]
+    return [result_figure(name, result.results) for name in result.headline if name in result.results]
 
 
 def _tables(result: Result, names: list[str]) -> list[dict[str, Any]]:
-    tables = [result.tables[name] for name in names if result.tables[name].rows]
+    tables = [
+        rounded_table(name, result.tables[name], result.results) for name in names if result.tables[name].rows
+    ]
     return [shown(table, _FIRST_ROWS if len(table.rows) > _LONG else len(table.rows)) for table in tables]
 
 

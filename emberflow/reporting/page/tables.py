@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 from emberflow.reporting.formatting import as_shown, cell_text, clipped, column_text
 from emberflow.reporting.json_format import plain
+from emberflow.reporting.rounding import Results, band_text, money_text, rounded_table
 from emberflow.studies.result import Quantity, Table
 
 _COLUMNS_ABREAST = 11
@@ -30,7 +31,18 @@ def words(name: str) -> str:
 def figure(name: str, entry: Quantity) -> dict[str, str]:
     (value,), unit = as_shown(name, entry.unit, [entry.value])
     text = "none" if value is None else clipped(cell_text(value), _LONGEST_CELL)
-    return {"name": words(name), "text": text, "unit": "" if value is None else clipped(unit, _SHORT)}
+    return {
+        "name": words(name),
+        "text": text,
+        "unit": "" if value is None else clipped(unit, _SHORT),
+        "band": "",
+    }
+
+
+def result_figure(name: str, results: Results) -> dict[str, str]:
+    """With its band, and rounded to it."""
+    view = figure(name, results[name])
+    return view | {"text": money_text(name, results) or view["text"], "band": band_text(name, results)}
 
 
 def shown(table: Table, most_rows: int, keys: int = 1) -> dict[str, Any]:
@@ -59,12 +71,13 @@ def shown(table: Table, most_rows: int, keys: int = 1) -> dict[str, Any]:
     }
 
 
-def with_bars(table: Table) -> dict[str, Any]:
+def with_bars(table: Table, name: str, results: Results) -> dict[str, Any]:
     """A table of labels and amounts, with each amount's bar as a percentage of the longest."""
     amounts = [row[1] if isinstance(row[1], int | float) else 0 for row in table.rows]
     longest = max(map(abs, amounts)) or 1
     total = ["Total", sum(amounts), *[None] * (len(table.columns) - 2)]
-    view = shown(Table(table.title, table.columns, [*table.rows, total]), len(amounts) + 1)
+    whole = Table(table.title, table.columns, [*table.rows, total])
+    view = shown(rounded_table(name, whole, results), len(amounts) + 1)
     return view | {"bars": [round(100 * max(amount, 0) / longest, 1) for amount in amounts]}
 
 

@@ -10,6 +10,7 @@ from emberflow.studies.grid_check import REFINEMENT, has_grid
 from emberflow.studies.optimization.design import shortfall
 from emberflow.studies.optimization.design_problem import DesignProblem
 from emberflow.studies.optimization.request import Request
+from emberflow.studies.optimization.rivals import Rival, rivals_of
 from emberflow.studies.optimization.search import Search, search
 from emberflow.studies.result import Result
 from emberflow.studies.run import run
@@ -30,11 +31,14 @@ class Optimum:
     search: Search
     result: Result
     ranking: list[tuple[dict[str, Any], float | None, str]] = field(default_factory=list)
+    rivals: list[Rival] = field(default_factory=list)
+    """Every local optimum of every choice, best first, if equipment prices bear on the objective."""
 
 
 def find_optimum(case: Case, request: Request, solver: str) -> Optimum:
     ranking: list[tuple[dict[str, Any], float | None, str]] = []
     best: tuple[dict[str, Any], DesignProblem, Search] | None = None
+    rivals: list[Rival] = []
     used: set[str] = set()
     built = False
 
@@ -62,6 +66,7 @@ def find_optimum(case: Case, request: Request, solver: str) -> Optimum:
             rule_out(choices, error)
             continue
         ranking.append((choices, found.best.objective, ""))
+        rivals += rivals_of(problem, found.optima, choices)
         if best is None or request.sign * (found.best.objective - best[2].best.objective) < 0:
             best = (choices, problem, found)
     if best is None:
@@ -69,7 +74,8 @@ def find_optimum(case: Case, request: Request, solver: str) -> Optimum:
         raise (InfeasibleError if built else InputError)("\n".join(["No choice can work.", *reasons]))
     _refuse_idle(request, used)
     ranking.sort(key=lambda entry: float("inf") if entry[1] is None else request.sign * entry[1])
-    return Optimum(*best, _confirm(with_values(case, best[0]), best[1], best[2], solver), ranking)
+    rivals.sort(key=lambda rival: request.sign * rival.objective)
+    return Optimum(*best, _confirm(with_values(case, best[0]), best[1], best[2], solver), ranking, rivals)
 
 
 def _named(choices: dict[str, Any]) -> str:

@@ -8,17 +8,21 @@ from emberflow.errors import InfeasibleError
 from emberflow.flowsheets.tables import plain_columns
 from emberflow.studies.case import Case
 from emberflow.studies.grid_check import NOTABLE_CHANGE, has_grid
+from emberflow.studies.optimization.contest import hold_contest
 from emberflow.studies.optimization.enumeration import Optimum
 from emberflow.studies.optimization.fronts import switch_value, trade_off
+from emberflow.studies.optimization.price_map import add_price_map
 from emberflow.studies.optimization.request import Request
+from emberflow.studies.optimization.rivals import distinct_optima
 from emberflow.studies.result import Chart, Quantity, Result, Table
 from emberflow.studies.run import run
 
-_SAME_OPTIMUM = 1e-3  # of each range
 _COMPARED = [("before", ""), ("after", ""), ("unit", "")]
 
 
-def describe_optimum(case: Case, request: Request, optimum: Optimum, solver: str) -> Result:
+def describe_optimum(
+    case: Case, request: Request, optimum: Optimum, solver: str, price_map: bool = False
+) -> Result:
     before = None
     with suppress(InfeasibleError):
         before = run(case, solver=solver)
@@ -28,13 +32,16 @@ def describe_optimum(case: Case, request: Request, optimum: Optimum, solver: str
     report.list_starts()
     if request.options:
         report.rank_choices()
+    if len(optimum.rivals) > 1:
+        report.weigh_rivals()
     if has_grid(case) and optimum.problem.ranges:
         report.compare_grids()
     if request.switch:
         report.find_switch(*request.switch)
     if request.against:
         report.trace_front()
-    return report.result()
+    result = report.result()
+    return add_price_map(result, optimum.problem, optimum.search.best) if price_map else result
 
 
 class _Report:
@@ -79,6 +86,7 @@ class _Report:
             f"{aim} {request.objective}", [("input", ""), *_COMPARED], inputs
         )
         names = [request.objective, *(wanted.name for wanted in request.requirements), *after.headline]
+        names = [f"{name}{end}" for name in names for end in ("", "_low", "_high")]
         earlier = before.results if before else {}
         rows = [
             [
@@ -117,24 +125,11 @@ class _Report:
     def list_starts(self) -> None:
         if not self.best.inputs:
             return
-        search, ranges = self.optimum.search, self.problem.ranges
-        distinct: list[Any] = []
-        rows: list[list[Any]] = []
-        for design in search.optima:
-            for known, row in zip(distinct, rows, strict=True):
-                gaps = [
-                    abs(design.inputs[k] - known.inputs[k]) / (high - low)
-                    for k, (low, high) in ranges.items()
-                ]
-                if (
-                    max(gaps) < _SAME_OPTIMUM
-                    or abs(design.objective - known.objective) < 1e-5 * self.problem.size
-                ):
-                    row[0] += 1
-                    break
-            else:
-                distinct.append(design)
-                rows.append([1, design.objective, *design.inputs.values()])
+        search = self.optimum.search
+        rows: list[list[Any]] = [
+            [len(group), group[0].objective, *group[0].inputs.values()]
+            for group in distinct_optima(self.problem, search.optima)
+        ]
         if len(rows) > 1:
             labels = [("starts that ended here", ""), self.goal, *self._input_columns()]
             columns = [("name", ""), *((f"optimum {n + 1}", "") for n in range(len(rows))), ("unit", "")]
@@ -159,6 +154,12 @@ class _Report:
             [*choices.values(), goal, " ".join(why.split())] for choices, goal, why in self.optimum.ranking
         ]
         self.tables["choices"] = Table("Choices, best first", columns, rows)
+
+    def weigh_rivals(self) -> None:
+        contest = hold_contest(self.optimum.rivals, self.request, self.goal[1])
+        self.results |= contest.results
+        self.tables |= contest.tables
+        self.notes[:0] = contest.notes
 
     def compare_grids(self) -> None:
         fine: Any = self.after.results[self.request.objective].value

@@ -26,6 +26,7 @@ def optimize(
     points: int | None = None,
     switch: str | None = None,
     solver: str = "auto",
+    price_map: bool = False,
 ) -> Result:
     """The best design found, as `run` gives it, with tables that say why it is the best.
 
@@ -33,6 +34,9 @@ def optimize(
 
         optimize("hybrid-caes", minimize="coe", vary={"air_store.min_pressure": ("20 bar", "60 bar")},
                  choose={"compressor.stages": [3, 4]}, subject_to=["net_power >= 1 MW"])
+
+    Where an engine's syngas fraction varies, `price_map` maps the best one over the prices of diesel and
+    carbon. That takes a few more solves, so the command asks for it only with `--out`.
 
     Raises InfeasibleError, which names the conditions in conflict, if no design meets them all.
     """
@@ -46,4 +50,4 @@ def optimize(
     from emberflow.studies.optimization.enumeration import find_optimum
     from emberflow.studies.optimization.report import describe_optimum
 
-    return describe_optimum(case, request, find_optimum(case, request, solver), solver)
+    return describe_optimum(case, request, find_optimum(case, request, solver), solver, price_map)
