@@ -9,14 +9,16 @@ from collections.abc import Callable
 from functools import cache
 from math import isclose
 from typing import Any
+from zlib import crc32
 
 from idaes.core import register_idaes_currency_units
 from idaes.core.util.exceptions import ConfigurationError
 from pyomo.environ import units
 
 from emberflow.data import read_data
+from emberflow.data.money_basis import BASE_YEAR as BASE_YEAR
+from emberflow.data.money_basis import MoneyBasis
 
-BASE_YEAR = 2017
 YEARS = range(1990, 2024)  # those of the plant cost index that IDAES holds
 
 _RATES = read_data("costs")["exchange"]
@@ -48,6 +50,20 @@ def money_unit(code: str, year: int) -> Any:
         raise ConfigurationError(f"The cost year is {year!r}. It must be from {YEARS[0]} to {YEARS[-1]}.")
     register_currencies()
     return getattr(units, f"{code}_{year}")
+
+
+@cache
+def case_unit(money: MoneyBasis) -> Any:
+    """The Pyomo unit for a case's money. Unless that is plain `GBP_<year>`, it is defined from `GBP_2017`."""
+    year = money.cost_year
+    if money.currency == "GBP" and year in YEARS and money.level == MoneyBasis(cost_year=year).level:
+        return money_unit("GBP", year)
+    # One currency and year may have several rates within a process.
+    name = f"case_{money.currency}_{year}_{crc32(repr(money.level).encode()):08x}"
+    base = register_currencies()
+    if name not in units.pint_registry:
+        units.load_definitions_from_strings([f"{name} = {1 / money.level!r} * {base}"])
+    return getattr(units, name)
 
 
 def index_ratio(year: int) -> float:

@@ -10,13 +10,14 @@ from pyomo.common.config import ConfigValue, In
 from pyomo.environ import Block, Constraint, Expression, Var, units, value
 
 from emberflow.costing import items
-from emberflow.costing.currency import BASE_YEAR, YEARS, money_unit
+from emberflow.costing.currency import BASE_YEAR, case_unit
 from emberflow.costing.demand import HourlyDemand, daily_heat_taken, daily_power_taken
 from emberflow.costing.investment import InvestmentData
 from emberflow.costing.maintenance import yearly_maintenance
 from emberflow.costing.parameters import add_fixed
 from emberflow.costing.starting import compute_block, set_from_equation
 from emberflow.data import read_data
+from emberflow.data.money_basis import INDEX, MoneyBasis, in_currency
 
 DAYS = 365
 ELECTRICITY_SALES = ("electricity", "export")
@@ -41,7 +42,10 @@ class PlantCostingData(InvestmentData):
         ),
     )
     CONFIG.declare(
-        "cost_year", ConfigValue(BASE_YEAR, In(YEARS), "Year of `result_currency` and of `report`")
+        "cost_year", ConfigValue(BASE_YEAR, In(list(INDEX)), "Year of `result_currency` and of `report`")
+    )
+    CONFIG.declare(
+        "money", ConfigValue(None, description="A `MoneyBasis`, in place of pounds of `cost_year`")
     )
 
     cost_by_size = staticmethod(items.cost_by_size)
@@ -50,7 +54,8 @@ class PlantCostingData(InvestmentData):
         """Fixed Vars for every rate, factor and correlation."""
         self.build_prices()
         self.build_rates()
-        self.result_currency = money_unit("GBP", self.config.cost_year)
+        self.money = self.config.money or MoneyBasis(cost_year=self.config.cost_year)
+        self.result_currency = case_unit(self.money)
         finance, plain = read_data("costs")["finance"], units.dimensionless
         add_fixed(
             self,
@@ -186,7 +191,7 @@ class PlantCostingData(InvestmentData):
                     set_scaling_factor(var, 1 / size, overwrite=True)
 
     def report(self, ostream: TextIO | None = None) -> None:
-        """Print capital by item and the figures of merit, in pounds of `cost_year`."""
+        """Print capital by item and the figures of merit, in `result_currency`."""
         rows = [(block.unit_model.name, cost, "GBP") for block, cost in self.capital_by_item().items()]
         for name, unit in (
             ("capital_cost", "GBP"),
@@ -200,10 +205,13 @@ class PlantCostingData(InvestmentData):
             if self.component(name) is not None:
                 rows.append((name, self.component(name), unit))
         level, out = value(self.convert(self.base_currency, self.result_currency)), ostream or sys.stdout
-        print(f"Money of {self.config.cost_year}", file=out)
+        print(f"Money of {self.money.cost_year}", file=out)
         for name, amount, unit in rows:
             digits = 4 if unit == "GBP/kWh" else 0
-            print(f"{name:<32}{level * value(amount):>16,.{digits}f} {unit}", file=out)
+            print(
+                f"{name:<32}{level * value(amount):>16,.{digits}f} {in_currency(unit, self.money.currency)}",
+                file=out,
+            )
 
     def _define(self, name: str, expression: Any, unit: Any, doc: str) -> Any:
         """A Var equal to `expression`, so that the long sums appear in one equation only."""

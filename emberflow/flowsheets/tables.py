@@ -1,6 +1,7 @@
 """The tables and plots that a plant or a study reports, as plain values."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 
@@ -30,6 +31,14 @@ class Chart:
     y: tuple[str, ...]
     group: str = ""
     kind: str = "line"
+
+
+def with_currency(tables: Mapping[str, Table], currency: str) -> dict[str, Table]:
+    """Tables whose "GBP" stands for the case's money, under that money's own code."""
+    return {
+        name: replace(table, columns=[(x, unit.replace("GBP", currency)) for x, unit in table.columns])
+        for name, table in tables.items()
+    }
 
 
 def plain_columns(*names: str) -> list[tuple[str, str]]:

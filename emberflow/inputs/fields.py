@@ -51,6 +51,11 @@ def text(doc: str) -> Any:
     return _field(None, doc, kinds.Text)
 
 
+def currency_code(default: str, doc: str) -> Any:
+    """Three letters, such as "EUR"."""
+    return _field(default, doc, kinds.Currency)
+
+
 def file_path(doc: str) -> Any:
     """An optional file, named relative to the case file."""
     return _field(None, doc, kinds.FilePath)

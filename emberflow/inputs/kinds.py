@@ -3,16 +3,17 @@
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from numbers import Real
 from pathlib import Path
 from typing import Any, Self, get_args
 
 from pydantic_core import core_schema
 
+from emberflow.data.money_basis import MoneyBasis, Price, currency_of, in_currency
 from emberflow.errors import InputError
 from emberflow.inputs.numbers import exact_text, split_number
-from emberflow.inputs.units import convert, split_quantity
+from emberflow.inputs.units import convert, split_quantity, split_year, typed_currency
 
 _LONGEST_TEXT = 200
 
@@ -22,7 +23,13 @@ class Origin:
     """What a typed value is read against."""
 
     folder: Path = Path()
-    exchange_rates: Mapping[str, float] = field(default_factory=dict)
+    money: MoneyBasis | None = None
+
+
+class TypedPrice(float):
+    """A number of the case's money, with the price that was typed for it."""
+
+    source: Price
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,6 +79,8 @@ class Number(Kind):
     le: float | None = None
     lt: float | None = None
     unit: str = ""
+    structural: bool = False
+    """Whether it shapes the model, so that no solver can vary it."""
 
     @property
     def low(self) -> float | None:
@@ -152,12 +161,27 @@ class Dimensioned(Number):
         value, unit = split_quantity(typed) if isinstance(typed, str) else (_finite(typed), "")
         if not unit:
             raise InputError(f'it needs a unit, as in "{exact_text(value)} {self.unit}"')
-        return self._in_range(
-            convert(value, unit, self.unit, difference=self.difference, exchange_rates=origin.exchange_rates)
-        )
+        if origin.money and currency_of(self.unit):
+            return self._price(value, unit, origin.money)
+        return self._in_range(convert(value, unit, self.unit, difference=self.difference))
+
+    def _price(self, value: float, unit: str, money: MoneyBasis) -> TypedPrice:
+        unit, year = split_year(unit)
+        currency = typed_currency(unit, money.currency)
+        if currency is None:
+            raise InputError(f"{unit} cannot be converted to {self.unit}")
+        source = Price(convert(value, unit, in_currency(self.unit, currency)), currency, year)
+        price = TypedPrice(self._in_range(money.value_of(source)))
+        price.source = source
+        return price
 
     def _from_python(self, value: object) -> Any:
         # Code that builds a section passes plain numbers in the fixed unit.
+        if isinstance(value, Real) and currency_of(self.unit):
+            # Only the plant's inputs know the currency, so they check all of the range but the sign.
+            sizes: dict[str, Any] = {name: None for name in ("ge", "gt", "le", "lt") if getattr(self, name)}
+            amount = _finite(value)
+            return amount if replace(self, **sizes)._holds(amount) else self._in_range(amount)
         if isinstance(value, Real):
             return self._in_range(_finite(value))
         return super()._from_python(value)
@@ -183,6 +207,21 @@ class Choice(Kind):
 
     def _allowed(self) -> str:
         return "one of " + ", ".join(f'"{name}"' for name in self._names())
+
+
+@dataclass(frozen=True, kw_only=True)
+class Currency(Kind):
+    """A currency's code, in any letter case, or the sign of the pound, euro or dollar."""
+
+    def _read(self, typed: object, origin: Origin) -> str:
+        code = str(typed).strip().upper()
+        code = {"£": "GBP", "€": "EUR", "EURO": "EUR", "$": "USD", "US$": "USD"}.get(code, code)
+        if currency_of(code) != code:
+            raise InputError("it is not a currency's code")
+        return code
+
+    def _allowed(self) -> str:
+        return '"GBP", "EUR", "USD", or another code of three letters'
 
 
 @dataclass(frozen=True, kw_only=True)

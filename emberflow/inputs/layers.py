@@ -1,17 +1,17 @@
 """Typed entries, from case files and overrides, checked against a plant's inputs."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
+from emberflow.data.money_basis import MoneyBasis
 from emberflow.errors import InputError
 from emberflow.inputs.case_file import HEADER_KEYS
 from emberflow.inputs.kinds import Kind, Origin
+from emberflow.inputs.pricing import BASIS_KEYS, kind_in, money_after
 from emberflow.inputs.section import Section
-from emberflow.inputs.units import EXCHANGE_RATE_KEYS
 
 _MAX_PROBLEMS = 50
 _MAX_SHOWN_LENGTH = 80
@@ -30,8 +30,9 @@ class Layer:
 
 def read_layers(defaults: Section, layers: Sequence[Layer]) -> list[dict[str, Any]]:
     """Each layer as dotted keys with values in the fixed units. Reports every faulty entry at once."""
-    kinds = {key: kind for key, _, _, kind in defaults.walk()}
-    rates = _rates_after(defaults, layers, kinds)
+    kinds = {key: kind for key, _, _, kind in defaults.declared()}
+    if money := _money_after(defaults, layers, kinds):
+        kinds = {key: kind_in(money, key, kind) for key, kind in kinds.items()}
     problems: list[str] = []
     read = []
     for layer in layers:
@@ -40,7 +41,7 @@ def read_layers(defaults: Section, layers: Sequence[Layer]) -> list[dict[str, An
             try:
                 if key in values:
                     raise InputError("it is given twice.")
-                values[key] = _read_entry(key, typed, kinds, Origin(layer.folder, rates))
+                values[key] = _read_entry(key, typed, kinds, Origin(layer.folder, money=money))
             except InputError as error:
                 where = f"{layer.places.get(key, layer.label)}: " if layer.label else ""
                 problems.append(f"{where}{key} = {_shown(typed)}: {error}")
@@ -57,7 +58,7 @@ def value_reader(inputs: Section, key: str, folder: Path = Path()) -> Callable[[
     kinds = {name: kind for name, _, _, kind in inputs.walk()}
     if key not in kinds:
         raise InputError(f"{_shown(key)}: {_unknown_key(key, list(kinds))}")
-    origin = Origin(folder, exchange_rates(inputs))
+    origin = Origin(folder, money=inputs.money())
 
     def read(typed: object) -> Any:
         try:
@@ -69,8 +70,8 @@ def value_reader(inputs: Section, key: str, folder: Path = Path()) -> Callable[[
 
 
 def exchange_rates(inputs: Section) -> dict[str, float]:
-    """GBP for one of each foreign currency that these inputs have a rate for."""
-    return _rates_after(inputs, [], {})
+    """GBP for one of each currency that these inputs have a rate for."""
+    return money.pounds_for_one() if (money := inputs.money()) else {}
 
 
 def _read_entry(key: str, typed: object, kinds: Mapping[str, Kind], origin: Origin) -> Any:
@@ -116,15 +117,20 @@ def _dotted(
             yield key, typed
 
 
-def _rates_after(defaults: Section, layers: Sequence[Layer], kinds: Mapping[str, Kind]) -> dict[str, float]:
-    """The rates that the finished case holds, whichever layer sets them."""
-    rates = {key: getattr(section, name) for key, section, name, _ in defaults.walk()}
+def _money_after(defaults: Section, layers: Sequence[Layer], kinds: Mapping[str, Kind]) -> MoneyBasis | None:
+    """The money of the finished case, whichever layer sets it."""
+    if defaults.money() is None:
+        return None
+    changes: list[dict[str, Any]] = []
     for layer in layers:
+        changes.append({})
         for key, typed in _dotted(layer.entries, kinds):
-            if key in kinds and key in EXCHANGE_RATE_KEYS.values():
-                with suppress(InputError):  # reported with the other entries
-                    rates[key] = kinds[key].read(typed, Origin())
-    return {currency: rates[key] for currency, key in EXCHANGE_RATE_KEYS.items() if rates.get(key)}
+            if key in kinds and key in BASIS_KEYS:
+                try:
+                    changes[-1][key] = kinds[key].read(typed, Origin())
+                except InputError:  # reported with the other entries
+                    return defaults.money()
+    return money_after(defaults, changes)
 
 
 def _shown(typed: object) -> str:

@@ -8,8 +8,10 @@ from typing import Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, PrivateAttr, ValidationError
 
+from emberflow.data.money_basis import MoneyBasis, Price, currency_of
 from emberflow.errors import InputError
-from emberflow.inputs.kinds import Count, Kind, Number
+from emberflow.inputs.kinds import Count, Kind, Number, Origin
+from emberflow.inputs.pricing import doubtful_prices, kind_in, money_after, repriced
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,7 @@ class Section(BaseModel):
     STANDBY: ClassVar[Mapping[str, float]] = {}
     """For an input that may be unset, the value that it takes when a study needs one to start from."""
     _stated: dict[str, Any] = PrivateAttr(default_factory=dict)
+    _prices: dict[str, Price | None] | None = PrivateAttr(default=None)
 
     def __init__(self, /, **values: Any) -> None:
         try:
@@ -65,7 +68,39 @@ class Section(BaseModel):
     def all_warnings(self) -> list[str]:
         """The warnings of this section and of those inside it."""
         inner = [text for _, section in self.sections() for text in section.all_warnings()]
-        return [*self.warnings(), *inner]
+        money = self.money()
+        return [*self.warnings(), *inner, *(doubtful_prices(self, money) if money else ())]
+
+    def money(self) -> MoneyBasis | None:
+        """The currency and cost year, if these are the inputs of a costed plant."""
+        is_costed = hasattr(self.__dict__.get("finance"), "money_basis")
+        return money_after(self) if is_costed and "finance" in (self.SHOWN or ("finance",)) else None
+
+    def price_sources(self) -> dict[str, Price | None]:
+        """Each input that is money, as its source gave it; None if it is not set."""
+        if self._prices is None:
+            self._prices = self._dated_prices()
+        return dict(self._prices)
+
+    def as_defaults(self) -> Self:
+        """A copy whose prices are all defaults, which follow a change of cost year."""
+        copy = self.model_copy()
+        copy._prices = {
+            key: source if source and source.year else dated
+            for (key, source), dated in zip(
+                self.price_sources().items(), self._dated_prices().values(), strict=True
+            )
+        }
+        return copy
+
+    def _dated_prices(self) -> dict[str, Price | None]:
+        if (money := self.money()) is None:
+            return {}
+        return {
+            key: None if (value := getattr(section, name)) is None else money.dated(value)
+            for key, section, name, kind in self.walk()
+            if isinstance(kind, Number) and currency_of(kind.unit)
+        }
 
     def flatten(self) -> dict[str, InputValue]:
         """Every input by its dotted key."""
@@ -84,7 +119,9 @@ class Section(BaseModel):
         return {key for key, section, _, kind in self.walk() if section._is_smooth(kind)}
 
     def _is_smooth(self, kind: Kind) -> bool:
-        return isinstance(kind, Number) and not isinstance(kind, Count) and not self.STRUCTURAL
+        return isinstance(kind, Number) and not (
+            isinstance(kind, Count) or kind.structural or self.STRUCTURAL
+        )
 
     def path_to(self, key: str) -> Callable[["Section"], Any]:
         """The function that takes the input `key` from a section of this type."""
@@ -103,6 +140,16 @@ class Section(BaseModel):
 
     def walk(self, prefix: str = "") -> Iterator[tuple[str, "Section", str, Kind]]:
         """Each input's dotted key, section, attribute name and kind; a section's own inputs come first."""
+        money = self.money()
+        if money is None or money.currency == "GBP":
+            return self.declared(prefix)
+        return (
+            (key, section, name, kind_in(money, key, kind))
+            for key, section, name, kind in self.declared(prefix)
+        )
+
+    def declared(self, prefix: str = "") -> Iterator[tuple[str, "Section", str, Kind]]:
+        """As `walk`, but with the units and bounds of prices as they are declared, in GBP."""
         for name, field in type(self).model_fields.items():
             kind = next((item for item in field.metadata if isinstance(item, Kind)), None)
             if self.SHOWN is not None and name not in self.SHOWN:
@@ -118,7 +165,37 @@ class Section(BaseModel):
         """A copy with layers of changes (dotted key to value in the fixed unit) applied in order.
 
         Only the outcome is checked, so one layer may mend what another leaves inconsistent.
+        Prices in the layers are in the outcome's money, and the others are brought to it.
         """
+        if self.money() is None:
+            return self._revised(layers)
+        money = money_after(self, layers)
+        values, sources = repriced(self, layers, money)
+        try:
+            inputs = self._revised([values, *layers] if values else layers)
+        except InputError as error:
+            if "finance." in str(error):
+                raise
+            raise InputError(str(error).replace("GBP", money.currency)) from None
+        # One price may have displaced another.
+        inputs._prices = {
+            key: None if x is None or inputs.path_to(key)(inputs) is None else x for key, x in sources.items()
+        }
+        if plain := {
+            key for layer in layers for key, x in layer.items() if key in sources and type(x) is float
+        }:
+            inputs._check_prices(plain)
+        return inputs
+
+    def _check_prices(self, keys: set[str]) -> None:
+        for key, section, name, kind in self.walk():
+            if key in keys and isinstance(kind, Number) and (value := getattr(section, name)) is not None:
+                try:
+                    kind.read(f"{value!r} {kind.unit}", Origin())
+                except InputError as error:
+                    raise InputError(f"{key}: {error}. Allowed: {kind.allowed()}.") from None
+
+    def _revised(self, layers: Sequence[Mapping[str, Any]]) -> Self:
         names = _attribute_names(type(self))
         stated = dict(self._stated)
         for layer in layers:

@@ -10,14 +10,12 @@ from contextlib import suppress
 from functools import cache
 from typing import Any
 
+from emberflow.data.money_basis import MARKET_CURRENCIES, currency_of
 from emberflow.errors import InputError
 from emberflow.inputs.numbers import split_number
 
 J_PER_KWH = 3.6e6
 HOURS_A_YEAR = 8760
-
-# The inputs that hold each foreign currency's price in GBP.
-EXCHANGE_RATE_KEYS = {"EUR": "finance.gbp_per_eur", "USD": "finance.gbp_per_usd"}
 
 _FIXED_UNITS = [
     *("K", "bar", "kW", "kWh", "h", "kg/s", "mol/s", "m^3/s", "kg", "m", "m^2", "m^3", "m/s", "kg/m^3"),
@@ -41,6 +39,13 @@ _USUAL_SPELLING = {name.lower(): name for name in _CAPITALISED.split()} | {
     "fahrenheit": "degF",
     "euro": "EUR",
 }
+_MONEY = re.compile(r"([kMG]?)((?!BTU|LHV|HHV)[A-Z]{3})")
+_CENT = r"(?:cents?|cts?|c|¢)(?![a-z])"
+_CENTS = {
+    "cEUR": rf"(?:euros?|eur|€)[\s-]*{_CENT}|{_CENT}\s*(?:eur|€)|ct\b",
+    "cUSD": rf"(?:usd?|\$)[\s-]*{_CENT}",
+    "cGBP": r"(?:p|pence|penny)\b",
+}
 _AMBIGUOUS = {
     "ton": "t (1000 kg), short_ton or long_ton",
     "mt": "t (1000 kg)",
@@ -52,7 +57,7 @@ _AMBIGUOUS = {
 
 def split_quantity(text: str) -> tuple[float, str]:
     """The number and the unit in text such as "450 kW" or "£0.9/L"."""
-    priced = re.fullmatch(r"\s*([+-]?)([£€$]|GBP|EUR|USD)\s*(.*)", text)
+    priced = re.fullmatch(r"\s*([+-]?)([£€$]|GBP|EUR|USD|[A-Z]{3}(?=\s*[\d.]))\s*(.*)", text)
     if not priced:
         return split_number(text)
     sign, currency, amount = priced.groups()
@@ -60,9 +65,56 @@ def split_quantity(text: str) -> tuple[float, str]:
     return value, f"{currency} {per}".strip()
 
 
+def split_year(unit: str) -> tuple[str, int | None]:
+    """The unit and the year in text such as "GBP/kWh of 2017"."""
+    dated = re.fullmatch(r"(.*\S)\s+of\s+(\d{4})", unit.strip())
+    return (dated[1], int(dated[2])) if dated else (unit, None)
+
+
+def typed_currency(unit: str, own: str) -> str | None:
+    """The code of the currency in a typed unit, in a case whose currency is `own`."""
+    return next(iter(_in_pounds(_factors(_with_codes(unit, own)), own)[1]), None)
+
+
+def _with_codes(unit: str, own: str) -> str:
+    """Cents and pence as "cEUR", "cUSD" and "cGBP", for a unit that is meant as a price."""
+    unit = unit.strip()
+    if re.match(r"\$", unit) and own in ("AUD", "CAD", "NZD", "SGD", "HKD", "TWD", "MXN"):
+        raise InputError(f"$ has more than one meaning: write {own} or USD")
+    unit = re.sub(r"(?i)^euros\b", "EUR", re.sub(r"(?i)^US\$", "USD", unit))
+    for name, pattern in _CENTS.items():
+        if found := re.match(pattern, unit, re.IGNORECASE):
+            return name + unit[found.end() :]
+    if found := re.match(_CENT, unit, re.IGNORECASE):
+        if own not in ("EUR", "USD"):
+            raise InputError(f'{found[0]} does not say which currency: write "euro cent" or "US cent"')
+        return f"c{own}{unit[found.end() :]}"
+    return unit
+
+
+def _in_pounds(
+    factors: list[tuple[str, float]], own: str
+) -> tuple[list[tuple[str, float]], dict[str, float]]:
+    """The factors with "GBP" for every currency, and the power of each currency that it stands for."""
+    plain, powers = [], dict[str, float]()
+    for name, power in factors:
+        name = own if name.upper() == own else name
+        if name[0] == "c" and name[1:] in MARKET_CURRENCIES:
+            prefix, code = "c", name[1:]
+        elif money := _MONEY.fullmatch(name):
+            prefix, code = money.groups()
+        else:
+            plain.append((name, power))
+            continue
+        plain.append((f"{prefix}GBP", power))
+        powers[code] = powers.get(code, 0) + power
+    return plain, powers
+
+
 def fixed_unit(unit: str) -> str:
     """The unit in which an input is held that a user's own file brings in with this one."""
-    rates = dict.fromkeys(EXCHANGE_RATE_KEYS, 1.0)
+    unit = split_year(unit)[0]
+    rates = dict.fromkeys((*MARKET_CURRENCIES, currency_of(unit) or "GBP"), 1.0)
     for fixed in [unit] * (unit in _FIXED_UNITS) + _FIXED_UNITS:
         with suppress(InputError):
             convert(1.0, unit, fixed, exchange_rates=rates)
@@ -79,14 +131,25 @@ def convert(
     difference: bool = False,
     exchange_rates: Mapping[str, float] | None = None,
 ) -> float:
-    """`value` in the unit `to`. With `difference`, degC and degF are intervals rather than readings."""
+    """`value` in the unit `to`. With `difference`, degC and degF are intervals rather than readings.
+
+    `exchange_rates` are pounds for one of each currency.
+    """
     if unit == to:
         return value
     if _GAUGE.fullmatch(unit):
         raise InputError(
             "pressures are absolute, not gauge: add the atmosphere's pressure (1.013 bar, 14.7 psi)"
         )
-    typed, fixed = _factors(unit), _factors(to)
+    own = currency_of(to)
+    typed, fixed = _factors(_with_codes(unit, own) if own else unit), _factors(to)
+    if own:
+        (typed, given), (fixed, wanted) = _in_pounds(typed, own), _in_pounds(fixed, own)
+        rates = {"GBP": 1.0, **(exchange_rates or {})}
+        for code in (*given, *wanted) if given and given != wanted else ():
+            if code not in rates:
+                raise InputError(f"this case has no exchange rate for {code}")
+            value *= rates[code] ** (given.pop(code, 0) - wanted.pop(code, 0))
     if typed == fixed:
         return value
     # The commonest conversion does without pint, whose start-up outlasts the rest of reading a case.
@@ -96,14 +159,6 @@ def convert(
     registry = _registry()
     amount = registry.Quantity(value, _pint_unit(typed, difference))
     target = _pint_unit(fixed, difference)
-    for currency, key in EXCHANGE_RATE_KEYS.items():
-        dimension = f"[{currency}]"
-        if power := amount.dimensionality[dimension] - target.dimensionality[dimension]:
-            if not target.dimensionality["[GBP]"]:
-                break
-            if not exchange_rates or currency not in exchange_rates:
-                raise InputError(f"this case has no exchange rate for {currency} ({key})")
-            amount = amount * registry.Quantity(exchange_rates[currency], f"GBP/{currency}") ** power
     if amount.dimensionality != target.dimensionality:
         raise InputError(f"{unit} cannot be converted to {to}")
     try:
@@ -175,7 +230,7 @@ def _registry() -> Any:
     import pint
 
     registry: Any = pint.UnitRegistry()
-    for currency in ("GBP", *EXCHANGE_RATE_KEYS):
+    for currency in MARKET_CURRENCIES:
         registry.define(f"{currency} = [{currency}]")
     registry.define("penny = 0.01 GBP = p = pence")
     registry.define("MMBtu = 1e6 Btu")

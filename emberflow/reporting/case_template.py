@@ -4,12 +4,13 @@ import inspect
 import textwrap
 from dataclasses import replace
 
+from emberflow.data.money_basis import Price
 from emberflow.inputs import Section
 from emberflow.inputs.kinds import Kind
 from emberflow.studies.case import Case
 from emberflow.studies.case_text import opening_lines, study_lines
 from emberflow.studies.result import Result
-from emberflow.studies.toml_text import toml_value
+from emberflow.studies.toml_text import entry_value, toml_value
 from emberflow.studies.variations import with_values
 
 _WIDTH = 100
@@ -27,13 +28,14 @@ _WIRING = (
 def case_template(case: Case, flowsheet: bool = False) -> str:
     """TOML, in ASCII, that loads as the same inputs. With `flowsheet` it wires the plant too."""
     (opening, is_left), table = opening_lines(case, flowsheet), ""
+    sources = case.inputs.price_sources()
     lines = [*_comment(_PREAMBLE + _WIRING * flowsheet), "", *opening]
     for key, section, name, kind in (entry for entry in case.inputs.walk() if is_left(entry[0])):
         path, _, last = key.rpartition(".")
         if path != table:
             table = path
             lines += ["", f"[{table}]", *_comment(inspect.getdoc(type(section)) or "")]
-        lines += ["", *_entry(last, section, name, kind)]
+        lines += ["", *_entry(last, section, name, kind, sources.get(key))]
     for name, study in case.studies.items():
         lines += study_lines(name, study)
     return "\n".join(lines) + "\n"
@@ -46,11 +48,11 @@ def optimum_files(case: Case, result: Result) -> dict[str, str]:
     return {"optimum.toml": case_template(replace(best, description=said))}
 
 
-def _entry(key: str, section: Section, name: str, kind: Kind) -> list[str]:
+def _entry(key: str, section: Section, name: str, kind: Kind, source: Price | None) -> list[str]:
     doc = (type(section).model_fields[name].description or "").rstrip(".")
     stated = section.independent_values()
     if name in stated:
-        line = f"{key} = {toml_value(stated[name], kind)}"
+        line = f"{key} = {entry_value(stated[name], kind, source)}"
     else:
         value = getattr(section, name)
         line = f"# {key} = {toml_value(float(f'{value:.6g}') if isinstance(value, float) else value, kind)}"

@@ -67,18 +67,29 @@ def load_case(case: Case | str | os.PathLike[str], overrides: Mapping[str, objec
     ]
     if wired is not None:
         layers[0] = replace(layers[0], entries={**wired.entries, **layers[0].entries}, places=wired.places)
-    changes = read_layers(defaults, [*layers, last])
-    inputs = defaults.revised(changes)
+    base = _inherited(defaults, layers[: len(builtins)])
+    changes = read_layers(base, [*layers[len(builtins) :], last])
+    inputs = base.revised(changes)
     return Case(
         name=source.stem if isinstance(source, Path) else source,
         # An inherited description would describe another design.
         description=chain[source].description or "",
         plant=plant,
         inputs=inputs,
-        given=_changed(defaults.revised(changes[: len(builtins)]), inputs, changes[len(builtins) :]),
+        given=_changed(base, inputs, changes),
         builtin=builtins[-1] if builtins else None,
         studies={name: table for file in chain.values() for name, table in file.studies.items()},
     )
+
+
+def _inherited(defaults: Section, builtins: list[Layer]) -> Section:
+    """The inputs of a built-in case. Its prices are in its own money, and its rates are not the user's."""
+    changes = read_layers(defaults, builtins)
+    for layer in changes:
+        for key in layer.keys() & {"finance.gbp_per_eur", "finance.gbp_per_usd"}:
+            if layer[key] == defaults.path_to(key)(defaults):
+                del layer[key]
+    return defaults.revised(changes).as_defaults()
 
 
 def _is_name(case: str) -> bool:
@@ -170,7 +181,11 @@ def _plant(chain: Mapping[str | Path, CaseFile]) -> tuple[PlantType, Layer | Non
 
 def _changed(before: Section, after: Section, changes: list[dict[str, Any]]) -> frozenset[str]:
     old, new = before.flatten(), after.flatten()
-    return frozenset(key for layer in changes for key in layer if not _same(old[key].value, new[key].value))
+    sources = before.price_sources()
+    kept = {key for key, source in after.price_sources().items() if source == sources[key]}
+    return frozenset(
+        key for layer in changes for key in layer.keys() - kept if not _same(old[key].value, new[key].value)
+    )
 
 
 def _same(first: object, second: object) -> bool:

@@ -7,7 +7,7 @@ from emberflow.flowsheets.loader.reading import FilePlant
 from emberflow.inputs.case_file import FORMAT
 from emberflow.studies.case import Case
 from emberflow.studies.flowsheet_text import FlowsheetText
-from emberflow.studies.toml_text import toml_key, toml_literal, toml_value
+from emberflow.studies.toml_text import entry_value, toml_key, toml_literal
 from emberflow.studies.variations import dotted
 
 
@@ -15,6 +15,7 @@ def case_text(case: Case) -> str:
     """A case file without comments, in ASCII, that loads as the same inputs."""
     (lines, is_left), table = opening_lines(case), ""
     stated: dict[int, Any] = {}
+    sources = case.inputs.price_sources()
     for key, section, name, kind in case.inputs.walk():
         if id(section) not in stated:
             stated[id(section)] = section.independent_values()
@@ -23,7 +24,7 @@ def case_text(case: Case) -> str:
             if path != table:
                 table = path
                 lines += ["", f"[{table}]"]
-            lines.append(f"{last} = {toml_value(stated[id(section)][name], kind)}")
+            lines.append(f"{last} = {entry_value(stated[id(section)][name], kind, sources.get(key))}")
     for name, study in case.studies.items():
         lines += study_lines(name, study)
     return "\n".join(lines) + "\n"

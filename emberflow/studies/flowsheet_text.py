@@ -13,7 +13,7 @@ from emberflow.flowsheets.wiring.kinds import kind_of
 from emberflow.flowsheets.wiring.rated_points import share_key
 from emberflow.inputs.kinds import Number
 from emberflow.studies.case import Case
-from emberflow.studies.toml_text import toml_key, toml_literal, toml_value
+from emberflow.studies.toml_text import entry_value, toml_key, toml_literal, toml_value
 
 
 class FlowsheetText:
@@ -23,7 +23,8 @@ class FlowsheetText:
         if not isinstance(case.plant, WiredPlant):
             raise InputError(f"{case.name} is written in Python, so it has no flowsheet to print.")
         self._blueprint = case.plant.model(case.inputs)
-        self._inputs = {key: (table, name, kind) for key, table, name, kind in case.inputs.walk()}
+        self._inputs = {key: (table, name, kind) for key, table, name, kind in case.inputs.declared()}
+        self._prices = case.inputs.price_sources()
         self._printed: set[str] = set()
         self._named: list[str] = []
         self.lines = list(self._wiring())
@@ -50,7 +51,7 @@ class FlowsheetText:
 
     def _inline(self, key: str) -> str:
         self._printed.add(key)
-        return toml_value(self._value(key), self._inputs[key][2])
+        return entry_value(self._value(key), self._inputs[key][2], self._prices.get(key))
 
     def _declaration(self, key: str) -> str:
         table, name, kind = self._inputs[key]

@@ -8,6 +8,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from emberflow.errors import InputError
+from emberflow.flowsheets.tables import with_currency
 from emberflow.inputs import Fuel
 from emberflow.studies.case import Case, load_case
 from emberflow.studies.grid_check import finer_case, with_grid_check
@@ -100,7 +101,7 @@ def collect_result(case: Case, plant: Plant, outcome: SolveOutcome) -> Result:
             name: {key: Quantity(*quantity) for key, quantity in state.items()}
             for name, state in plant.stream_states().items()
         },
-        tables=plant.tables(),
+        tables=with_currency(plant.tables(), plant.spec.money.currency),
         warnings=[
             *case.inputs.all_warnings(),
             *idle_warnings(case, plant, case.given),

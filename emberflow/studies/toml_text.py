@@ -5,9 +5,11 @@ import re
 from pathlib import Path
 from typing import Any
 
+from emberflow.data.money_basis import Price
 from emberflow.inputs.kinds import Kind, Number
 from emberflow.inputs.numbers import exact_text
 from emberflow.inputs.points import Points, point_pairs
+from emberflow.inputs.pricing import price_text
 
 
 def toml_key(name: str) -> str:
@@ -40,3 +42,10 @@ def _string(text: str) -> str:
 
 def _escape(code: int) -> str:
     return f"\\u{code:04X}" if code <= 0xFFFF else f"\\U{code:08X}"
+
+
+def entry_value(value: object, kind: Kind, source: Price | None) -> str:
+    """As `toml_value`, but a price as its source gave it, so that it holds in any money."""
+    if source is not None and isinstance(kind, Number):
+        return toml_literal(price_text(source, kind.unit))
+    return toml_value(value, kind)

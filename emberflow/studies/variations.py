@@ -41,9 +41,9 @@ def read_values(case: Case, key: str, typed: Iterable[Any]) -> list[Any]:
     entries = list(typed)
     if entries and isinstance(entries[-1], str) and (unit := _unit_of(entries[-1])):
         entries = [f"{entry} {unit}" if _unit_of(str(entry)) == "" else entry for entry in entries]
-    rates = {name: given.value for name, given in case.inputs.flatten().items() if ".gbp_per_" in name}
-    layers = read_layers(case.inputs, [*(Layer({key: entry}) for entry in entries), Layer(rates)])
-    return [layer[key] for layer in layers[:-1]]
+    if key == "finance.currency":
+        raise InputError("finance.currency cannot vary within a study, whose results share one unit.")
+    return [layer[key] for layer in read_layers(case.inputs, [Layer({key: entry}) for entry in entries])]
 
 
 def split_list(text: str) -> list[str]:

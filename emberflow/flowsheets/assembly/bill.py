@@ -48,9 +48,9 @@ class Bill:
 
     def settle(self) -> None:
         plant, inputs = self._plant, self._plant.inputs
-        method, year = inputs.finance.method, inputs.finance.cost_year
+        method = inputs.finance.method
         plant.economics = economics = PlantEconomics(
-            plant.fs, inputs, plant.spec, inputs.costs.escalation, method=method, cost_year=year
+            plant.fs, inputs, plant.spec, inputs.costs.escalation, method=method
         )
         economics.use_capital_costs()
         if solid := [

@@ -10,6 +10,7 @@ from pyomo.core.base.units_container import UnitsError
 from pyomo.environ import Expression, Var, units
 from pyomo.network import Port
 
+from emberflow.data.money_basis import MoneyBasis, currency_of, in_currency
 from emberflow.errors import InputError
 from emberflow.flowsheets.assembly.points import Point
 from emberflow.flowsheets.core.types import Block, Term
@@ -17,6 +18,7 @@ from emberflow.flowsheets.outputs import pyomo_unit
 from emberflow.flowsheets.wiring.formulas import parse
 from emberflow.flowsheets.wiring.rated_points import share_key
 from emberflow.flowsheets.wiring.settings import Tables
+from emberflow.inputs.kinds import Dimensioned, Origin
 from emberflow.inputs.units import convert as convert_number
 from emberflow.inputs.units import fixed_unit, split_quantity
 from emberflow.property_packages.conversion import convert
@@ -64,7 +66,7 @@ class Quantities:
         try:
             formula = parse(text)
             terms = [self._named(name, point, inputs_only) for name in formula.names]
-            return _built(formula.tree, terms, self._plant.spec.cost_year)
+            return _built(formula.tree, terms, self._plant.spec.money)
         except ArithmeticError:
             raise self._plant.blueprint.error(place, "it divides by zero, or is too large.") from None
         except (InputError, UnitsError, TypeError, ValueError) as error:
@@ -98,19 +100,19 @@ class Quantities:
         return next((part for part in parts if part is not None), None)
 
 
-def _built(node: ast.expr, terms: list[Term], year: int | None) -> Term:
+def _built(node: ast.expr, terms: list[Term], money: MoneyBasis) -> Term:
     if isinstance(node, ast.Name):
         return terms[int(node.id[1:])]
     if isinstance(node, ast.Constant):
-        return _constant(node.value, year)
+        return _constant(node.value, money)
     if isinstance(node, ast.UnaryOp):
-        term = _built(node.operand, terms, year)
+        term = _built(node.operand, terms, money)
         return -term if isinstance(node.op, ast.USub) else term
     if isinstance(node, ast.Call):
-        function, term = ast.unparse(node.func), _built(node.args[0], terms, year)
+        function, term = ast.unparse(node.func), _built(node.args[0], terms, money)
         return getattr(environ, function)(term if function == "sqrt" else convert(term, units.dimensionless))
     assert isinstance(node, ast.BinOp)
-    left, right = _built(node.left, terms, year), _built(node.right, terms, year)
+    left, right = _built(node.left, terms, money), _built(node.right, terms, money)
     if isinstance(node.op, ast.Pow):
         return left ** (right if isinstance(right, float) else convert(right, units.dimensionless))
     if isinstance(node.op, ast.Add | ast.Sub):
@@ -118,19 +120,22 @@ def _built(node: ast.expr, terms: list[Term], year: int | None) -> Term:
     return _OPERATORS[type(node.op)](left, right)
 
 
-def _constant(typed: object, year: int | None) -> Term:
+def _constant(typed: object, money: MoneyBasis) -> Term:
     number, unit = split_quantity(typed) if isinstance(typed, str) else (float(str(typed)), "")
     if not unit:
         return number
     fixed = fixed_unit(unit)
-    return convert_number(number, unit, fixed) * pyomo_unit(fixed, year)
+    if currency_of(fixed):
+        price = Dimensioned(unit=in_currency(fixed, money.currency)).read(typed, Origin(money=money))
+        return float(price) * pyomo_unit(fixed, money)
+    return convert_number(number, unit, fixed) * pyomo_unit(fixed, money)
 
 
 def number_of(text: str, inputs: Tables, unit: str) -> float | None:
     """The present value of a formula in inputs, with no model. None if it has none in that unit."""
-    formula, given = parse(text), inputs.flatten()
+    formula, given, money = parse(text), inputs.flatten(), inputs.money() or MoneyBasis()
     try:
-        terms = [given[name].value * pyomo_unit(given[name].unit) for name in formula.names]
-        return float(evaluate(convert(_built(formula.tree, terms, None), pyomo_unit(unit))))
+        terms = [given[name].value * pyomo_unit(given[name].unit, money) for name in formula.names]
+        return float(evaluate(convert(_built(formula.tree, terms, money), pyomo_unit(unit, money))))
     except (KeyError, InputError, UnitsError, ArithmeticError, TypeError, ValueError):
         return None  # building the plant says why

@@ -8,6 +8,7 @@ from pyomo.core.base.units_container import UnitsError
 from pyomo.core.expr.numvalue import is_potentially_variable
 from pyomo.environ import Constraint, units
 
+from emberflow.data.money_basis import currency_of
 from emberflow.errors import InputError
 from emberflow.flowsheets.core.financing import RETURNS
 from emberflow.flowsheets.core.network import is_inlet, times_of
@@ -40,6 +41,9 @@ def _in_unit(plant: "Assembly", text: str, unit: str, place: str) -> Term:
     """A formula as a plain number of `unit`."""
     term = plant.quantities.formula(text, place)
     try:
+        if currency_of(unit) and plant.economics:
+            money = pyomo_unit(unit, plant.spec.money)
+            return plant.economics.costing.convert(term, money) / money
         return Output(term, unit).in_unit() if unit else convert(term, units.dimensionless)
     except (UnitsError, AttributeError, ValueError):
         wanted = f'in "{unit}"' if unit else "as a plain number"
@@ -68,9 +72,7 @@ def add_results(plant: "Assembly") -> None:
             )
         unit = _reported_unit(plant, entry, f"results.{name}")
         number = _in_unit(plant, entry["value"], unit, f"results.{name}")
-        plant.results[name] = Output(
-            number * pyomo_unit(unit, plant.spec.cost_year) if unit else number, unit
-        )
+        plant.results[name] = Output(number * pyomo_unit(unit, plant.spec.money) if unit else number, unit)
     unknown = set(plant.blueprint.headline) - set(plant.results) - set(RETURNS)
     if unknown and plant.blueprint.places and plant.blueprint.costed:
         raise plant.blueprint.error("headline", f"{min(unknown)} is no result of this plant.")

@@ -9,11 +9,12 @@ from pyomo.common.collections import ComponentMap
 from pyomo.environ import Block, Expression, units, value
 
 from emberflow.costing import HourlyDemand, PlantCosting, wood_price
-from emberflow.costing.currency import BASE_YEAR
 from emberflow.costing.finance import Project
 from emberflow.costing.investment import TERMS
 from emberflow.costing.items import is_ours
 from emberflow.data import read_data
+from emberflow.data.money_basis import BASE_YEAR
+from emberflow.errors import InputError
 from emberflow.flowsheets.core.bands import band_outputs
 from emberflow.flowsheets.core.capital import costing_options
 from emberflow.flowsheets.core.financing import (
@@ -28,7 +29,8 @@ from emberflow.flowsheets.core.specification import Specification
 from emberflow.flowsheets.core.types import Term, Unit
 from emberflow.flowsheets.inputs.costs import ALL_EQUIPMENT
 from emberflow.flowsheets.outputs import Output, pyomo_unit
-from emberflow.flowsheets.tables import Table
+from emberflow.flowsheets.tables import Table, with_currency
+from emberflow.inputs.pricing import conversion_notes
 from emberflow.inputs.units import HOURS_A_YEAR
 
 FINANCE_RATES = (
@@ -72,7 +74,8 @@ class PlantEconomics:
     """Builds `fs.costing` and ties it to `inputs.finance`.
 
     A plant adds its items, purchases and sales, and then calls `costing.cost_process()`.
-    Inputs and results are in GBP of `cost_year`. The costing block works in GBP of 2017, and converts.
+    Inputs and results are in the money of `inputs.finance`. The costing block works in GBP of 2017, and
+    converts. A `cost_year` fixes the year for every case of the plant.
     """
 
     def __init__(
@@ -83,22 +86,29 @@ class PlantEconomics:
         escalation: str = "index",
         *,
         method: str = "discounted",
-        cost_year: int = BASE_YEAR,
+        cost_year: int | None = None,
     ) -> None:
         self.inputs, self.spec = inputs, spec
-        spec.set_cost_year(cost_year)
+        if cost_year not in (None, spec.cost_year):
+            if spec.cost_year != BASE_YEAR:
+                raise InputError(
+                    f"finance.cost_year is {spec.cost_year}, but this plant's code sets {cost_year}. "
+                    "Leave out one of the two."
+                )
+            spec.set_cost_year(cost_year or BASE_YEAR)
+        money = spec.money
         fs.costing = PlantCosting(
             **{name: getattr(inputs.finance, name) for name in TERMS},
             **costing_options(inputs, escalation),
             method=method,
-            cost_year=cost_year,
+            money=money,
         )
         self.costing = fs.costing
         self._labels = ComponentMap()
         self._demands: dict[str, tuple[HourlyDemand, str]] = {}
         taxed = method != "annuity"
         self._notes = [
-            f"Money is in GBP of {cost_year}; the cash flow is in each year's own money. "
+            f"Money is in {money.currency} of {money.cost_year}; the cash flow is in each year's own money. "
             + (_LOSSES[inputs.finance.tax_losses] if taxed else "There is no tax.")
         ]
         self._prices_fuel_as_wood = False
@@ -190,7 +200,7 @@ class PlantEconomics:
         }
 
     def daily_cost(self, purchase: str) -> float:
-        """GBP spent on a purchase, and on its CO2, in a day of running."""
+        """Money spent on a purchase, and on its CO2, in a day of running."""
         paid = self.price_level * float(value(self.costing.purchases[purchase] / self.costing.operating_days))
         return paid + float(value(self._carbon.get(purchase, 0.0)))
 
@@ -285,11 +295,12 @@ class PlantEconomics:
         total = sum(cost for _, cost in costs) or 1.0
         capital: list[list[Any]] = [[label, self.price_level * cost, cost / total] for label, cost in costs]
         capital.sort(key=lambda row: -row[1])
-        return {
+        tables = {
             "capital": Table("Installed capital", [("item", ""), ("cost", "GBP"), ("share", "")], capital),
             "cash_flow": cash_flow_table(self.project()),
             **loan_tables(self.project()),
         }
+        return with_currency(tables, self.spec.money.currency)
 
     cash_flow_table = staticmethod(cash_flow_table)
 
@@ -300,7 +311,12 @@ class PlantEconomics:
 
     def notes(self) -> list[str]:
         """The basis of the figures."""
-        notes = [*self._notes, *financing_notes(self.costing.project(), self.costing.config.method)]
+        notes = [
+            *self._notes,
+            *self.spec.money.notes(),
+            *conversion_notes(self.inputs),
+            *financing_notes(self.costing.project(), self.costing.config.method),
+        ]
         for block in self.costing.capital_by_item():
             if is_ours(block):
                 notes += [f"{self._label(block)}: the price is {block.basis}."] * ("guess" in block.basis)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 
 from idaes.core.base.costing_base import UnitModelCostingBlockData
 from idaes.core.scaling.util import set_scaling_factor
@@ -10,6 +11,7 @@ from pyomo.core.base.var import VarData
 from pyomo.core.expr.visitor import identify_variables
 from pyomo.environ import Block, ConstraintList, Var, units
 
+from emberflow.data.money_basis import MoneyBasis, currency_of
 from emberflow.flowsheets.core.types import Term
 from emberflow.flowsheets.outputs import pyomo_unit
 from emberflow.inputs import Section
@@ -31,7 +33,11 @@ class Specification:
         self._links = ComponentMap()
         self.released = ComponentSet()
         self.variables: dict[str, VarData] = {}
-        self.cost_year: int | None = None
+        self.money = inputs.money() or MoneyBasis()
+
+    @property
+    def cost_year(self) -> int:
+        return self.money.cost_year
 
     def __contains__(self, key: str) -> bool:
         """Whether the plant has this input, set or not."""
@@ -46,9 +52,7 @@ class Specification:
     def __getitem__(self, key: str) -> Term:
         if key not in self.variables:
             given = self._inputs[key]
-            variable = Var(
-                initialize=given.value, units=pyomo_unit(given.unit, self.cost_year), doc=given.doc
-            )
+            variable = Var(initialize=given.value, units=pyomo_unit(given.unit, self.money), doc=given.doc)
             self._block.add_component(key.replace(".", "_"), variable)
             variable.fix()
             self.variables[key] = variable
@@ -56,11 +60,11 @@ class Specification:
 
     def set_cost_year(self, year: int) -> None:
         """Read every input that is money as money of `year`, those already in use included."""
-        self.cost_year = year
+        self.money = replace(self.money, cost_year=year)
         priced = ComponentSet()
         for key, variable in self.variables.items():
-            if "GBP" in (unit := self._inputs[key].unit):
-                variable._units = pyomo_unit(unit, year)  # Pyomo has no setter
+            if currency_of(unit := self._inputs[key].unit):
+                variable._units = pyomo_unit(unit, self.money)  # Pyomo has no setter
                 priced.add(variable)
         for variable, source in list(self._followers.items()) if priced else ():
             if variable.get_units() is not None and any(

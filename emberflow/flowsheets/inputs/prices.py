@@ -8,7 +8,6 @@ from emberflow.inputs import Section, quantity
 
 _MODULES = read_data("module_costs")
 _ANNUITY = _MODULES["finance"]
-_DOUBTFUL_PRICE = 2.0  # GBP/kWh
 
 
 def _price(name: str, unit: str, doc: str, default: float | None = None, **bounds: float) -> Any:
@@ -18,7 +17,7 @@ def _price(name: str, unit: str, doc: str, default: float | None = None, **bound
 
 
 class Prices(Section):
-    """Prices in the money of the cost year, which then rise with inflation. Defaults: Diyoke (2018)."""
+    """Prices of the cost year, or "of YEAR", which then rise with inflation. Defaults: Diyoke (2018)."""
 
     electricity: float | None = _price(
         "electricity", "GBP/kWh", "Tariff for power sold", 0.14, ge=-10, le=100
@@ -56,11 +55,3 @@ class Prices(Section):
                 f"prices.wood ({self.wood:g} GBP for a wet tonne) and prices.dry_wood ({self.dry_wood:g} GBP "
                 "for a dry tonne) are both given. Give one of them."
             )
-
-    def warnings(self) -> list[str]:
-        return [
-            f"prices.{key} is {given.value:g} GBP/kWh, which is {1000 * given.value:,.0f} GBP/MWh. "
-            "Check its unit."
-            for key, given in self.flatten().items()
-            if given.unit == "GBP/kWh" and abs(given.value or 0) > _DOUBTFUL_PRICE
-        ]

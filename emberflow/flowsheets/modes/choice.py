@@ -5,6 +5,7 @@ from dataclasses import replace
 from emberflow.errors import InputError
 from emberflow.flowsheets.assembly.assembly import Assembly
 from emberflow.flowsheets.modes import hot_bed, hybrid
+from emberflow.flowsheets.outputs import pyomo_unit
 from emberflow.flowsheets.reduced import CaseMarket, DesignDay, Machine, Mode, ReducedModel, Store
 from emberflow.flowsheets.sections.electricity import Electricity
 from emberflow.flowsheets.sections.hot_bed import HotBed
@@ -31,7 +32,8 @@ def _chosen(plant: Assembly, solver: str) -> ReducedModel:
             "This plant has nothing to dispatch: it must charge, and discharge through a generator."
         )
     economics, prices = plant.economics, plant.inputs.prices
-    tariff = evaluate(economics.price("electricity", "GBP/kWh"))
+    per_kwh = pyomo_unit("GBP/kWh", plant.spec.money)
+    tariff = evaluate(economics.costing.convert(economics.price("electricity", "GBP/kWh"), per_kwh))
     export = prices.export if trade["sold_to"] == "homes" else tariff
     if plant.bill.heat and prices.heat is None:
         raise InputError("prices.heat is not set, but dispatch sells heat at one price. Give it.")

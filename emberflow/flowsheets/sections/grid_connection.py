@@ -60,9 +60,8 @@ class Site(Trade):
         )
         if finance.cost_year != _SOURCE_YEAR:
             note(
-                f"Capital and default prices are brought from {_SOURCE_YEAR} by the plant cost index, "
-                "which does not track wages, fuel or power. Prices in the case are read as "
-                f"money of {finance.cost_year}."
+                f"The costs and default prices of Brammer (2001) are of {_SOURCE_YEAR}, and are brought from "
+                "it by the plant cost index."
             )
         note(f"Capital is that of plant number {finance.plant_number} of its kind (finance.plant_number).")
         if finance.plant_number > 1:

@@ -15,7 +15,7 @@ from emberflow.inputs.user_tables.values import column_scale, read_powers, read_
 
 @dataclass(frozen=True)
 class TimeSeries:
-    """Values in GBP/kWh or kW, one for each `step` minutes of elapsed time.
+    """Values in money per kWh, or in kW, one for each `step` minutes of elapsed time.
 
     `starts`, `dated`, `utc_offsets` and `other_start` are those of a `Timeline`. `per_unit` says that the
     file held shares of the rated power.
@@ -30,6 +30,7 @@ class TimeSeries:
     other_start: int | None = None
     warnings: list[str] = field(default_factory=list)
     per_unit: bool = False
+    file_currency: str | None = None
 
     @property
     def duration(self) -> int:
@@ -50,11 +51,13 @@ def read_series(
     where: str | None = None,
     exchange_rates: Mapping[str, float] | None = None,
     rated_power: float | None = None,
+    currency: str = "GBP",
 ) -> TimeSeries:
     """Read a "price", "wind", "demand" or "heat" series from a CSV, TSV or xlsx file.
 
     `column`, `unit`, `zone` and `where` are the inputs of `series.<kind>`. `exchange_rates` are GBP for one
-    of each currency, and `rated_power` is the kW that a wind series per unit is a share of.
+    of each currency, and `rated_power` is the kW that a wind series per unit is a share of. Prices come
+    back in `currency`.
     """
 
     def is_wanted(heading: str) -> bool:
@@ -76,7 +79,7 @@ def read_series(
     chosen = with_unit(table.columns[place])
     scale = column_scale(table, chosen, kind, unit, f"series.{kind}.unit")
     if kind == "price":
-        values = read_prices(table, chosen, scale, {**(exchange_rates or {}), "GBP": 1})
+        values = read_prices(table, chosen, scale, {**(exchange_rates or {}), "GBP": 1}, currency)
     elif scale.base != "share":
         values = read_powers(table, chosen, scale, line.step)
         if kind == "wind" and 0 < values.max() <= 1:
@@ -86,4 +89,11 @@ def read_series(
     else:
         values = read_shares(table, chosen, scale) * rated_power
     times = line.starts, line.step, line.dated, line.utc_offsets, line.other_start
-    return TimeSeries(values, Path(path).name, *times, table.warnings, per_unit=scale.base == "share")
+    return TimeSeries(
+        values,
+        Path(path).name,
+        *times,
+        table.warnings,
+        scale.base == "share",
+        scale.base if kind == "price" else None,
+    )

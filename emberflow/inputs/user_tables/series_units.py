@@ -69,7 +69,9 @@ def read_unit(unit: str, kind: str) -> Scale:
         return Scale(found.base, found.factor / per.factor)
     if re.fullmatch(_CENT, money.strip(), re.IGNORECASE):
         raise InputError('That does not say which currency. Write "euro cent/kWh" or "US cent/kWh".')
-    raise InputError(f"There is no exchange rate for {money}. Convert the prices to GBP, EUR or USD.")
+    if re.fullmatch("[A-Z]{3}", money.strip()):
+        return Scale(money.strip(), 1 / per.factor)
+    raise InputError(f"There is no exchange rate for {money}. Give the prices under a code such as EUR.")
 
 
 def _power(unit: str) -> Scale | None:
@@ -85,7 +87,8 @@ def _power(unit: str) -> Scale | None:
 
 def _money(text: str) -> Scale | None:
     letters = re.sub(r"[\s._-]", "", text.lower())
-    return next((Scale(*money) for pattern, money in _MONEY.items() if re.fullmatch(pattern, letters)), None)
+    other = Scale(letters.upper(), 1.0) if len(letters) == 3 and re.fullmatch(_CODES, letters) else None
+    return next((Scale(*money) for pattern, money in _MONEY.items() if re.fullmatch(pattern, letters)), other)
 
 
 def currencies(text: str) -> set[str]:

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from emberflow.errors import InputError
-from emberflow.inputs.units import EXCHANGE_RATE_KEYS
 from emberflow.inputs.user_tables.columns import Column, Floats, UserTable
 from emberflow.inputs.user_tables.series_units import Scale, agrees, read_unit, stated_units
 from emberflow.inputs.user_tables.timestamps import HOUR
@@ -38,19 +37,24 @@ def column_scale(table: UserTable, column: Column, kind: str, given: str = "", k
     return scale
 
 
-def read_prices(table: UserTable, column: Column, scale: Scale, rates: Mapping[str, float]) -> Floats:
-    """The column in GBP/kWh, where `rates` are GBP for one of each currency."""
+def read_prices(
+    table: UserTable, column: Column, scale: Scale, rates: Mapping[str, float], currency: str = "GBP"
+) -> Floats:
+    """The column in `currency` per kWh, where `rates` are GBP for one of each currency."""
     if scale.base not in rates:
-        key = EXCHANGE_RATE_KEYS[scale.base]
-        raise table.fault(f"the case has no rate for {scale.base} ({key}). Convert the prices to GBP.")
+        raise table.fault(
+            f"There is no exchange rate for {scale.base}. Convert the prices to {' or '.join(rates)}, or set "
+            f'finance.currency = "{scale.base}" and finance.exchange_rate.'
+        )
     if scale.factor in (1, 1e-3):  # spreadsheets save a cell's format, as in £52.30, with its number
-        sign, code = _SYMBOLS[scale.base], scale.base
+        sign, code = _SYMBOLS.get(scale.base, scale.base), scale.base
         cells = [x.replace(sign, "").replace(code, "") if isinstance(x, str) else x for x in column.cells]
         column = replace(column, cells=cells)
-    prices = _in_range(table, column, scale.factor * rates[scale.base], -_MAX_PRICE, _MAX_PRICE)
+    pound, rate = 1 / rates[currency], rates[scale.base] / rates[currency]
+    prices = _in_range(table, column, scale.factor * rate, -_MAX_PRICE * pound, _MAX_PRICE * pound)
     median = np.median(np.abs(prices))
-    if median and not _USUAL_MEDIAN_PRICE[0] <= median <= _USUAL_MEDIAN_PRICE[1]:
-        table.warn(f"the median price of {median:.3g} GBP/kWh suggests a slip in the unit. Check it.")
+    if median and not _USUAL_MEDIAN_PRICE[0] <= median / pound <= _USUAL_MEDIAN_PRICE[1]:
+        table.warn(f"the median price of {median:.3g} {currency}/kWh suggests a slip in the unit. Check it.")
     return prices
 
 

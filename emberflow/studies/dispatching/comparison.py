@@ -53,7 +53,7 @@ def compare(model: ReducedModel, market: Market, charge_start: float | None = No
     if not is_proven:
         method += (
             " The plan is rounded from one that may split a step between charge and discharge and has no "
-            f"minimum loads. That earns {most:z,.0f} GBP, and the optimum lies between the two."
+            f"minimum loads. That earns {most:z,.0f} {market.currency}, and the optimum lies between the two."
         )
     if most - best.margin > max(_NOTABLE_GAP * most, 1.0):
         warnings.append(

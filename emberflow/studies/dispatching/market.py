@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from emberflow.data import read_data
+from emberflow.data.money_basis import MoneyBasis
 from emberflow.errors import InputError
 from emberflow.flowsheets.reduced import ReducedModel
-from emberflow.inputs.layers import exchange_rates
 from emberflow.inputs.units import HOURS_A_YEAR
 from emberflow.inputs.user_tables.alignment import Aligned, align
 from emberflow.inputs.user_tables.series import read_series
@@ -22,7 +22,7 @@ _PER_STEP = ("starts", "buy", "sell", "wind", "demand", "heat")
 
 @dataclass(frozen=True)
 class Market:
-    """Prices in GBP/kWh and powers in kW for steps of `step` hours. `wind` is infinite if it sets no limit.
+    """Prices per kWh and powers in kW for steps of `step` hours. `wind` is infinite if it sets no limit.
 
     `starts` are minutes on the local clock, from the start of the calendar if the series are `dated`.
     """
@@ -40,6 +40,7 @@ class Market:
     sources: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    currency: str = "GBP"
 
     def __len__(self) -> int:
         return len(self.starts)
@@ -59,7 +60,8 @@ class UserSeries:
 
 def read_user_series(inputs: Any) -> UserSeries | None:
     """The series that the case names. This needs no model, so a faulty file is refused at once."""
-    rates = exchange_rates(inputs)
+    money = inputs.money() or MoneyBasis()
+    rates = money.pounds_for_one(series=True)
     series = {}
     for name, given in inputs.series.files().items():
         try:
@@ -72,6 +74,7 @@ def read_user_series(inputs: Any) -> UserSeries | None:
                 where=given.where,
                 exchange_rates=rates,
                 rated_power=1.0,
+                currency=money.currency,
             )
         except InputError as error:
             raise InputError(f"series.{name}.file: {error}") from None
@@ -83,13 +86,20 @@ def read_user_series(inputs: Any) -> UserSeries | None:
             f"The series make {len(aligned.starts):,} steps of {aligned.step} minutes. Allowed: at most "
             f"{MOST_STEPS:,} steps, of at least {_SHORTEST_STEP} minutes."
         )
+    if "price" in series and (code := series["price"].file_currency or "") != money.currency:
+        rate = rates[code] / rates[money.currency]
+        note = (
+            f"The price series is in {code}, and is converted at {rate:.5g} {money.currency} for one {code}."
+        )
+        aligned = replace(aligned, notes=[*aligned.notes, note])
     labels = {name: found.label for name, found in series.items()}
     return UserSeries(aligned, labels, "wind" in series and series["wind"].per_unit)
 
 
 def build_market(inputs: Any, model: ReducedModel, user: UserSeries | None) -> Market:
+    money = inputs.money() or MoneyBasis()
     if user is None:
-        user = _synthetic_year(inputs.series.synthetic)
+        user = _synthetic_year(inputs.series.synthetic, money.level)
     aligned, own = user.aligned, model.market
     given, sources, warnings = dict(aligned.values), dict(user.labels), list(aligned.warnings)
     if user.per_unit:
@@ -113,8 +123,9 @@ def build_market(inputs: Any, model: ReducedModel, user: UserSeries | None) -> M
     def series(name: str, otherwise: float) -> np.ndarray:
         return given.get(name, np.full(len(aligned.starts), otherwise))
 
+    per_kwh = f"{money.currency}/kWh"
     fallbacks = {
-        "price": f"the case's: {own.buy:g} GBP/kWh to buy and {own.sell:g} GBP/kWh to sell",
+        "price": f"the case's: {own.buy:g} {per_kwh} to buy and {own.sell:g} {per_kwh} to sell",
         "wind": "always enough for the charging power",
         "demand": "none",
         "heat": "none",
@@ -133,6 +144,7 @@ def build_market(inputs: Any, model: ReducedModel, user: UserSeries | None) -> M
         fallbacks | sources,
         list(aligned.notes),
         warnings,
+        money.currency,
     )
 
 
@@ -147,7 +159,7 @@ def _repeated(profile: np.ndarray, aligned: Aligned) -> np.ndarray:
     return np.asarray(profile[days % len(profile), minutes // HOUR])
 
 
-def _synthetic_year(with_series: bool) -> UserSeries:
+def _synthetic_year(with_series: bool, price_level: float = 1.0) -> UserSeries:
     hours = np.arange(HOURS_A_YEAR)
     values = {}
     if with_series:
@@ -162,7 +174,7 @@ def _synthetic_year(with_series: bool) -> UserSeries:
             wind["mean"] + wind["seasonal_swing"] * season + wind["spread"] * weather, 0, 1
         )
         shape = np.resize(price["daily"], len(hours)) * (1 + price["seasonal_swing"] * season)
-        values["price"] = price["mean"] * (shape - price["wind_effect"] * weather)
+        values["price"] = price_level * price["mean"] * (shape - price["wind_effect"] * weather)
     warnings = [
         "Price and wind are synthetic, not measured. Give series.price.file and series.wind.file before you "
         "rely on these figures."

@@ -59,7 +59,7 @@ class Operation:
         return self.total(drawn) / store.capacity
 
     def earnings(self) -> dict[str, np.ndarray]:
-        """GBP/h by kind; costs are negative."""
+        """Money per hour by kind; costs are negative."""
         market = self.market
         return {
             "electricity_revenue": self.served * market.tariff + (self.output - self.served) * market.sell,
@@ -70,7 +70,7 @@ class Operation:
 
     @property
     def margin(self) -> float:
-        """GBP of sales, less charging power and fuel."""
+        """Sales, less charging power and fuel."""
         return sum(map(self.total, self.earnings().values()))
 
     def total(self, rate: np.ndarray) -> float:

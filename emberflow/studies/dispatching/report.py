@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from emberflow.costing.finance import Project
-from emberflow.flowsheets.tables import plain_columns
+from emberflow.flowsheets.tables import plain_columns, with_currency
 from emberflow.inputs.units import HOURS_A_YEAR
 from emberflow.studies.dispatching.comparison import Comparison
 from emberflow.studies.dispatching.operation import Operation
@@ -61,7 +61,7 @@ def dispatch_result(design: Result, economics: Any, comparison: Comparison) -> R
     return replace(
         design,
         results=results,
-        tables=tables,
+        tables=with_currency(tables, best.market.currency),
         charts=charts,
         study=study,
         headline=list(_HEADLINE),
@@ -101,9 +101,9 @@ def _figures(operation: Operation, project: Project, economics: Any) -> dict[str
     }
     return {
         "hours": Quantity(_hours(operation), "h"),
-        "operating_margin": Quantity(operation.margin, "GBP"),
+        "operating_margin": Quantity(operation.margin, operation.market.currency),
         **{
-            name: Quantity(total(-rate if name.endswith("cost") else rate), "GBP")
+            name: Quantity(total(-rate if name.endswith("cost") else rate), operation.market.currency)
             for name, rate in operation.earnings().items()
         },
         **{name: Quantity(energy, "kWh") for name, energy in energies.items()},
@@ -114,8 +114,10 @@ def _figures(operation: Operation, project: Project, economics: Any) -> dict[str
         ),
         "cycles": Quantity(operation.cycles),
         "annual_electricity": Quantity(output, "kWh/year"),
-        "npv": Quantity(project.npv, "GBP"),
-        "coe": Quantity(project.levelised_cost(output) if output else None, "GBP/kWh"),
+        "npv": Quantity(project.npv, operation.market.currency),
+        "coe": Quantity(
+            project.levelised_cost(output) if output else None, f"{operation.market.currency}/kWh"
+        ),
         "irr": Quantity(project.irr()),
         "payback": Quantity(project.payback(), "year"),
         "equity_irr": Quantity(project.equity_irr()),
@@ -170,7 +172,8 @@ def _notes(comparison: Comparison, error: float, economics: Any) -> list[str]:
         f"The reduced model is within {error:.2%} of the flowsheet where it was checked. Machines keep their "
         "design efficiency at part load, start at no cost, and have minimum loads that are inputs.",
         "The operating margin is sales less charging power and fuel, over the whole series. Output earns "
-        f"prices.electricity ({market.tariff:g} GBP/kWh) up to the demand, unless the market pays more.",
+        f"prices.electricity ({market.tariff:g} {market.currency}/kWh) up to the demand, "
+        "unless the market pays more.",
         "NPV and COE take the series' prices as those of the cost year, scale it to 8,760 h, and apply "
         f"finance.capacity_factor ({economics.inputs.finance.capacity_factor:g}) as the availability.",
         *comparison.notes,

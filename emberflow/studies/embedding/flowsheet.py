@@ -168,7 +168,7 @@ class PlantFlowsheetData(FlowsheetBlockData):
                     self._plant.estimate()
             self._outputs[name] = self._plant.implicit_output(name)
         output = self._outputs[name]
-        return output.in_unit() * pyomo_unit(output.unit, self._plant.spec.cost_year)
+        return output.in_unit() * pyomo_unit(output.unit, self._plant.spec.money)
 
     def impose_limits(self, relax: Iterable[str] = ()) -> Any:
         """Make the plant's limits the constraints `limits[name]`, but for the soft ones named in `relax`."""

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from emberflow.data.fuels import REPORTED_PARTS
 from emberflow.errors import InputError
+from emberflow.inputs.layers import exchange_rates
 from emberflow.inputs.units import convert, split_quantity
 from emberflow.studies.case import Case
 from emberflow.studies.variations import dotted, read_values, split_list, whole_number
@@ -29,6 +30,8 @@ class Requirement(NamedTuple):
     sense: str
     number: float
     unit: str
+    rates: tuple[tuple[str, float], ...] = ()
+    """Pounds for one of each currency."""
 
     def bound(self, unit: str) -> float:
         """In the result's unit."""
@@ -37,7 +40,11 @@ class Requirement(NamedTuple):
                 return self.number
             if not unit and self.unit != "%":
                 raise InputError("this result has no unit")
-            return convert(self.number, self.unit, unit) if unit else self.number / 100
+            return (
+                convert(self.number, self.unit, unit, exchange_rates=dict(self.rates))
+                if unit
+                else self.number / 100
+            )
         except InputError as error:
             raise InputError(f"{self.name} {self.sense} {self.number:g} {self.unit}: {error}.") from None
 
@@ -84,7 +91,7 @@ def read_request(case: Case, **given: Any) -> Request:
         sign=1 if goals[0] == "minimize" else -1,
         ranges=ranges,
         options=options,
-        requirements=tuple(map(_read_requirement, added["subject_to"])),
+        requirements=tuple(_read_requirement(text, case) for text in added["subject_to"]),
         relaxed=tuple(added["relax"]),
         starts=whole_number("starts", entries.get("starts", 3), 1, MOST_STARTS),
         against=against,
@@ -142,14 +149,16 @@ def _check_fuel(case: Case, ranges: Mapping[str, Any]) -> None:
         )
 
 
-def _read_requirement(text: str) -> Requirement:
+def _read_requirement(text: str, case: Case) -> Requirement:
     if not (match := _CONDITION.fullmatch(text.strip("\"'"))):
         raise InputError(f"Cannot read the constraint {text!r}. Write it, in quotes, as 'net_power>=1.2 MW'.")
     try:
         number, unit = split_quantity(match[3])
     except InputError as error:
         raise InputError(f"Cannot read the constraint {text!r}: {error}.") from None
-    return Requirement(match[1], _SENSES.get(match[2], match[2]), number, unit)
+    return Requirement(
+        match[1], _SENSES.get(match[2], match[2]), number, unit, tuple(exchange_rates(case.inputs).items())
+    )
 
 
 def _read_against(text: str) -> tuple[str, int]:

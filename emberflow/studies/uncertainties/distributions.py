@@ -10,7 +10,6 @@ import numpy as np
 
 from emberflow.errors import InputError
 from emberflow.inputs.kinds import Dimensioned, Number, Origin
-from emberflow.inputs.layers import exchange_rates
 from emberflow.inputs.numbers import split_number
 from emberflow.inputs.units import split_quantity
 from emberflow.studies.case import Case
@@ -101,7 +100,7 @@ def _read(case: Case, key: str, text: str) -> Distribution:
 def _numbers(case: Case, key: str, kind: Number, parts: list[str], ends_in_width: bool) -> list[float]:
     """In the fixed unit. A unit on the last serves the rest; 1.2x is a multiple of the case's value."""
     inputs = case.inputs.flatten()
-    rates = exchange_rates(case.inputs)
+    origin = Origin(money=case.inputs.money())
     unbounded = replace(kind, ge=None, gt=None, le=None, lt=None, optional=False)
     shared = split_quantity(parts[-1])[1]
     numbers = []
@@ -112,9 +111,9 @@ def _numbers(case: Case, key: str, kind: Number, parts: list[str], ends_in_width
                 raise InputError("a multiple needs a value other than 0 or none in the case. Give values")
             numbers.append(split_number(multiple[1])[0] * inputs[key].value)
         elif ends_in_width and place == len(parts) and isinstance(unbounded, Dimensioned):
-            numbers.append(replace(unbounded, difference=True).read(typed, Origin(exchange_rates=rates)))
+            numbers.append(replace(unbounded, difference=True).read(typed, origin))
         else:
-            numbers.append(unbounded.read(typed, Origin(exchange_rates=rates)))
+            numbers.append(unbounded.read(typed, origin))
     return numbers
 
 
