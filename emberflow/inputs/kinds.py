@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from numbers import Real
 from pathlib import Path
 from typing import Any, Self, get_args
@@ -23,7 +23,9 @@ class Origin:
     """What a typed value is read against."""
 
     folder: Path = Path()
+    exchange_rates: Mapping[str, float] = field(default_factory=dict)
     money: MoneyBasis | None = None
+    """A case's money, whose rates replace `exchange_rates`."""
 
 
 class TypedPrice(float):
@@ -81,6 +83,8 @@ class Number(Kind):
     unit: str = ""
     structural: bool = False
     """Whether it shapes the model, so that no solver can vary it."""
+    bounds_in: str = "GBP"
+    """The currency of its bounds, if it is a price."""
 
     @property
     def low(self) -> float | None:
@@ -163,7 +167,9 @@ class Dimensioned(Number):
             raise InputError(f'it needs a unit, as in "{exact_text(value)} {self.unit}"')
         if origin.money and currency_of(self.unit):
             return self._price(value, unit, origin.money)
-        return self._in_range(convert(value, unit, self.unit, difference=self.difference))
+        return self._in_range(
+            convert(value, unit, self.unit, difference=self.difference, exchange_rates=origin.exchange_rates)
+        )
 
     def _price(self, value: float, unit: str, money: MoneyBasis) -> TypedPrice:
         unit, year = split_year(unit)

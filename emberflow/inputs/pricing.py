@@ -42,18 +42,18 @@ def money_after(inputs: Any, layers: Sequence[Mapping[str, Any]] = ()) -> MoneyB
 
 def kind_in(money: MoneyBasis, key: str, kind: Kind) -> Kind:
     """A price's kind with the unit and the bounds of this money."""
-    if money.currency == "GBP" or not isinstance(kind, Number):
+    if not isinstance(kind, Number) or money.currency == kind.bounds_in == "GBP":
         return kind
     if key == f"finance.gbp_per_{money.currency.lower()}" and money.exchange_rate is None:
         return replace(kind, structural=True)  # it sets the unit of the results
     if not currency_of(kind.unit):
         return kind
+    rates = money.pounds_for_one()
+    scale = rates.get(kind.bounds_in, 1.0) / rates[money.currency]
     bounds: dict[str, Any] = {
-        name: float(f"{bound * money.per_pound:.3g}")
-        for name in ("ge", "gt", "le", "lt")
-        if (bound := getattr(kind, name))
+        name: bound * scale for name in ("ge", "gt", "le", "lt") if (bound := getattr(kind, name))
     }
-    return replace(kind, unit=in_currency(kind.unit, money.currency), **bounds)
+    return replace(kind, unit=in_currency(kind.unit, money.currency), bounds_in=money.currency, **bounds)
 
 
 def repriced(

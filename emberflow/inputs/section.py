@@ -11,7 +11,7 @@ from pydantic import BaseModel, ConfigDict, PrivateAttr, ValidationError
 from emberflow.data.money_basis import MoneyBasis, Price, currency_of
 from emberflow.errors import InputError
 from emberflow.inputs.kinds import Count, Kind, Number, Origin
-from emberflow.inputs.pricing import doubtful_prices, kind_in, money_after, repriced
+from emberflow.inputs.pricing import BASIS_KEYS, doubtful_prices, kind_in, money_after, repriced
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,7 @@ class Section(BaseModel):
     STANDBY: ClassVar[Mapping[str, float]] = {}
     """For an input that may be unset, the value that it takes when a study needs one to start from."""
     _stated: dict[str, Any] = PrivateAttr(default_factory=dict)
+    _money: MoneyBasis | None = PrivateAttr(default=None)
     _prices: dict[str, Price | None] | None = PrivateAttr(default=None)
 
     def __init__(self, /, **values: Any) -> None:
@@ -73,8 +74,13 @@ class Section(BaseModel):
 
     def money(self) -> MoneyBasis | None:
         """The currency and cost year, if these are the inputs of a costed plant."""
-        is_costed = hasattr(self.__dict__.get("finance"), "money_basis")
-        return money_after(self) if is_costed and "finance" in (self.SHOWN or ("finance",)) else None
+        if not hasattr(self.__dict__.get("finance"), "money_basis") or "finance" not in (
+            self.SHOWN or ("finance",)
+        ):
+            return None
+        if self._money is None:
+            self._money = money_after(self)
+        return self._money
 
     def price_sources(self) -> dict[str, Price | None]:
         """Each input that is money, as its source gave it; None if it is not set."""
@@ -141,7 +147,7 @@ class Section(BaseModel):
     def walk(self, prefix: str = "") -> Iterator[tuple[str, "Section", str, Kind]]:
         """Each input's dotted key, section, attribute name and kind; a section's own inputs come first."""
         money = self.money()
-        if money is None or money.currency == "GBP":
+        if money is None:
             return self.declared(prefix)
         return (
             (key, section, name, kind_in(money, key, kind))
@@ -167,8 +173,13 @@ class Section(BaseModel):
         Only the outcome is checked, so one layer may mend what another leaves inconsistent.
         Prices in the layers are in the outcome's money, and the others are brought to it.
         """
-        if self.money() is None:
+        if (before := self.money()) is None:
             return self._revised(layers)
+        keys, sources = {key for layer in layers for key in layer}, self.price_sources()
+        if keys.isdisjoint(BASIS_KEYS) and keys.isdisjoint(sources):
+            inputs = self._revised(layers)
+            inputs._money, inputs._prices = before, sources
+            return inputs
         money = money_after(self, layers)
         values, sources = repriced(self, layers, money)
         try:

@@ -2,8 +2,10 @@
 
 import tomllib
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
+from emberflow.data.money_basis import in_currency
 from emberflow.errors import InputError
 from emberflow.flowsheets.loader.reading import read_flowsheet
 from emberflow.flowsheets.registry import WiredPlant
@@ -57,6 +59,7 @@ class FlowsheetText:
         table, name, kind = self._inputs[key]
         parts = {"value": self._inline(key)}
         if isinstance(kind, Number):
+            kind = replace(kind, unit=in_currency(kind.unit, kind.bounds_in))
             parts |= {
                 end: toml_value(x, kind)
                 for end, x in (("min", kind.low), ("max", kind.high))

@@ -6,10 +6,11 @@ from typing import Annotated, Any
 
 from pydantic import Field, create_model
 
+from emberflow.data.money_basis import currency_of, in_currency
 from emberflow.errors import InputError
 from emberflow.inputs import Section, number, quantity
 from emberflow.inputs.kinds import Dimensioned, Number, Origin
-from emberflow.inputs.units import fixed_unit, split_quantity
+from emberflow.inputs.units import convert, fixed_unit, split_quantity, split_year, typed_currency
 
 _DIFFERENCES = ("approach", "delta", "drop", "difference", "range", "rise", "gap")
 
@@ -90,13 +91,11 @@ def declaration(key: str, stated: Any, doc: str = "") -> Any:
     fixed = "" if unit in ("", "%") else fixed_unit(unit)
     difference = any(word in key.rpartition(".")[2].lower() for word in _DIFFERENCES)
     reader = Dimensioned(unit=fixed, difference=difference) if fixed else Number()
-    origin = Origin(exchange_rates={"EUR": 1.0, "USD": 1.0})  # the case's own rates apply when it is read
-    bounds = {
-        bound: reader.read(entry[end], origin)
-        for bound, end in (("ge", "min"), ("le", "max"))
-        if end in entry
-    }
-    value = reader.read(typed, origin)
+    ends = {bound: entry[end] for bound, end in (("ge", "min"), ("le", "max")) if end in entry}
+    if currency_of(fixed):
+        return _price(typed, fixed, doc, ends)
+    bounds = {bound: reader.read(end, Origin()) for bound, end in ends.items()}
+    value = reader.read(typed, Origin())
     if not bounds.get("ge", value) <= value <= bounds.get("le", value):
         raise InputError(f"{typed} lies outside its own min and max.")
     return (
@@ -104,3 +103,25 @@ def declaration(key: str, stated: Any, doc: str = "") -> Any:
         if fixed
         else number(value, doc, **bounds)
     )
+
+
+def _price(typed: str, fixed: str, doc: str, ends: Mapping[str, Any]) -> Any:
+    """The field of a price. Its value is read again, and checked, at the case's own rates."""
+
+    def amount(text: Any) -> tuple[float, str]:
+        value, unit = split_quantity(str(text))
+        unit = split_year(unit)[0]
+        if (currency := typed_currency(unit, "GBP")) is None:
+            raise InputError(f'{text} is not a price, as "{value:g} {fixed}" is.')
+        return convert(value, unit, in_currency(fixed, currency)), currency
+
+    read = {bound: amount(end) for bound, end in ends.items()}
+    currencies = {currency for _, currency in read.values()}
+    if len(currencies) > 1:
+        raise InputError("its min and max must be in one currency.")
+    settings: dict[str, Any] = {bound: value for bound, (value, _) in read.items()}
+    value, currency = amount(typed)
+    if currencies == {currency} and not settings.get("ge", value) <= value <= settings.get("le", value):
+        raise InputError(f"{typed} lies outside its own min and max.")
+    settings["bounds_in"] = min(currencies, default="GBP")
+    return quantity(value, fixed, doc, **settings)
