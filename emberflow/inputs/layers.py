@@ -1,6 +1,7 @@
 """Typed entries, from case files and overrides, checked against a plant's inputs."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from pathlib import Path
@@ -13,6 +14,7 @@ from emberflow.inputs.kinds import Kind, Origin
 from emberflow.inputs.pricing import BASIS_KEYS, kind_in, money_after
 from emberflow.inputs.section import Section
 
+_RATE_KEYS = {"finance.gbp_per_eur": "EUR", "finance.gbp_per_usd": "USD"}
 _MAX_PROBLEMS = 50
 _MAX_SHOWN_LENGTH = 80
 
@@ -33,6 +35,7 @@ def read_layers(defaults: Section, layers: Sequence[Layer]) -> list[dict[str, An
     kinds = {key: kind for key, _, _, kind in defaults.declared()}
     if money := _money_after(defaults, layers, kinds):
         kinds = {key: kind_in(money, key, kind) for key, kind in kinds.items()}
+    rates = {} if money else _plain_rates(defaults, layers, kinds)
     problems: list[str] = []
     read = []
     for layer in layers:
@@ -41,7 +44,7 @@ def read_layers(defaults: Section, layers: Sequence[Layer]) -> list[dict[str, An
             try:
                 if key in values:
                     raise InputError("it is given twice.")
-                values[key] = _read_entry(key, typed, kinds, Origin(layer.folder, money=money))
+                values[key] = _read_entry(key, typed, kinds, Origin(layer.folder, rates, money))
             except InputError as error:
                 where = f"{layer.places.get(key, layer.label)}: " if layer.label else ""
                 problems.append(f"{where}{key} = {_shown(typed)}: {error}")
@@ -58,7 +61,7 @@ def value_reader(inputs: Section, key: str, folder: Path = Path()) -> Callable[[
     kinds = {name: kind for name, _, _, kind in inputs.walk()}
     if key not in kinds:
         raise InputError(f"{_shown(key)}: {_unknown_key(key, list(kinds))}")
-    origin = Origin(folder, money=inputs.money())
+    origin = Origin(folder, exchange_rates(inputs), inputs.money())
 
     def read(typed: object) -> Any:
         try:
@@ -71,7 +74,7 @@ def value_reader(inputs: Section, key: str, folder: Path = Path()) -> Callable[[
 
 def exchange_rates(inputs: Section) -> dict[str, float]:
     """GBP for one of each currency that these inputs have a rate for."""
-    return money.pounds_for_one() if (money := inputs.money()) else {}
+    return money.pounds_for_one() if (money := inputs.money()) else _plain_rates(inputs, [], {})
 
 
 def _read_entry(key: str, typed: object, kinds: Mapping[str, Kind], origin: Origin) -> Any:
@@ -131,6 +134,17 @@ def _money_after(defaults: Section, layers: Sequence[Layer], kinds: Mapping[str,
                 except InputError:  # reported with the other entries
                     return defaults.money()
     return money_after(defaults, changes)
+
+
+def _plain_rates(defaults: Section, layers: Sequence[Layer], kinds: Mapping[str, Kind]) -> dict[str, float]:
+    """The rates of a plant whose own table `finance` has them, but no currency or cost year."""
+    rates = {key: getattr(section, name) for key, section, name, _ in defaults.walk() if key in _RATE_KEYS}
+    for layer in layers:
+        for key, typed in _dotted(layer.entries, kinds):
+            if key in rates:
+                with suppress(InputError):  # reported with the other entries
+                    rates[key] = kinds[key].read(typed, Origin())
+    return {_RATE_KEYS[key]: rate for key, rate in rates.items() if rate}
 
 
 def _shown(typed: object) -> str:

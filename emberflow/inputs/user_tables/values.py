@@ -42,9 +42,11 @@ def read_prices(
 ) -> Floats:
     """The column in `currency` per kWh, where `rates` are GBP for one of each currency."""
     if scale.base not in rates:
+        remedy = f'finance.currency = "{scale.base}" and finance.exchange_rate'
+        if scale.base in _SYMBOLS:
+            remedy = f"finance.gbp_per_{scale.base.lower()}"
         raise table.fault(
-            f"There is no exchange rate for {scale.base}. Convert the prices to {' or '.join(rates)}, or set "
-            f'finance.currency = "{scale.base}" and finance.exchange_rate.'
+            f"There is no exchange rate for {scale.base}. Convert the prices to {currency}, or set {remedy}."
         )
     if scale.factor in (1, 1e-3):  # spreadsheets save a cell's format, as in £52.30, with its number
         sign, code = _SYMBOLS.get(scale.base, scale.base), scale.base
