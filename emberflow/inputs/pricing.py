@@ -25,19 +25,24 @@ _FINANCE = (
     "gbp_per_eur",
     "gbp_per_usd",
 )
-BASIS_KEYS = frozenset({*(f"finance.{name}" for name in _FINANCE), "costs.escalation"})
-_DOUBTFUL_PRICE = 2.0  # GBP/kWh
+BASIS_KEYS = frozenset({*(f"finance.{name}" for name in _FINANCE), "costs.escalation", "costs.basis"})
 
 
 def money_after(inputs: Any, layers: Sequence[Mapping[str, Any]] = ()) -> MoneyBasis:
     """The money of a costed plant's inputs, once these layers of changes are applied."""
-    finance, escalation = inputs.finance, getattr(getattr(inputs, "costs", None), "escalation", "index")
-    changes = []
-    for layer in layers:
-        escalation = layer.get("costs.escalation", escalation)
-        changes.append({name: layer[key] for name in _FINANCE if (key := f"finance.{name}") in layer})
-    money: MoneyBasis = (finance.revised(changes) if any(changes) else finance).money_basis(escalation)
+    finance, costs = (_after(inputs, table, layers) for table in ("finance", "costs"))
+    money: MoneyBasis = finance.money_basis(getattr(costs, "escalation", "index"))
     return money
+
+
+def _after(inputs: Any, table: str, layers: Sequence[Mapping[str, Any]]) -> Any:
+    """The table with only those of the changes that bear on the money."""
+    section, prefix = getattr(inputs, table, None), f"{table}."
+    changes = [
+        {key.removeprefix(prefix): layer[key] for key in BASIS_KEYS & layer.keys() if key.startswith(prefix)}
+        for layer in layers
+    ]
+    return section.revised(changes) if section is not None and any(changes) else section
 
 
 def kind_in(money: MoneyBasis, key: str, kind: Kind) -> Kind:
@@ -95,13 +100,3 @@ def conversion_notes(inputs: "Section") -> list[str]:
                 f"{money.currency} for one {source.currency}."
             )
     return notes
-
-
-def doubtful_prices(inputs: "Section", money: MoneyBasis) -> list[str]:
-    """Prices of energy so high that they were probably meant for a MWh."""
-    code, most = money.currency, _DOUBTFUL_PRICE * money.per_pound
-    return [
-        f"{key} is {given.value:g} {code}/kWh, which is {1000 * given.value:,.0f} {code}/MWh. Check its unit."
-        for key, given in inputs.flatten().items()
-        if key.startswith("prices.") and given.unit == f"{code}/kWh" and abs(given.value or 0) > most
-    ]

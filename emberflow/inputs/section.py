@@ -11,7 +11,7 @@ from pydantic import BaseModel, ConfigDict, PrivateAttr, ValidationError
 from emberflow.data.money_basis import MoneyBasis, Price, currency_of
 from emberflow.errors import InputError
 from emberflow.inputs.kinds import Count, Kind, Number, Origin
-from emberflow.inputs.pricing import BASIS_KEYS, doubtful_prices, kind_in, money_after, repriced
+from emberflow.inputs.pricing import BASIS_KEYS, kind_in, money_after, repriced
 
 
 @dataclass(frozen=True)
@@ -66,11 +66,15 @@ class Section(BaseModel):
         """Override to point out inputs that are allowed but doubtful."""
         return []
 
-    def all_warnings(self) -> list[str]:
+    def warnings_in(self, money: MoneyBasis) -> list[str]:
+        """The warnings in a case that is not in pounds. Override where they speak of money."""
+        return self.warnings()
+
+    def all_warnings(self, money: MoneyBasis | None = None) -> list[str]:
         """The warnings of this section and of those inside it."""
-        inner = [text for _, section in self.sections() for text in section.all_warnings()]
-        money = self.money()
-        return [*self.warnings(), *inner, *(doubtful_prices(self, money) if money else ())]
+        money = self.money() or money
+        inner = [text for _, section in self.sections() for text in section.all_warnings(money)]
+        return [*(self.warnings_in(money) if money and money.currency != "GBP" else self.warnings()), *inner]
 
     def money(self) -> MoneyBasis | None:
         """The currency and cost year, if these are the inputs of a costed plant."""

@@ -146,3 +146,20 @@ def test_emission_rates(typed):
     assert held(load_case("hybrid-caes", {"emissions.power": typed}), "emissions.power")[0] == pytest.approx(
         0.2
     )
+
+
+@pytest.mark.parametrize(
+    ("basis", "level"), [("benchmarked", 816.0 / 567.5 * 0.949 / 0.776), ("thesis", LEVEL)]
+)
+def test_the_cost_basis_chooses_the_route(basis, level):
+    pounds, euros = (load_case("hybrid-caes", {"costs.basis": basis} | money) for money in ({}, EUROS))
+    assert euros.inputs.money().level == pytest.approx(level)
+    assert euros.inputs.prices.diesel == pytest.approx(level * pounds.inputs.prices.diesel)
+
+
+def test_a_doubtful_price_is_judged_in_the_cases_currency():
+    assert load_case("hybrid-caes", NAIRA).inputs.all_warnings() == []
+    assert (
+        "9000 NGN/kWh"
+        in load_case("hybrid-caes", NAIRA | {"prices.wind": "9000 NGN/kWh"}).inputs.all_warnings()[0]
+    )

@@ -3,11 +3,13 @@
 from typing import Any
 
 from emberflow.data import read_data
+from emberflow.data.money_basis import MoneyBasis
 from emberflow.errors import InputError
 from emberflow.inputs import Section, quantity
 
 _MODULES = read_data("module_costs")
 _ANNUITY = _MODULES["finance"]
+_DOUBTFUL_PRICE = 2.0  # GBP/kWh
 
 
 def _price(name: str, unit: str, doc: str, default: float | None = None, **bounds: float) -> Any:
@@ -55,3 +57,15 @@ class Prices(Section):
                 f"prices.wood ({self.wood:g} GBP for a wet tonne) and prices.dry_wood ({self.dry_wood:g} GBP "
                 "for a dry tonne) are both given. Give one of them."
             )
+
+    def warnings(self) -> list[str]:
+        return self.warnings_in(MoneyBasis())
+
+    def warnings_in(self, money: MoneyBasis) -> list[str]:
+        code, most = money.currency, _DOUBTFUL_PRICE * money.per_pound
+        return [
+            f"prices.{key} is {given.value:g} {code}/kWh, which is {1000 * given.value:,.0f} {code}/MWh. "
+            "Check its unit."
+            for key, given in self.flatten().items()
+            if given.unit == "GBP/kWh" and abs(given.value or 0) > most
+        ]
