@@ -27,6 +27,19 @@ def test_a_price_rises_with_size_from_nothing(name):
 
 
 @pytest.mark.unit
+@pytest.mark.parametrize(
+    ("name", "size", "by_hand"),
+    [
+        ("benchmarked_syngas_store", 10e3, 1.5 * 200e3 * 2**0.8),
+        ("benchmarked_reception", 1.17647, 0.476 * 679.6e3 / 0.604 * 567.5 / 389.5 * 0.776),
+        ("salt_cavern", 100e3, 11.933e6 / 0.754 * 567.5 / 550.8 * 0.776),
+    ],
+)
+def test_a_price_that_validate_does_not_pin(name, size, by_hand):
+    assert installed_price(name, size) == pytest.approx(by_hand, rel=1e-3)
+
+
+@pytest.mark.unit
 def test_pounds_of_1998_are_escalated_as_dollars():
     by_hand = 111.6e3 / 0.604 * 567.5 / 389.5 * 0.776
     assert installed_price("benchmarked_grid_connection", 1000) == pytest.approx(by_hand, rel=1e-5)
@@ -73,4 +86,5 @@ def test_a_plant_pays_for_each_item_and_maintains_it_at_its_own_rate():
 @pytest.mark.solver
 def test_a_maintenance_fraction_can_be_swept_from_the_default_of_none():
     table = emberflow.sweep("hybrid-caes", vary={"finance.maintenance_fraction": [0.01, 0.04]})
-    assert list(table["annual_maintenance_cost"] / table["capital_cost"]) == pytest.approx([0.01, 0.04])
+    upkeep, capital = table["annual_maintenance_cost [GBP/year]"], table["capital_cost [GBP]"]
+    assert list(upkeep / capital) == pytest.approx([0.01, 0.04])

@@ -37,9 +37,22 @@ RANGES = {
     ("condenser",): (13.9, 1115),
     ("pump",): (400, 100e3),
     ("motor",): (1, 700),
+    ("benchmarked_compressor",): (149, 22_371),
+    ("benchmarked_expander",): (300, 400e3),
+    ("benchmarked_exchanger",): (1, 1000),
+    ("benchmarked_dryer",): (100, 25e3),
+    ("benchmarked_gasifier",): (500, 35e3),
+    ("benchmarked_cleaning",): (0.08, 5.7),
+    ("benchmarked_engine",): (100, 10e3),
+    ("benchmarked_tank",): (20, 50e3),
+    ("benchmarked_syngas_store", "benchmarked_grid_connection"): (100, 150e3),
+    ("benchmarked_reception",): (0.03, 15),
+    ("pipe_store",): (100, 50e3),
+    ("salt_cavern",): (50e3, 1e6),
+    ("lined_rock",): (10e3, 300e3),
 }
 WIDE = {"gasification_plant": (0.1, 10), "reception": (0.16, 15), "grid_connection": (400, 100e3)}
-CONDITIONS = {"pressure_ratio": (4, 25), "temperature": (900, 1550)}
+CONDITIONS = {"pressure_ratio": (4, 25), "temperature": (900, 1550), "pressure": (1, 150)}
 
 
 def warns_at_the_ends(warning, low, high):

@@ -158,8 +158,11 @@ def cost_of(unit, method, **arguments):
 
 
 def test_every_correlation_and_medium_has_a_value_here():
-    assert set(BY_HAND) == set(correlations())
-    assert set(LARGEST) == {name for name, data in correlations().items() if data.largest}
+    names = set(correlations()) - set(
+        read_data("benchmarked_costs")["equipment"]
+    )  # test_benchmarked_costs.py
+    assert set(BY_HAND) == names
+    assert set(LARGEST) == {name for name in names if correlations()[name].largest}
     assert set(MEDIUM_PRICES) == set(read_data("media"))
 
 

@@ -145,7 +145,7 @@ def test_every_correlation_is_finite_at_and_below_zero_and_rises_with_size(name)
         m.size.value = size
         costs.append(value(expression))
         assert math.isfinite(differentiate(expression, wrt=m.size))
-    assert min(costs) > 0
+    assert min(costs) == 0 if correlations()[name].vanishes else min(costs) > 0
     assert costs[1:] == sorted(costs[1:])
 
 
