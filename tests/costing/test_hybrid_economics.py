@@ -65,6 +65,7 @@ def test_own_prices_a_grant_and_no_discounting():
         "costs.engine_price": "500 GBP/kW",
         "prices.wood": "-10 GBP/t",
         "finance.grant": 0.5,
+        "finance.maintenance_fraction": 0.05,
         "finance.discount_rate": 0,
         "finance.inflation": 0,
         "finance.tax_rate": 0,

@@ -1,6 +1,7 @@
 """Inputs of the IT-ESS plant. Defaults are from Lecchi (2024) unless they say otherwise."""
 
 from emberflow.flowsheets.inputs import gas_side
+from emberflow.flowsheets.inputs.benchmarked_finance import BenchmarkedFinance
 from emberflow.flowsheets.inputs.costs import ALL_EQUIPMENT, Costs
 from emberflow.flowsheets.inputs.dispatch import ItEssDispatch, Series
 from emberflow.flowsheets.inputs.emissions import Emissions
@@ -66,7 +67,7 @@ class ItEssInputs(HotBedTables):
     charge_recuperator: Recuperator = Recuperator()
     discharge_recuperator: Recuperator = Recuperator()
     prices: Prices = ItEssPrices()
-    finance: Finance = Finance()
+    finance: Finance = BenchmarkedFinance()
     emissions: Emissions = Emissions()
     costs: Costs = ItEssCosts()
     series: Series = Series()
