@@ -52,10 +52,12 @@ def test_npv_is_zero_at_the_break_even_price(default):
     assert values(result)["npv"] == approx(0, abs=1)
 
 
-def test_efficiencies_do_not_depend_on_size(default):
-    large = values(emberflow.run("hybrid-caes", {"wind.power": "400 MW", "engine.power": "120 MW"}))
-    assert large["net_power"] == approx(400 * values(default)["net_power"], rel=1e-7)
-    assert large["exergy_efficiency"] == approx(values(default)["exergy_efficiency"], rel=1e-7)
+def test_efficiencies_depend_on_size_only_through_the_engines_friction():
+    case = emberflow.load_case("hybrid-caes", {"engine.friction_exponent": 0})
+    small = values(emberflow.run(case))
+    large = values(emberflow.run(case, {"wind.power": "400 MW", "engine.power": "120 MW"}))
+    assert large["net_power"] == approx(400 * small["net_power"], rel=1e-7)
+    assert large["exergy_efficiency"] == approx(small["exergy_efficiency"], rel=1e-7)
 
 
 @pytest.mark.parametrize(
@@ -68,7 +70,7 @@ def test_efficiencies_do_not_depend_on_size(default):
         *({"ambient.temperature": f"{celsius} degC"} for celsius in (-20, 45)),
         *({"fuel.name": name} for name in fuel_names()),
         {"fuel.moisture": 0.05},
-        {"engine.syngas_fraction": 1},
+        {"engine.syngas_fraction": 1, "engine.model": "constant"},
         {"compressor.efficiency_basis": "polytropic", "expander.efficiency_basis": "polytropic"},
         {"compressor.stages": 2, "expander.stages": 1},
     ],
@@ -104,6 +106,7 @@ def test_any_design_conserves_mass_and_energy(celsius, stages, fraction, hours, 
         ({"engine.power": "50 MW"}, "Dryer: the air brings too little heat"),
         ({"fuel.moisture": 0.9}, "Dryer: the air brings too little heat"),
         ({"engine.efficiency": 0.5}, r"Engine: .* more than the fuel holds.*engine\.efficiency"),
+        ({"engine.syngas_fraction": 1}, r"Engine: no pilot diesel.*engine\.syngas_fraction"),
         ({"gasifier.temperature": "1600 K"}, "Gasifier: .* without outside heat"),
         ({"tes.2.cold_temperature": "500 K"}, r"TES2: the charge gas is too cold.*tes\.2\.cold_temperature"),
     ],
@@ -165,7 +168,7 @@ def test_every_input_variable_acts_through_the_model():
 @pytest.mark.parametrize(
     ("change", "expected"),
     [
-        ({"engine.syngas_fraction": 0.85}, ["Lower engine.syngas_fraction."]),
+        ({"engine.syngas_fraction": 0.9}, ["Lower engine.syngas_fraction."]),
         (
             {"compressor.stages": 2, "air_store.max_pressure": "300 bar", "compressor.efficiency": 0.6},
             ["salt would decompose", "hotter than compressors are built for"],
