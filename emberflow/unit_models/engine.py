@@ -122,7 +122,7 @@ class DualFuelEngineData(CombustorData):
         if self.is_physical:
             self.rating = self._time_var(3.75e5, rating, units.W, (1, None))
             self.load, self.slip = self._time_var(0.8, load), self._time_var(0.1, slip)
-            self.SIZING = (*self.SIZING, "load", "rating")  # type: ignore[misc]
+            self.SIZING = (*self.SIZING, "load", "rating")  # type: ignore[misc, assignment]
         else:
             self.rating = Expression(time, rule=lambda b, t: b.electric_power[t], doc=rating)
             self.load = Expression(time, initialize=1.0, doc=load)

@@ -122,6 +122,22 @@ def test_part_load_against_a_data_sheet(load, efficiency, exhaust):
     assert value(own.efficiency[0]) == approx(efficiency, abs=1e-9 if load == 1 else 0.015)
 
 
+@pytest.mark.parametrize(
+    ("rating", "published", "band"),
+    [(20, 0.32, 0.25), (40, 0.26, 0.25), (100, 0.35, 0.1), (500, 0.366, 0.1), (2000, 0.37, 0.1)],
+)
+def test_full_load_lies_within_the_stated_band_of_the_chart_and_a_data_sheet(rating, published, band):
+    assert value(sized(rating, 1, 0).efficiency[0]) == approx(published, rel=band)
+
+
+def test_the_known_misses_are_no_larger_than_the_manual_says():
+    rich = {"H2": 0.5, "CO": 0.5}
+    ratio = value(sized(5.2, 0.8, 0.68, rich).efficiency[0] / sized(5.2, 0.8, 0).efficiency[0])
+    assert ratio == approx(0.77, abs=0.15)
+    assert celsius(sized(20, 0.63, 0.5)) == approx(341, abs=93)
+    assert value(sized(17100, 1, 0).efficiency[0]) == approx(0.47, abs=0.085)
+
+
 def test_the_loss_on_gas_against_dasappa_and_sridhar():
     ratio = value(sized(60, 0.8, 0.86).efficiency[0] / sized(60, 0.8, 0).efficiency[0])
     assert 0.89 < ratio < 0.92

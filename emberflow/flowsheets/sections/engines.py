@@ -4,6 +4,7 @@ An engine gives its jacket heat to water if a stream leaves its coolant_outlet.
 """
 
 from collections.abc import Hashable
+from typing import Any
 
 from pyomo.environ import units
 
@@ -130,8 +131,8 @@ class DualFuel(Engine):
             engine.load.fix(1)
         engine.drop_physics()
         self._specify_constants()
-        remedies = {limit: self.words(text) for limit, text in self._remedies(False).items()}
-        next(x for x in self.plant.members if x.unit is engine).remedy.update(remedies)
+        remedies: Any = next(x.remedy for x in self.plant.members if x.unit is engine)
+        remedies.update({limit: self.words(text) for limit, text in self._remedies(False).items()})
 
     def _hold_stated(self) -> None:
         """A stated figure takes the place of the equation that would give it."""
