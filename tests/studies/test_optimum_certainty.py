@@ -90,9 +90,10 @@ def test_the_map_is_what_plain_runs_give_and_is_in_the_report(on_diesel):
 @pytest.mark.integration
 @pytest.mark.solver
 def test_a_plain_run_gains_a_map_and_a_co2_limit_bounds_the_optimum_and_its_map():
-    case = emberflow.load_case("hybrid-caes", CHEAP_DIESEL | {FRACTION: 0.5})
+    case = emberflow.load_case("hybrid-caes", CHEAP_DIESEL | {FRACTION: 0.5, "finance.currency": "EUR"})
     plain = with_price_map(case, emberflow.run(case))
     assert plain.tables["syngas_map"].rows[0][2] < 0.5
+    assert (plain.results["coe_low"].unit, plain.tables["syngas_map"].columns[0][1]) == ("EUR/kWh", "EUR/L")
     limit = f"co2_intensity <= {values(plain)['co2_intensity']} kg/kWh"
     best = emberflow.optimize(case, vary={FRACTION: "0.2:0.7"}, subject_to=limit, starts=1, price_map=True)
     assert best.inputs[FRACTION].value == approx(0.5, abs=1e-4)

@@ -93,9 +93,10 @@ def _solved_fractions(problem: DesignProblem, best: Design) -> list[Design]:
             design = problem.solve_within(pinned, "objective", last)
             if not design.converged and problem.start_at(last.inputs | {FRACTION: fraction}):
                 design = problem.solve_within(pinned, "objective", None)
-            if not (design.converged and design.feasible):
+            if design.converged and design.feasible:
+                designs.append(last := design)
+            elif design.solution.outcome.termination != "maxIterations":  # a stall is no sign of a limit
                 break
-            designs.append(last := design)
     return sorted(designs, key=lambda design: design.inputs[FRACTION])
 
 
