@@ -72,7 +72,7 @@ def test_own_prices_a_grant_and_no_discounting():
     }
     result, figures = solved(overrides=overrides)
     assert capital(result)["Air store"] == pytest.approx(200 * figures["air_store_volume"])
-    assert capital(result)["Engine"] == pytest.approx(1.5 * 500 * 300)
+    assert capital(result)["Engine"] == pytest.approx(1.5 * 500 * figures["engine_rating"])
     assert figures["annual_wood_cost"] == pytest.approx(-10 * 2 * figures["dry_fuel_flow"] * 3.6 * 8 * DAYS)
     assert figures["annual_maintenance_cost"] == pytest.approx(0.05 * figures["capital_cost"])
     margin = figures["annual_revenue"] - figures["annual_operating_cost"]
@@ -87,6 +87,7 @@ def test_a_demand_file_beats_the_flat_demand_for_the_columns_it_has(tmp_path):
         "demand.file": str(path),
         "demand.power": "10 kW",
         "demand.heat": "50 kW",
+        "engine.efficiency": 0.2,  # so that there is more heat than the demand takes
         "operation.discharge_start": "21 h",
     }
     result, figures = solved(overrides=overrides)

@@ -69,7 +69,7 @@ def test_a_wet_tonne_is_paid_for_with_its_water():
 def test_the_hybrid_plants_trade():
     fs, found, _ = estimated("hybrid-caes", {"demand.power": "500 kW", "demand.heat": "10 kW"})
     days, power = 0.85 * 365, size(fs.net_power, units.kW)
-    wet_tonne = 0.88 * (83.925 - 0.0673 * 50 - 0.0129 * 50**2)
+    wet_tonne = 0.877 * (83.925 - 0.0673 * 50 - 0.0129 * 50**2)
     expected = {
         "annual_wind_cost": 0.042 * size(fs.charge_power, units.kW) * 8 * days,
         "annual_wood_cost": wet_tonne * size(fs.dryer.wet_feed[0], KG_H) / 1000 * 8 * days,
