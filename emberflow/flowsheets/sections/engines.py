@@ -221,10 +221,12 @@ class DualFuel(Engine):
         )
 
     def results(self) -> dict[str, Output]:
+        figures = {name: self.unit.component(name)[0] for name in _RESULTS}
+        if self.design is not None:  # a constant engine's unit takes its own power for its rating
+            rating = self.design.unit.rating[0]
+            figures |= {"rating": rating, "load": self.unit.electric_power[0] / rating}
         return {
-            **{
-                f"{self.stem}_{name}": Output(self.unit.component(name)[0], x) for name, x in _RESULTS.items()
-            },
+            **{f"{self.stem}_{name}": Output(figures[name], unit) for name, unit in _RESULTS.items()},
             "diesel_flow": Output(self.unit.diesel_flow[0], "kg/s"),
         }
 
