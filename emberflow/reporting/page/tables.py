@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+from emberflow.data.money_basis import currency_of
 from emberflow.reporting.formatting import as_shown, cell_text, clipped, column_text
 from emberflow.reporting.json_format import plain
 from emberflow.reporting.rounding import Results, band_text, money_text, rounded_table
@@ -83,7 +84,7 @@ def with_bars(table: Table, name: str, results: Results) -> dict[str, Any]:
 
 def _column(name: str, unit: str, values: list[Any]) -> Column:
     cells, unit = column_text(name, unit, values)
-    if unit.startswith("GBP") and any(isinstance(x, float) and abs(x) > 1e4 for x in values):
+    if currency_of(unit) and any(isinstance(x, float) and abs(x) > 1e4 for x in values):
         cells = [cell_text(plain(x), 0) for x in values]  # no pence beside large sums
     is_text = all(value is None or isinstance(value, str) for value in values)
     style = "number" if not is_text else "long" if max(map(len, cells), default=0) > _SHORT else "text"

@@ -104,7 +104,8 @@ class _Report:
                 {row[0]: row[1] for row in x.tables["capital"].rows} if x else {} for x in (before, after)
             )
             items = [[item, old.get(item), new.get(item)] for item in {**new, **old}]
-            columns = [("item", ""), ("before", "GBP"), ("after", "GBP")]
+            money = after.tables["capital"].columns[1][1]
+            columns = [("item", ""), ("before", money), ("after", money)]
             self.tables["capital_compared"] = Table("Installed capital", columns, items)
         if before is None:
             self.notes.append("The case as given has no solution, so there are no results from before.")
