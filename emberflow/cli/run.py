@@ -33,4 +33,14 @@ def run(
     """Solve a case and print its results."""
     with reported_failures(as_json=as_json):
         loaded = read_case(case, settings, plugins)
-        present(lambda: emberflow.run(loaded, solver=solver, check_grid=check_grid), as_json, out)
+
+        def solved() -> "emberflow.Result":
+            result = emberflow.run(loaded, solver=solver, check_grid=check_grid)
+            if out is None:
+                return result
+            # Only a report is worth the map's solves, and its imports.
+            from emberflow.studies.optimization.price_map import with_price_map
+
+            return with_price_map(loaded, result)
+
+        present(solved, as_json, out)

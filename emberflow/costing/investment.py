@@ -100,4 +100,5 @@ class InvestmentData(ItemTotalsData):
     def project(self) -> Project:
         """The investment at the current values, for its `cash_flow()`, `irr()` and `payback()`."""
         amounts = {x.name: getattr(self._project, x.name) for x in fields(Project) if x.compare}
-        return Project(**{k: x if isinstance(x, int | str | None) else value(x) for k, x in amounts.items()})
+        amounts |= {name: value(x) for name, x in amounts.items() if not isinstance(x, int | str | None)}
+        return Project(**amounts)

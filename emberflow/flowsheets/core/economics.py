@@ -15,7 +15,7 @@ from emberflow.costing.items import is_ours
 from emberflow.data import read_data
 from emberflow.data.money_basis import BASE_YEAR
 from emberflow.errors import InputError
-from emberflow.flowsheets.core.bands import band_outputs
+from emberflow.flowsheets.core.bands import band_notes, band_outputs, range_tables
 from emberflow.flowsheets.core.capital import costing_options
 from emberflow.flowsheets.core.financing import (
     add_return,
@@ -297,12 +297,14 @@ class PlantEconomics:
         capital.sort(key=lambda row: -row[1])
         tables = {
             "capital": Table("Installed capital", [("item", ""), ("cost", "GBP"), ("share", "")], capital),
+            **range_tables(self.costing, self._label, self.price_level),
             "cash_flow": cash_flow_table(self.project()),
             **loan_tables(self.project()),
         }
         return with_currency(tables, self.spec.money.currency)
 
-    cash_flow_table = staticmethod(cash_flow_table)
+    def cash_flow_table(self, project: Project) -> Table:
+        return with_currency({"": cash_flow_table(project)}, self.spec.money.currency)[""]
 
     def warnings(self) -> list[str]:
         """Why any cost is doubtful."""
@@ -316,6 +318,7 @@ class PlantEconomics:
             *self.spec.money.notes(),
             *conversion_notes(self.inputs),
             *financing_notes(self.costing.project(), self.costing.config.method),
+            *band_notes(self.costing, self._label),
         ]
         for block in self.costing.capital_by_item():
             if is_ours(block):

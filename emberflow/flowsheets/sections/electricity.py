@@ -3,6 +3,7 @@
 from pyomo.environ import Expression, units
 
 from emberflow.flowsheets.assembly.section import PlantSection
+from emberflow.flowsheets.core.bands import storage_cost_band
 from emberflow.flowsheets.core.economics import PlantEconomics
 from emberflow.flowsheets.core.types import Term
 from emberflow.flowsheets.outputs import Output
@@ -124,7 +125,8 @@ class Electricity(Trade):
     def money_results(self, economics: PlantEconomics) -> dict[str, Output]:
         if not self._only_stores:
             return {}
-        return {"levelised_cost_of_storage": Output(economics.costing.cost_before_tax, "GBP/kWh")}
+        cost = Output(economics.costing.cost_before_tax, "GBP/kWh")
+        return {"levelised_cost_of_storage": cost} | storage_cost_band(economics.costing)
 
     def limits(self) -> list[Limit]:
         if not self.plant.blueprint.points:
