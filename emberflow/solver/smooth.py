@@ -25,6 +25,16 @@ def smooth_min(a: Any, b: Any, width: float) -> Any:
     return -smooth_max(-a, -b, width)
 
 
+def rounded_min(a: Any, b: Any, width: float) -> Any:
+    """The smaller of a and b: exact once they are `width` apart, and too low by width / 6 where they meet.
+
+    It has two continuous derivatives, so an optimum can rest on a wide corner that changes nothing elsewhere.
+    """
+    gap = abs(a - b)
+    within = (width - gap + abs(width - gap)) / 2
+    return (a + b - gap) / 2 - within**3 / (6 * width**2)
+
+
 def positive(x: Any, floor: float) -> Any:
     """x, kept above `floor` so that a fractional power survives an iterate at or below zero."""
     return (x**2 + floor**2) ** 0.5

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from idaes.core.util.math import smooth_max, smooth_min
+from idaes.core.util.math import smooth_max
 from pyomo.environ import units
 
 from emberflow.flowsheets.assembly.section import PlantSection
@@ -11,12 +11,13 @@ from emberflow.flowsheets.core.steps import Step, scale_flows, unit_steps
 from emberflow.flowsheets.core.types import Term, Unit
 from emberflow.flowsheets.tables import Table
 from emberflow.solver.evaluation import evaluate
-from emberflow.solver.smooth import positive
+from emberflow.solver.smooth import positive, rounded_min
 from emberflow.unit_models import HeatExchanger, Limit, Recuperator, Regenerator, state_of, time_weights
 from emberflow.unit_models.starting_values import assign, copy_state, solve_for
 
 _SMALLER_STREAM = 0.95  # the heated air's capacity rate stays above the hot stream's by this ratio
-_ROUNDING = 0.01  # K
+# The cheapest air heater sits where two of its rules meet, and IPOPT zigzags across a sharper corner.
+_RISE_ROUNDING, _DUTY_ROUNDING = 1.0, 0.005  # K, and of the largest duty
 _LITTLE_RECOVERY = 0.001  # of the electricity that the plant takes
 _TYPICAL_PREHEAT = 873.15  # K; only to start a regenerator
 
@@ -103,19 +104,31 @@ class AirHeater(Exchanger):
         gas = state_of(unit.hot_side_inlet)
         above_floor = gas.enthalpy_flow - gas.enthalpy_flow_at(self.term("min_hot_temperature"))
         available = above_floor / units.W / positive(unit.hot_limit_duty[0] / units.W, 1e-6)
-        usable = smooth_min(self.term("effectiveness"), smooth_max(available, 1e-3, 1e-5), 1e-5)
+        usable = rounded_min(self.term("effectiveness"), smooth_max(available, 1e-3, 1e-5), _DUTY_ROUNDING)
         self._duty_rule = self.require(f"{self.stem}_duty", unit.effectiveness[0] == usable)
 
     def tie(self) -> None:
-        rise = self.unit.cold_side_outlet.temperature[0] - self.spec["ambient.temperature"]
-        self.require(f"{self.stem}_air_temperature", rise / units.K == self._rise())
+        unit = self.unit
+        if self.design is None:
+            # Stated as a temperature, this would also hold with no air at all, and an optimiser that
+            # saves the exchanger's price that way stalls there.
+            rule = self._heat_wanted() == unit.effectiveness[0] * unit.hot_limit_duty[0]
+        else:
+            rise = unit.cold_side_outlet.temperature[0] - self.spec["ambient.temperature"]
+            rule = rise / units.K == self._rise()
+        self.require(f"{self.stem}_air_temperature", rule)
+
+    def _heat_wanted(self) -> Term:
+        """What the air that it draws takes to reach its temperature."""
+        air, ambient = state_of(self.unit.cold_side_inlet), self.spec["ambient.temperature"]
+        return air.enthalpy_flow_at(ambient + self._rise() * units.K) - air.enthalpy_flow
 
     def _rise(self) -> Term:
         """How far it heats the air above ambient, in K: to its set temperature, or as far as it can."""
         ambient = self.spec["ambient.temperature"]
         span = (self.unit.hot_side_inlet.temperature[0] - ambient) / units.K
         wanted = (self.term("air_temperature") - ambient) / units.K
-        return smooth_min(wanted, _SMALLER_STREAM * self.unit.effectiveness[0] * span, _ROUNDING)
+        return rounded_min(wanted, _SMALLER_STREAM * self.unit.effectiveness[0] * span, _RISE_ROUNDING)
 
     def steps(self) -> list[Step]:
         super().steps()
@@ -123,11 +136,11 @@ class AirHeater(Exchanger):
 
     def _estimate(self) -> None:
         unit, ambient = self.unit, self.spec["ambient.temperature"]
-        hot, air = state_of(unit.hot_side_inlet), state_of(unit.cold_side_inlet)
+        hot = state_of(unit.hot_side_inlet)
         assign(unit.hot_limit_duty[0], hot.enthalpy_flow - hot.enthalpy_flow_at(ambient))
         if self._duty_rule is not None:
             solve_for(unit.effectiveness[0], self._duty_rule)
-        heated = evaluate(air.enthalpy_flow_at(ambient + self._rise() * units.K) - air.enthalpy_flow)
+        heated = evaluate(self._heat_wanted())
         if heated > 0 < unit.hot_limit_duty[0].value:
             scale_flows(
                 unit.cold_side_inlet, evaluate(unit.effectiveness[0] * unit.hot_limit_duty[0]) / heated
