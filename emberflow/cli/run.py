@@ -36,7 +36,7 @@ def run(
 
         def solved() -> "emberflow.Result":
             result = emberflow.run(loaded, solver=solver, check_grid=check_grid)
-            if out is None:
+            if out is None or "engine.syngas_fraction" not in result.inputs:
                 return result
             # Only a report is worth the map's solves, and its imports.
             from emberflow.studies.optimization.price_map import with_price_map

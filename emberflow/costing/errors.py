@@ -45,7 +45,8 @@ def uncertain_items(package: Any) -> list[Item]:
         Item(
             block,
             str(getattr(block, "error_group", None) or type(block.unit_model).__name__),
-            *(getattr(block, "error", None) or DEFAULT_ERROR),
+            (error := getattr(block, "error", None) or DEFAULT_ERROR)[0],
+            error[1],
             cost / money,
             _part(on_all, cost / money) + _part(on_own, block.capital_cost / money),
             package.replacement_fraction * cost / money if block in replaced else 0.0,

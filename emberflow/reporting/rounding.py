@@ -8,7 +8,7 @@ from typing import Any
 from emberflow.reporting.formatting import cell_text
 from emberflow.studies.result import Quantity, Result, Table
 
-_STEPS_IN_A_BAND = 5  # at least
+_STEPS_IN_A_BAND = 10  # at least
 _FIGURES = 3  # for money with no band
 _BORROWED = {"break_even_price": "coe", "life_cycle_cost": "capital_cost", "npv": "capital_cost"}
 # Tables that rank designs keep their figures, since a difference is surer than either amount.

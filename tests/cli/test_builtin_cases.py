@@ -34,7 +34,17 @@ def test_a_new_case_file_runs_to_json_and_tables(tmp_path):
     }
     page = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
     assert re.search(r"emberflow run \S+plant\.toml\S* --json --out ", page)
-    sections = ["flowsheet", "energy", "exergy", "capital", "cash-flow", "results", "notes", "repeat"]
+    sections = [
+        "study",
+        "flowsheet",
+        "energy",
+        "exergy",
+        "capital",
+        "cash-flow",
+        "results",
+        "notes",
+        "repeat",
+    ]
     assert [name for name in re.findall(r'<section id="(.*?)"', page) if name != "warnings"] == sections
 
     result = emberflow.load_result(tmp_path / "out")

@@ -164,6 +164,8 @@ def test_fossil_co2_is_the_carbon_of_the_diesel_and_that_of_the_power():
     assert 1000 * found["annual_co2"] - power == pytest.approx(diesel, rel=0.005)
     assert found["co2_intensity"] == pytest.approx(1000 * found["annual_co2"] / found["annual_electricity"])
     assert found["annual_carbon_cost"] == pytest.approx(80 * found["annual_co2"])
+    products = {name for kind, name, _ in result.energy["flows"] if kind == "product"}
+    assert products == {"Electricity", "Heat"}  # the engine's unburnt gas is a loss
     engine = next(row[1] for row in result.tables["capital"].rows if row[0] == "Engine")
     assert result.tables["cash_flow"].rows[10][3] / 1.03**10 == pytest.approx(
         found["annual_operating_cost"] + engine

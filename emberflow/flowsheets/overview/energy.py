@@ -98,7 +98,11 @@ class _Tally:
             sold = ("return" in stream or "top_up" in stream) if enters else stream.endswith("supply")
             self.inward[("product", "Heat") if sold else ("stream", _WATER)] += total
         elif abs(chemical) > _FUEL_GAS * abs(total) and (enters or hasattr(state_of(port), "flow_mol_comp")):
-            self.inward["input" if enters else "product", f"{name}, heating value"] += chemical
+            atoms = {element: self.value(flow) for element, flow in state_of(port).element_flow.items()}
+            if enters or species.oxygen_demand(atoms) > 0:
+                self.inward["input" if enters else "product", f"{name}, heating value"] += chemical
+            else:  # an exhaust, with air to spare
+                self.inward["stream", f"{name}, unburnt gas"] += chemical
             self.inward["input" if enters else "stream", f"{name}, sensible heat"] += total - chemical
         else:
             leaves_as = "product" if port.local_name == "discharge_outlet" else "stream"
