@@ -86,6 +86,8 @@ class Plant(Network):
         """Follow the inputs that were unset when it was built, and that these give their standby value."""
         self.adopt(inputs)
         self.spec.restate(inputs)
+        if self.economics:
+            self.economics.restate(inputs)
 
     def build(self) -> None:
         """Add the property packages, units, streams and specifications."""

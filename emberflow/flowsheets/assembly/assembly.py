@@ -19,6 +19,7 @@ from emberflow.flowsheets.assembly.points import Point
 from emberflow.flowsheets.assembly.quantities import Quantities
 from emberflow.flowsheets.assembly.section import PlantSection
 from emberflow.flowsheets.assembly.streams import Streams
+from emberflow.flowsheets.core.bands import band_outputs, storage_cost_band
 from emberflow.flowsheets.core.start_up import StartUp
 from emberflow.flowsheets.core.steps import Step
 from emberflow.flowsheets.core.types import Block, Unit
@@ -83,6 +84,10 @@ class Assembly(Plant):
         super().restate(inputs)
         for section in self.sections.values():
             section.restate()
+        if self.economics:  # a band holds the slope of maintenance, as it was when the band was made
+            self.results |= band_outputs(self.economics.costing)
+            if "levelised_cost_of_storage_low" in self.results:
+                self.results |= storage_cost_band(self.economics.costing)
 
     def build(self) -> None:
         self.blueprint = blueprint = with_rated_points(type(self).wiring(self.inputs))

@@ -12,6 +12,7 @@ from emberflow.costing import HourlyDemand, PlantCosting, wood_price
 from emberflow.costing.finance import Project
 from emberflow.costing.investment import TERMS
 from emberflow.costing.items import is_ours
+from emberflow.costing.maintenance import yearly_maintenance
 from emberflow.data import read_data
 from emberflow.data.money_basis import BASE_YEAR
 from emberflow.errors import InputError
@@ -119,6 +120,16 @@ class PlantEconomics:
                 spec.set(self.costing.component(name), f"finance.{name}")
         self.costing.replaced_items = self._replaced
         self._carbon: dict[str, Term] = {}  # the share of the carbon bill that each purchase brings
+
+    def restate(self, inputs: Any) -> None:
+        """Follow a share for maintenance, if these inputs give one in place of each item's own."""
+        self.inputs, costing = inputs, self.costing
+        if costing.config.maintenance == "by-item" and inputs.finance.maintenance_fraction is not None:
+            costing.config.maintenance = "fraction"
+            self.spec.set(costing.maintenance_fraction, "finance.maintenance_fraction")
+            costing.maintenance_cost.set_value(
+                yearly_maintenance(costing) + costing.aggregate_fixed_operating_cost
+            )
 
     def _replaced(self) -> list[Block]:
         items: dict[str, list[Block]] = {}

@@ -254,8 +254,8 @@ class DualFuel(Engine):
             return []
         return [
             f"{self.label}: it runs on diesel alone. A trace of gas, {_TRACE:g} of its fuel, keeps the gas "
-            "supply in the flowsheet. Ignore that equipment's states and warnings; any fixed part of its "
-            "price is still paid."
+            "supply in the flowsheet. Ignore that equipment's states and warnings. The capital table "
+            "shows what is still paid for it."
         ]
 
     def notes(self) -> list[str]:

@@ -4,6 +4,7 @@ from idaes.models.unit_models import Heater
 from pyomo.environ import Constraint, units
 
 from emberflow.costing import cost_compressed_gas_store
+from emberflow.costing.correlations import correlation_named
 from emberflow.flowsheets.assembly.section import PlantSection, Remedy
 from emberflow.flowsheets.core.economics import PlantEconomics
 from emberflow.flowsheets.core.steps import Step, unit_steps
@@ -130,6 +131,16 @@ class GasStorage(Store):
 
     def results(self) -> dict[str, Output]:
         return {f"{self.stem}_volume": Output(self.unit.volume, "m^3")}
+
+    def doubts(self) -> list[str]:
+        costs = getattr(self.inputs, "costs", None)
+        largest = correlation_named("benchmarked_syngas_store").largest or 0.0
+        if getattr(costs, "syngas_store", "pipe") == "pipe" or evaluate(self.unit.volume) <= largest:
+            return []
+        return [
+            f"{self.label}: it needs more than the largest low-pressure holder, of about {largest:,.0f} m^3. "
+            'Set costs.syngas_store = "pipe" to price the gas stored under pressure.'
+        ]
 
 
 class HeatStorage(Store):

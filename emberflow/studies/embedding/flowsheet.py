@@ -141,6 +141,7 @@ class PlantFlowsheetData(FlowsheetBlockData):
         were_off = ComponentSet(row for row in self._equations if not row.active)
         self._case = case
         self._plant.restate(case.inputs)
+        self._outputs |= self._plant.outputs()
         self._plant.spec.declare_links()
         self._equations = [row for row in self._equations if row.active or row in were_off]
 

@@ -9,6 +9,7 @@ from typing import Any
 from emberflow.studies.case import Case, load_case
 from emberflow.studies.optimization.request import read_request
 from emberflow.studies.result import Result
+from emberflow.studies.variations import with_standby
 
 
 def optimize(
@@ -40,7 +41,7 @@ def optimize(
 
     Raises InfeasibleError, which names the conditions in conflict, if no design meets them all.
     """
-    case = load_case(case, overrides)
+    case = with_standby(load_case(case, overrides), [str(switch).partition("=")[2].strip()])
     request = read_request(
         case,
         **{"minimize": minimize, "maximize": maximize, "vary": vary, "choose": choose, "starts": starts},
