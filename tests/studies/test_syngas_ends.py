@@ -30,3 +30,12 @@ def test_no_solve_of_the_built_in_study_stalls_and_both_ends_are_found(monkeypat
     emberflow.optimize("hybrid-caes")
     assert all(design.converged for design in designs)
     assert {design.inputs["engine.syngas_fraction"] for design in designs[:3]} == {0.1, 0.8}
+
+
+@pytest.mark.integration
+@pytest.mark.solver
+def test_a_limit_is_listed_as_active_only_if_it_holds_the_optimum_back():
+    vary = {"engine.syngas_fraction": "0.1:0.95"}
+    for diesel, kinds in (("1.15 GBP/L", ["bound"]), ("3 GBP/L", ["limit"])):
+        found = emberflow.optimize("hybrid-caes", {"prices.diesel": diesel}, vary=vary)
+        assert [row[1] for row in found.tables["active"].rows] == kinds

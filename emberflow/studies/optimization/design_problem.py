@@ -222,6 +222,9 @@ class DesignProblem:
         for k, (condition, (quantity, bound)) in enumerate(zip(self.conditions, design.levels, strict=True)):
             dual = design.solution.dual(self.block.holds[k])
             gap = abs(quantity - bound) - abs(self.shifts[k])
+            # An active limit uses up its room. One that is an identity, such as equal pressures, does not.
+            if condition.kind == "limit" and abs(quantity - bound) < 1e-4 * LIMIT_ROOM * condition.size:
+                continue
             # A limit that no free input can move has a multiplier of the barrier's making only.
             if abs(gap) < _NEAR * condition.size and abs(dual) > 1e-7 and self.is_movable(k):
                 multiplier = scale * dual / condition.size
