@@ -93,13 +93,9 @@ class MoneyBasis:
         names = ("exchange_rate", f"gbp_per_{self.currency.lower()}")
         return next((name for name in names if getattr(self, name, None)), None)
 
-    def pounds_for_one(self, *, series: bool = False) -> dict[str, float]:
-        """By currency, in the cost year: the user's rates, else the market's.
-
-        A `series` in a case in pounds of 2017 is read at the rates of the cost correlations.
-        """
-        is_base = (self.currency, self.cost_year) == ("GBP", BASE_YEAR)
-        if self.cost_year < _FIRST_RATES or (series and is_base):
+    def pounds_for_one(self) -> dict[str, float]:
+        """By currency, in the cost year: the user's rates, else the market's."""
+        if self.cost_year < _FIRST_RATES:
             usual = read_data("costs")["exchange"]
             euro, dollar = usual["gbp_per_eur"], usual["gbp_per_usd"]
         else:

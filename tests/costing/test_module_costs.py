@@ -124,5 +124,5 @@ def test_contradictory_inputs_are_refused():
         StaffedFinance(method="annuity", depreciation_period=10)
     with pytest.raises(InputError, match="Give one of them"):
         Prices(wood=30, dry_wood=50)
-    with pytest.raises(InputError, match="is 2030. Allowed: 1990 to 2025"):
+    with pytest.raises(InputError, match=r"is 2030\. Allowed: 1990 to 2025"):
         StaffedFinance(cost_year=2030)

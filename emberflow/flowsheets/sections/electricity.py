@@ -88,6 +88,8 @@ class Electricity(Trade):
             bill.add_shared("Fuel handling", {"benchmarked_reception": dry})
         if costs.include_grid_connection:
             given = self.selling.power(0) if self.selling and self.drifts else self.given
+            if self.selling is None and "discharge" in self.plant.points:  # it draws power too
+                given = -self.plant.points["discharge"].mean_power()
             most = smooth_max(number_in(self.taken, units.kW), number_in(given, units.kW), 0.1)
             bill.add_shared("Grid connection", {"benchmarked_grid_connection": most * units.kW})
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from emberflow.data import read_data
-from emberflow.data.money_basis import MoneyBasis
+from emberflow.data.money_basis import BASE_YEAR, MoneyBasis
 from emberflow.errors import InputError
 from emberflow.flowsheets.reduced import ReducedModel
 from emberflow.inputs.units import HOURS_A_YEAR
@@ -61,7 +61,9 @@ class UserSeries:
 def read_user_series(inputs: Any) -> UserSeries | None:
     """The series that the case names. This needs no model, so a faulty file is refused at once."""
     money = inputs.money() or MoneyBasis()
-    rates = money.pounds_for_one(series=True)
+    rates = money.pounds_for_one()
+    if (money.currency, money.cost_year) == ("GBP", BASE_YEAR):  # the money that the case's own rates are of
+        rates |= {"EUR": inputs.finance.gbp_per_eur, "USD": inputs.finance.gbp_per_usd}
     series = {}
     for name, given in inputs.series.files().items():
         try:
