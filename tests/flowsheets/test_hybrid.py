@@ -176,7 +176,7 @@ def test_every_input_variable_acts_through_the_model():
         ({"engine.exhaust_temperature": "420 K", "tes.3.return_fraction": 1}, ["runs backwards"]),
         ({"compressor.stages": 6}, ["none of it melts", "Trim cooler 1 has no duty"]),
         (
-            {"tes.4.medium": "NaNO3", "air_store.min_pressure": "69 bar"},
+            {"tes.4.medium": "NaNO3", "air_store.min_pressure": "69 bar", "costs.air_store": "stress"},
             ["tes.4.medium has no effect", "parallel vessels"],
         ),
     ],

@@ -80,7 +80,7 @@ def test_the_cost_of_storage_is_its_discounted_cash_flow(default):
     found = values(default[1])
     weights = (1.03 / 1.10) ** np.arange(1, 21)
     days = 365 * 0.85
-    yearly = 0.05 * found["capital_cost"] + 0.042 * days * found["charge_energy"]
+    yearly = found["annual_maintenance_cost"] + 0.042 * days * found["charge_energy"]
     cost = (found["capital_cost"] + yearly * weights.sum()) / (
         days * found["discharge_energy"] * weights.sum()
     )
