@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 
 from emberflow.cli.streams import stdout_to_stderr, write
 from emberflow.errors import InputError
+from emberflow.runtime.progress import progress, shown
 
 if TYPE_CHECKING:
     from emberflow.studies.result import Result
@@ -28,7 +29,7 @@ def present(
     from emberflow.reporting.summary import summary
 
     folder = checked_folder(out)
-    with stdout_to_stderr():
+    with shown(), stdout_to_stderr():
         result = study()
     if folder:
         result = with_command(result)
@@ -49,7 +50,9 @@ def checked_folder(out: str | None) -> Path | None:
 def save(result: Result, folder: Path, case_files: dict[str, str] | None = None) -> None:
     from emberflow.reporting.folder import write_folder
 
-    write_folder(result, folder, case_files)
+    with shown():
+        progress("Writing the report")
+        write_folder(result, folder, case_files)
     print(f"Wrote the results to {folder}; start with report.html", file=sys.stderr)
 
 

@@ -22,6 +22,7 @@ from emberflow.cli.options import (
 )
 from emberflow.cli.streams import reported_failures, stdout_to_stderr, write
 from emberflow.cli.study import out_path, with_command
+from emberflow.runtime.progress import shown
 
 if TYPE_CHECKING:
     from emberflow.studies.case import Case
@@ -99,7 +100,7 @@ def _check(plan: Sweep, path: Path, plot: str | None) -> None:
     check_reports(path)
     # An optimising sweep has more columns than its plant has results.
     if plot is not None and plan.job.optimize is None:
-        with stdout_to_stderr():
+        with shown(), stdout_to_stderr():
             check_result_names(plan.job, plan.points, {plot})
 
 
@@ -109,7 +110,7 @@ def _report(case: Case, path: Path, name: str | None, solver: str, tally: Tally)
     from emberflow.studies.sweeps.report import sweep_result, with_design_point, with_rows
 
     result = with_rows(sweep_result(case, path, name, case.plant.model_class().HEADLINE), path, tally.warned)
-    with stdout_to_stderr():
+    with shown(), stdout_to_stderr():
         contents = gather(with_command(with_design_point(result, case, solver)))
     print(*write_plots(result, path, contents.plots), sep="\n", file=sys.stderr)
     print("Wrote the report to {} and {}".format(*write_reports(contents, path)), file=sys.stderr)

@@ -7,6 +7,7 @@ from pyomo.environ import Constraint
 from emberflow.errors import InfeasibleError
 from emberflow.flowsheets.core.accounts import ExergyAccount
 from emberflow.flowsheets.plant import Plant
+from emberflow.runtime.progress import progress
 from emberflow.solver import SolveOutcome, solve
 from emberflow.solver.checkpoint import Checkpoint
 from emberflow.solver.evaluation import Evaluator
@@ -39,7 +40,9 @@ def solve_plant(
 
 
 def _solve_directly(plant: Plant, solver: str) -> SolveOutcome:
+    progress("Estimating")
     plant.estimate()
+    progress("Solving")
     outcome = _solve(plant, solver)
     if not outcome.converged and not is_large(plant):
         # A unit that waits on one downstream, as a store does, gets its true inlets only on a later pass.
@@ -88,7 +91,8 @@ def continue_from(plant: Plant, reference: Mapping[str, float], solver: str) -> 
         plant.spec.update(start)
         _solve_directly(plant, solver)
         reached, step = 0.0, 0.5
-        for _ in range(_LARGE_SOLVES if is_large(plant) else _CONTINUATION_SOLVES):
+        for solves in range(_LARGE_SOLVES if is_large(plant) else _CONTINUATION_SOLVES):
+            progress("Stepping from the built-in case", solves)
             share = min(reached + step, 1.0)
             plant.spec.update({key: _between(start[key], target[key], share) for key in target})
             outcome = _solve(plant, solver)

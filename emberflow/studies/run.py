@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from emberflow.errors import InputError
 from emberflow.flowsheets.tables import with_currency
 from emberflow.inputs import Fuel
+from emberflow.runtime.progress import progress
 from emberflow.studies.case import Case, load_case
 from emberflow.studies.grid_check import finer_case, with_grid_check
 from emberflow.studies.provenance import provenance
@@ -41,9 +42,11 @@ def run(
 
 def solve_case(case: Case, solver: str) -> tuple[Plant, SolveOutcome]:
     """Build the case's plant and solve it from cold, or raise InfeasibleError."""
+    progress("Loading the models")
     # Only now, so that bad input is refused before IDAES loads.
     from emberflow.flowsheets.solving import solve_plant
 
+    progress("Building")
     plant = case.plant.build(case.inputs)
     return plant, solve_plant(plant, solver, reference_values(case))
 
@@ -83,6 +86,7 @@ def collect_result(case: Case, plant: Plant, outcome: SolveOutcome) -> Result:
     from emberflow.flowsheets.overview.energy import energy_flows
     from emberflow.solver.evaluation import Evaluator
 
+    progress("Reading the results")
     value = Evaluator()
     inputs = case.inputs.flatten()
     results = {name: Quantity(float(value(out.in_unit())), out.unit) for name, out in plant.outputs().items()}

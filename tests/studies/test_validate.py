@@ -149,7 +149,7 @@ def test_exit_status(command, case, outcome, status):
     document = json.loads(done.stdout)
     assert (done.exit_code, document["status"]) == (status, "failed" if status else "ok")
     assert [(entry["outcome"], entry["passed"]) for entry in document["checks"]] == [(outcome, not status)]
-    assert "Trial" in done.stderr
+    assert not done.stderr  # progress is for terminals
 
 
 def test_a_case_with_no_solution_fails_alone_and_the_reports_say_so(command, tmp_path):
@@ -182,7 +182,7 @@ def test_a_report_lists_each_reason_once_under_its_figures():
 def test_a_bad_option_is_refused_before_any_solve(command, option):
     done = command([nitrogen("32.7")], *option)
     assert done.exit_code == 2
-    assert "Trial" not in done.stderr
+    assert done.stderr.startswith("Error:")
 
 
 def test_a_tolerance_is_its_rule_or_the_printed_precision():

@@ -1,9 +1,9 @@
 """Solving all the points of a study, here or on a pool of workers."""
 
 import os
-from collections.abc import Callable, Generator, Hashable, Iterator
+from collections.abc import Generator, Hashable, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
-from contextlib import closing, contextmanager
+from contextlib import closing
 from time import sleep
 
 from emberflow.errors import EmberflowError, InputError
@@ -80,18 +80,3 @@ def _solve_on(pool: Pool, queue: ChunkQueue) -> Iterator[list[Row]]:
                 reason = "Its worker died each time, perhaps for lack of memory."
                 rows = [Row(number, reason) for number in chunk.numbers]
             yield rows
-
-
-@contextmanager
-def progress_bar(total: int, shown: bool, done: int = 0) -> Iterator[Callable[[int], None]]:
-    """A bar on standard error, and the function that advances it. Off a terminal it is drawn at the end."""
-    from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress
-
-    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    console = Console(stderr=True)
-    with Progress(
-        *columns, console=console, disable=not shown, redirect_stdout=False, refresh_per_second=2
-    ) as bar:
-        task = bar.add_task("Solving", total=total, completed=done)
-        yield lambda count: bar.advance(task, count)

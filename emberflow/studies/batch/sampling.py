@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from emberflow.flowsheets.tables import plain_columns
+from emberflow.runtime.progress import counted, shown
 from emberflow.studies.batch.chunks import ChunkQueue, Job
 from emberflow.studies.batch.points import Listed
-from emberflow.studies.batch.running import check_workers, progress_bar, solved_rows
+from emberflow.studies.batch.running import check_workers, solved_rows
 from emberflow.studies.case import Case
 from emberflow.studies.cells import heading
 from emberflow.studies.result import Result, Table
@@ -59,7 +60,8 @@ class Workers:
         found = Samples(np.full((count, len(names)), np.nan), np.ones(count, dtype=bool), [""] * count)
         queue = ChunkQueue(Job(case, tuple(keys), self.solver), Listed(tuple(keys), points))
         with (
-            progress_bar(count, self.progress) as advance,
+            shown(self.progress),
+            counted("Solving the points", count) as advance,
             closing(solved_rows(queue, self.jobs, self.scheduler)) as finished,
         ):
             for rows in finished:

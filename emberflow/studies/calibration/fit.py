@@ -15,6 +15,7 @@ from emberflow.errors import InfeasibleError, InputError
 from emberflow.flowsheets.plant import Plant
 from emberflow.flowsheets.solving import accept_solution, solve_plant
 from emberflow.property_packages.species import AIR_MOLAR_MASS, ATOMIC_MASS, DRY_AIR, oxygen_demand
+from emberflow.runtime.progress import progress, watched_by
 from emberflow.solver import SolveOutcome, solve
 from emberflow.solver.evaluation import evaluate
 from emberflow.studies.calibration.runs import FITTED, Run
@@ -53,13 +54,16 @@ def fit_runs(runs: Sequence[Run], solver: str) -> Fit:
     model = ConcreteModel()
     plants = []
     for number, (run, own) in enumerate(zip(runs, inputs, strict=True)):
+        progress("Solving the runs", number, len(runs))
         flowsheet = FlowsheetBlock(dynamic=False, time_units=units.s)
         model.add_component(f"run_{number}", flowsheet)
         plants.append(run.case.plant.build(own, flowsheet))
         try:
-            solve_plant(plants[-1], solver)
+            with watched_by(None):
+                solve_plant(plants[-1], solver)
         except InfeasibleError as error:
             raise InfeasibleError(f"{run.place}: {error}") from None
+    progress("Fitting")
     predictions = [_predictions(plant, run) for plant, run in zip(plants, runs, strict=True)]
     before = _values(predictions)
     residuals = [

@@ -6,6 +6,7 @@ import numpy as np
 
 from emberflow.flowsheets.reduced import ReducedModel
 from emberflow.inputs.user_tables.time_steps import DAY, HOUR
+from emberflow.runtime.progress import progress
 from emberflow.studies.dispatching.market import Market
 from emberflow.studies.dispatching.operation import Operation
 from emberflow.studies.dispatching.window import Goal, Window
@@ -85,6 +86,7 @@ class Horizon:
         # The last window starts early, so that all have one length and one program serves them.
         starts = [*range(0, steps - self.length, self.kept), steps - self.length]
         for start, end in zip(starts, [*starts[1:], steps], strict=True):
+            progress("Dispatching the steps", start, steps)
             if self.rolls:
                 self._window.set_ends(levels[:, start], ends_empty=end == steps)
             part = goal.part(slice(start, start + self.length))

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from emberflow.errors import InputError
+from emberflow.runtime.progress import progress
 from emberflow.studies.case import Case, load_case
 from emberflow.studies.result import Result
 from emberflow.studies.run import collect_result, solve_case
@@ -30,6 +31,7 @@ def dispatch(
     case = load_case(case, overrides)
     inputs: Any = case.inputs
     _require_storage(case)
+    progress("Reading the series")
     series = read_user_series(inputs)
     # Only now, so that bad input is refused before IDAES loads.
     from emberflow.studies.dispatching.comparison import compare
@@ -37,6 +39,7 @@ def dispatch(
 
     plant, outcome = solve_case(case, solver)
     design = collect_result(case, plant, outcome)
+    progress("Finding the modes of operation")
     model = plant.reduced_model(solver)
     comparison = compare(model, build_market(inputs, model, series), inputs.dispatch.charge_start)
     return dispatch_result(design, plant.economics, comparison)

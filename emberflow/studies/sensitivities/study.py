@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from emberflow.errors import InputError
 from emberflow.inputs.kinds import Fraction, Origin
+from emberflow.runtime.progress import progress, shown
 from emberflow.studies.batch.sampling import Workers, as_frame, chosen_results, listed
 from emberflow.studies.case import Case, load_case
 from emberflow.studies.result import Result
@@ -50,6 +51,7 @@ def sensitivity_study(
         if case.inputs.flatten()[key].value is None:
             raise InputError(f"--input {key} has no value in this case. Give it one with --set.")
     base = run(case, solver=workers.solver)
+    progress("Differentiating")
     result = derivative_result(case, base, chosen_results(base, results, 2), keys, workers.fallback)
     return result if share is None else with_swings(case, result, share, workers)
 
@@ -77,7 +79,8 @@ def sensitivity(
     """
     workers = Workers(jobs, scheduler, solver, progress)
     loaded = load_case(case, overrides)
-    result = sensitivity_study(loaded, workers, results, inputs, span, sobol, vary, samples, seed)
+    with shown(progress):
+        result = sensitivity_study(loaded, workers, results, inputs, span, sobol, vary, samples, seed)
     if span is not None and "swings" not in result.tables:
         raise InputError("span moves nothing here: each input is 0 or has no effect.")
     frame = as_frame(result, "sobol" if sobol else "derivatives" if span is None else "swings")

@@ -10,9 +10,10 @@ from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from emberflow.errors import EmberflowError, InputError
+from emberflow.runtime.progress import counted, shown
 from emberflow.studies.batch.chunks import ChunkQueue, Job
 from emberflow.studies.batch.points import Points, check_size
-from emberflow.studies.batch.running import check_workers, progress_bar, solved_rows
+from emberflow.studies.batch.running import check_workers, solved_rows
 from emberflow.studies.case import Case, load_case
 from emberflow.studies.sweeps.optimising import check_optimised_names, optimisation_arguments
 from emberflow.studies.sweeps.request import read_points
@@ -45,7 +46,8 @@ class Sweep(NamedTuple):
         done = len(self.points) - int(table.wanted.sum())
         try:
             with (
-                progress_bar(len(self.points), progress, done) as advance,
+                shown(progress),
+                counted("Solving the points", len(self.points), done) as advance,
                 closing(solved_rows(queue, self.jobs, self.scheduler)) as finished,
             ):
                 for rows in finished:

@@ -1,9 +1,9 @@
 """Compute every stored figure with Emberflow's own models, and compare."""
 
-import sys
 from collections.abc import Sequence
 from math import isfinite
 
+from emberflow.runtime.progress import counted, shown
 from emberflow.studies.validation.checks import Check, Validation
 from emberflow.studies.validation.figures import Figure, load_figures
 
@@ -22,17 +22,16 @@ def validate(
     figures = load_figures() if figures is None else figures
     solutions = Solutions([figure.recipe for figure in figures], solver)
     checks: list[Check] = []
-    topic = None
-    for figure in figures:
-        if progress and figure.topic != topic:
-            topic = figure.topic
-            print(f"[{len(checks):3} of {len(figures)}] {topic}", file=sys.stderr, flush=True)
-        try:
-            computed = solutions.value(figure.recipe, figure.unit)
-        except UnsolvedError as error:
-            checks.append(Check(figure, None, str(error)))
-        else:
-            checks.append(
-                Check(figure, computed) if isfinite(computed) else Check(figure, None, "It is not finite.")
-            )
+    with shown(progress), counted("Checking the figures", len(figures)) as advance:
+        for figure in figures:
+            try:
+                computed = solutions.value(figure.recipe, figure.unit)
+            except UnsolvedError as error:
+                checks.append(Check(figure, None, str(error)))
+            else:
+                is_finite = isfinite(computed)
+                checks.append(
+                    Check(figure, computed) if is_finite else Check(figure, None, "It is not finite.")
+                )
+            advance(1)
     return Validation(checks)
