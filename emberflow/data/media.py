@@ -19,6 +19,7 @@ _ALLOWED = {
     "price": (0, inf, "GBP/m^3"),
 }
 _ALLOWED_IF_MELTING = {"latent_heat": (1e3, 2e6, "J/kg"), "melting_temperature": (230, 2000, "K")}
+_DATUM, _COLDEST, _HOTTEST = 298.15, 60.0, 3500.0  # K; no bed is followed outside the last two
 
 
 @dataclass(frozen=True)
@@ -50,9 +51,25 @@ class StorageMedium:
             require_within(f"The {name} of {self.name}", getattr(self, name), *allowed)
         if self.range is not None and not (len(self.range) == 2 and 0 <= self.range[0] < self.range[1]):
             raise InputError(f"The range of {self.name} is {self.range}. Allowed: (lowest, highest), in K.")
+        if self.heat_capacity_series:
+            self._check_series()
         if self.melting_temperature and not self.melts:
             doubt = f"{self.name} has a melting_temperature but no latent_heat, so it does not melt."
             warnings.warn(doubt, stacklevel=3)
+
+    def _check_series(self) -> None:
+        low, high = self.range or (_DATUM, _DATUM)
+        low, high = max(low, _COLDEST), min(high, _HOTTEST)
+        for kelvin in (_DATUM, *(low + (high - low) * step / 100 for step in range(101))):
+            if (
+                not 0
+                < sum(a * (kelvin / 1000) ** k for k, a in enumerate(self.heat_capacity_series, -2))
+                < inf
+            ):
+                raise InputError(
+                    f"The heat_capacity_series of {self.name} is not positive at {kelvin:.0f} K. It must be "
+                    f"so at {_DATUM} K and over the medium's range. Its first factor is of (T / 1000 K)^-2."
+                )
 
     @property
     def melts(self) -> bool:

@@ -61,8 +61,11 @@ class SensibleLaw:
         """Rising enthalpies and their temperatures, for a law of plain numbers."""
         temperatures = np.linspace(*_TABLE_TEMPERATURES, 1500)
         enthalpies = self.enthalpy(temperatures)
-        coldest = int(np.argmin(enthalpies))  # a fitted series can turn over far below its range
-        return enthalpies[coldest:], temperatures[coldest:]
+        # A fitted series can turn negative on either side of its range, so keep what rises through the datum.
+        falling = np.flatnonzero(np.diff(enthalpies) <= 0)
+        is_colder = temperatures[falling] < DATUM_TEMPERATURE
+        kept = slice(max(falling[is_colder] + 1, default=0), min(falling[~is_colder] + 1, default=None))
+        return enthalpies[kept], temperatures[kept]
 
 
 @dataclass(frozen=True)

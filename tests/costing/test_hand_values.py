@@ -106,6 +106,7 @@ LARGEST = {
 MEDIUM_PRICES = {  # GBP/m^3
     "alumina": 3900,
     "rock": 80,
+    "rock-constant": 80,
     "hematite": 600,
     "NaNO3": 700,
     "NaNO2": 700,

@@ -68,7 +68,9 @@ def test_the_bed_holds_the_heat_that_does_not_leave_with_the_air(example, gas):
     assert value(bed.stored_energy[8]) == pytest.approx(supplied - left, abs=3e-3 * supplied)
     assert value(bed.stored_energy[1]) == pytest.approx(supplied / 4, rel=1e-3)
     # The flow reverses, so the discharge starts at the hot end.
-    assert value(bed.outlet.temperature[5]) == pytest.approx(value(heater.outlet.temperature[4]), abs=5)
+    assert value(bed.outlet.temperature[time.next(4)]) == pytest.approx(
+        value(heater.outlet.temperature[4]), abs=5
+    )
 
 
 def test_the_machines_do_the_isentropic_work_on_either_package(example, gas):

@@ -87,11 +87,16 @@ class BedBody:
         given = [evaluate(in_kelvin(x)) for x in inlets if x.is_variable_type() and x.fixed]
         for number, layer in self.layer.items():
             if given and layer.medium.heat_capacity_series:
-                least = self.law(number, evaluate).table()[1][0]
+                least, most = self.law(number, evaluate).table()[1][[0, -1]]
                 if min(given) < least:
                     problems.append(
                         f"its gas enters at {min(given):.0f} K, but the fitted heat capacity of "
                         f"{layer.medium.name} is negative below {least:.0f} K. Choose another medium."
+                    )
+                if max(given) > most:
+                    problems.append(
+                        f"its gas enters at {max(given):.0f} K, but the fitted heat capacity of "
+                        f"{layer.medium.name} does not hold above {most:.0f} K. Choose another medium."
                     )
         return problems
 
