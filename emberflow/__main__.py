@@ -1,6 +1,6 @@
 """`python -m emberflow`."""
 
-from emberflow.cli import main
+from emberflow.cli import program
 
 if __name__ == "__main__":
-    main()
+    program()

@@ -3,6 +3,8 @@
 Each command imports what it needs when it runs, so that `--help` is quick.
 """
 
+import gc
+import sys
 from typing import Annotated
 
 import typer
@@ -64,3 +66,13 @@ def main() -> None:
     """Run the command line and exit."""
     prepare_streams()
     app(prog_name="emberflow")
+
+
+def program() -> None:
+    """`main` in a process of its own, which need not tidy its memory before it ends."""
+    if sys.argv[1:2] == ["run"] and "--check-grid" not in sys.argv:
+        gc.disable()  # its one model is in use to the end
+    try:
+        main()
+    finally:
+        gc.freeze()  # taking a large model apart would take seconds

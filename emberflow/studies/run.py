@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from emberflow.errors import InputError
 from emberflow.flowsheets.tables import with_currency
 from emberflow.inputs import Fuel
+from emberflow.runtime.garbage import collector_paused
 from emberflow.runtime.progress import progress
 from emberflow.studies.case import Case, load_case
 from emberflow.studies.grid_check import finer_case, with_grid_check
@@ -37,9 +38,11 @@ def run(
     if check_grid:
         finer = finer_case(case)
         return with_grid_check(run(case, solver=solver), run(finer, solver=solver))
-    return collect_result(case, *solve_case(case, solver))
+    with collector_paused():
+        return collect_result(case, *solve_case(case, solver))
 
 
+@collector_paused()
 def solve_case(case: Case, solver: str) -> tuple[Plant, SolveOutcome]:
     """Build the case's plant and solve it from cold, or raise InfeasibleError."""
     progress("Loading the models")

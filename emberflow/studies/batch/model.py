@@ -20,6 +20,7 @@ from emberflow.flowsheets.solving import (
     suspect_breaches,
 )
 from emberflow.inputs import Section
+from emberflow.runtime.garbage import collector_paused
 from emberflow.solver.evaluation import values_from
 from emberflow.solver.newton import SquareSystem
 from emberflow.studies.case import Case
@@ -66,6 +67,7 @@ class PlantModel:
     Raises InfeasibleError if not even starting values exist for `case`.
     """
 
+    @collector_paused()
     def __init__(self, case: Case, keys: Collection[str], solver: str = "embedded") -> None:
         case.plant.check_variable(case.inputs, keys, rebuilds=True)
         self.plant = plant = case.plant.build(case.inputs)
