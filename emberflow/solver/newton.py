@@ -17,6 +17,7 @@ _ROUND_OFF = 1e-13  # residuals this small are a solution, even if some variable
 _MOST_FACTORISATIONS = 20
 _SHORTEST_STEP = 1 / 8
 _GOOD_CONTRACTION = 0.15  # while steps shrink this fast, the old factors are cheaper than new ones
+_LARGE, _GOOD_IF_LARGE = 8000, 0.6  # with so many variables, factorising costs some twenty steps
 _SHRINKAGE = 1e-3  # how far below its first size a variable is still resolved relative to itself
 _TOWARDS_BOUND = 0.99
 _PRESSED, _MOST_PRESSED = 0.011, 3  # room left by a step that a bound cut short; how many in a row
@@ -49,6 +50,9 @@ class SquareSystem:
         first = problem.start.variables
         self._nominal = 1 / problem.variable_scales(first)
         self._finest = self._nominal * np.where(np.abs(first) > 0.1 * self._nominal, _SHRINKAGE, 1.0)
+        self._good_contraction = _GOOD_IF_LARGE if size > _LARGE else _GOOD_CONTRACTION
+        self._kept: tuple[Any, Any] = (None, None)
+        """The point of the last derivatives, and its factors, which also serve a solve from there."""
 
     def current(self) -> np.ndarray:
         """The point that the Pyomo model holds."""
@@ -71,6 +75,11 @@ class SquareSystem:
         self._bounds = (setting.lower, setting.upper) if bounded else (-np.inf, np.inf)
         point, pressed = np.clip(start, *self._bounds), 0
         with np.errstate(all="ignore"):
+            if start is self._kept[0]:
+                reached, converged = self._descend(point, parameters, *self._kept[1], trying=True)
+                if converged:
+                    return reached
+                point = point if reached is None else reached
             for _ in range(_MOST_FACTORISATIONS):
                 if (factored := self._factorise(point, parameters)) is None:
                     return None
@@ -98,19 +107,31 @@ class SquareSystem:
                 start, reached = found, share
         return None
 
+    @property
+    def variables(self) -> list[Any]:
+        """The Vars whose values make a point."""
+        return self._problem.variables
+
     def derivatives(self, point: np.ndarray, parameters: np.ndarray) -> np.ndarray:
         """Each output's derivative by each parameter, as the solution moves. It takes one factorisation."""
+        return self.tangents(point, parameters)[1]
+
+    def tangents(
+        self, point: np.ndarray, parameters: np.ndarray, outputs: int | None = None
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The derivatives by each parameter of the variables, and of the first so many `outputs`."""
         problem = self._problem
         factored = self._factorise(point, parameters) if self.is_square else None
         if factored is None:
             raise InfeasibleError("The plant's equations are singular here, so it has no derivatives.")
         solve, sizes, norms = factored
-        pairs = [(problem.g[problem.live.tolist(), 0], problem.p)]
-        pairs += [(problem.results, problem.x), (problem.results, problem.p)]
+        self._kept = (point, factored)
+        results = problem.results if outputs is None else problem.results[:outputs, 0]
+        pairs = [(problem.g[problem.live.tolist(), 0], problem.p), (results, problem.x), (results, problem.p)]
         slopes = casadi.Function("slopes", [problem.x, problem.p], [sparse_jacobian(*pair) for pair in pairs])
         rows_by_input, by_variable, by_input = (matrix.sparse() for matrix in slopes(point, parameters))
         moves = -sizes[:, None] * solve(rows_by_input.toarray() / norms[:, None])
-        return np.asarray(by_input.toarray() + by_variable @ moves)
+        return moves, np.asarray(by_input.toarray() + by_variable @ moves)
 
     def _factorise(
         self, point: np.ndarray, parameters: np.ndarray
@@ -135,8 +156,12 @@ class SquareSystem:
         solve: Callable[[np.ndarray], np.ndarray],
         sizes: np.ndarray,
         norms: np.ndarray,
+        trying: bool = False,
     ) -> tuple[np.ndarray | None, bool]:
-        """Steps with one factorisation: where they end, if anywhere, and whether that is a solution."""
+        """Steps with one factorisation: where they end, if anywhere, and whether that is a solution.
+
+        When only `trying` factors from other parameters, no step is damped or forced.
+        """
 
         def correction(at: np.ndarray) -> tuple[np.ndarray, float, float]:
             residuals = (self._residuals(at, parameters)[0] - self._targets) / norms
@@ -154,10 +179,10 @@ class SquareSystem:
             trial = self._stepped(point, damping * step)
             next_step, next_length, next_error = correction(trial)
             if next_length < (1 - damping / 4) * length:
-                if next_length > _GOOD_CONTRACTION * length:
+                if next_length > self._good_contraction * length:
                     return trial, False
                 point, step, length, error, moved = trial, next_step, next_length, next_error, True
-            elif moved:
+            elif moved or trying:
                 return point, False
             elif damping <= _SHORTEST_STEP and np.isfinite(next_length):
                 # At a switch no step looks good by the old slopes, so cross it and take new ones.

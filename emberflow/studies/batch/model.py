@@ -52,6 +52,11 @@ class Reading(NamedTuple):
     def is_balanced(self) -> bool:
         return self.imbalance <= BALANCE_TOLERANCE
 
+    @property
+    def is_sound(self) -> bool:
+        """Whether `PlantModel.check` would pass it."""
+        return self.is_balanced and not self.creating_exergy and not any(limit.hard for limit in self.broken)
+
 
 def _read_by_warnings(plant: Plant) -> list[Any]:
     asked: list[Any] = []
@@ -64,13 +69,16 @@ def _read_by_warnings(plant: Plant) -> list[Any]:
 class PlantModel:
     """The plant of `case`, for points that differ from it only in the continuous inputs `keys`.
 
-    Raises InfeasibleError if not even starting values exist for `case`.
+    It takes over the plant `solved` for `case`, if there is one already. Raises InfeasibleError if not even
+    starting values exist for `case`.
     """
 
     @collector_paused()
-    def __init__(self, case: Case, keys: Collection[str], solver: str = "embedded") -> None:
+    def __init__(
+        self, case: Case, keys: Collection[str], solver: str = "embedded", solved: Plant | None = None
+    ) -> None:
         case.plant.check_variable(case.inputs, keys, rebuilds=True)
-        self.plant = plant = case.plant.build(case.inputs)
+        self.plant = plant = solved or case.plant.build(case.inputs)
         self._case, self._solver = case, solver
         outputs, self._limits, self._balances = plant.outputs(), plant.limits(), plant.boundary_terms()
         # A section may derive one input from another, as a fuel does its heating value.
@@ -78,8 +86,10 @@ class PlantModel:
         self.keys = [key for key in plant.spec.variables if key.rpartition(".")[0] in tables]
         self._paths = [case.inputs.path_to(key) for key in self.keys]
         plant.spec.link(self.keys)
-        plant.estimate()
-        self._idle = idle_warnings(case, plant, {*case.given, *keys})
+        if solved is None:
+            plant.estimate()
+        self.idle = idle_warnings(case, plant, {*case.given, *keys})
+        """Warnings of inputs with no effect, which every report repeats."""
         watched = _read_by_warnings(plant)
         self._watched = {id(expression): place for place, expression in enumerate(watched)}
         levels = [term for limit in self._limits for term in (limit.quantity, limit.bound)]
@@ -171,4 +181,4 @@ class PlantModel:
         else:
             warnings = plant.warnings()
         values = [*reading.results.tolist(), *(number for number, _ in plant.derived().values())]
-        return values, [*plant.inputs.all_warnings(), *self._idle, *warnings]
+        return values, [*plant.inputs.all_warnings(), *self.idle, *warnings]

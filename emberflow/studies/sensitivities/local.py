@@ -1,20 +1,26 @@
 """Derivatives at the case, and real solves of one input at a time around it."""
 
+from __future__ import annotations
+
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from emberflow.errors import InputError
 from emberflow.flowsheets.tables import plain_columns
 from emberflow.inputs import Fuel
+from emberflow.runtime.progress import counted
 from emberflow.studies.batch.sampling import Workers, cell
 from emberflow.studies.case import Case
 from emberflow.studies.grid_check import has_grid
 from emberflow.studies.result import Chart, Quantity, Result, Table, about
 from emberflow.studies.variations import with_values
+
+if TYPE_CHECKING:
+    from emberflow.studies.sensitivities.derivatives import Derivatives, SolvedModel
 
 _INPUTS, _BED_INPUTS = 10, 5  # plotted for each result
 _INSIDE = 1e-6  # of the way back from a bound, which may be open
@@ -27,11 +33,10 @@ _NOTES = [
 ]
 
 
-def derivative_result(case: Case, base: Result, names: list[str], keys: list[str], solver: str) -> Result:
+def derivative_result(
+    case: Case, base: Result, names: list[str], keys: list[str], found: Derivatives
+) -> Result:
     """All derivatives, and the largest elasticities of `names` (or those by `keys`)."""
-    from emberflow.studies.sensitivities.derivatives import exact_derivatives
-
-    found = exact_derivatives(case, solver)
     if idle := [key for key in keys if key not in found.keys]:
         raise InputError(f"--input {idle[0]} has no effect on this plant as it is configured.")
     rows: list[list[Any]] = []
@@ -84,7 +89,7 @@ def _moves_alone(case: Case, key: str, value: float) -> bool:
     return False
 
 
-def with_swings(case: Case, result: Result, span: float, workers: Workers) -> Result:
+def with_swings(case: Case, solved: SolvedModel, result: Result, span: float, workers: Workers) -> Result:
     """Adds tornado and spider plots of the inputs in each result's own table of derivatives."""
     names, inputs = result.headline, case.inputs.flatten()
     plotted = {name: [row[0] for row in result.tables[f"derivatives_{name}"].rows] for name in names}
@@ -96,7 +101,7 @@ def with_swings(case: Case, result: Result, span: float, workers: Workers) -> Re
     moves = [(key, _clipped(case, key, step)) for key in keys if key not in zero for step in steps]
     if not moves:
         return replace(result, notes=notes)
-    outcomes = _solve_moves(case, moves, names, workers)
+    outcomes = _solve_moves(case, solved, moves, names, workers)
     tables, charts, shown, warnings = (
         dict(result.tables),
         {},
@@ -129,6 +134,23 @@ def with_swings(case: Case, result: Result, span: float, workers: Workers) -> Re
 
 
 def _solve_moves(
+    case: Case, solved: SolvedModel, moves: list[tuple[str, float]], names: list[str], workers: Workers
+) -> list[tuple[list[float | None], bool, str]]:
+    """On the model at hand. The workers take the moves that change its structure."""
+    from emberflow.studies.sensitivities.swings import swing
+
+    outcomes = {}
+    with counted("Solving the points", len(moves)) as advance:
+        for move in moves:
+            if outcome := swing(case, solved, move, names):
+                outcomes[move] = outcome
+                advance(1)
+    if left := [move for move in moves if move not in outcomes]:
+        outcomes.update(zip(left, _solve_apart(case, left, names, workers), strict=True))
+    return [outcomes[move] for move in moves]
+
+
+def _solve_apart(
     case: Case, moves: list[tuple[str, float]], names: list[str], workers: Workers
 ) -> list[tuple[list[float | None], bool, str]]:
     """Stating an input stops it following another, so only inputs that leave the rest alone share a model."""

@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 from emberflow.errors import InputError
 from emberflow.inputs.kinds import Fraction, Origin
+from emberflow.runtime.garbage import collector_paused
 from emberflow.runtime.progress import progress, shown
 from emberflow.studies.batch.sampling import Workers, as_frame, chosen_results, listed
 from emberflow.studies.case import Case, load_case
 from emberflow.studies.result import Result
-from emberflow.studies.run import run
+from emberflow.studies.run import collect_result, solve_case
 from emberflow.studies.sensitivities.local import derivative_result, with_swings
 from emberflow.studies.sensitivities.sobol import sobol_result
 from emberflow.studies.uncertainties.distributions import check_continuous
@@ -50,10 +51,17 @@ def sensitivity_study(
         check_continuous(case, key)
         if case.inputs.flatten()[key].value is None:
             raise InputError(f"--input {key} has no value in this case. Give it one with --set.")
-    base = run(case, solver=workers.solver)
-    progress("Differentiating")
-    result = derivative_result(case, base, chosen_results(base, results, 2), keys, workers.fallback)
-    return result if share is None else with_swings(case, result, share, workers)
+    with collector_paused():
+        plant, outcome = solve_case(case, workers.solver)
+        base = collect_result(case, plant, outcome)
+        names = chosen_results(base, results, 2)
+        progress("Differentiating")
+        # Only now, so that bad input is refused before IDAES loads.
+        from emberflow.studies.sensitivities.derivatives import derivatives_of, solved_model
+
+        solved = solved_model(case, workers.fallback, plant)
+        result = derivative_result(case, base, names, keys, derivatives_of(solved))
+    return result if share is None else with_swings(case, solved, result, share, workers)
 
 
 def sensitivity(
