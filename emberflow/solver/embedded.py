@@ -93,6 +93,8 @@ class EmbeddedBackend:
         }
         # casadi converts lists several times faster than arrays.
         result = solver.call({name: casadi.DM(values.tolist()) for name, values in arguments.items()})
+        if faults := problem.functions.faults:
+            raise faults.pop()
         statistics = solver.stats()
         status = statistics["return_status"]
         if status == "NonIpopt_Exception_Thrown":  # how casadi reports Ctrl-C, which it swallows
@@ -158,11 +160,11 @@ class _ScaledProblem:
         self._unscaled = [x * self._sizes, parameters]
         self._arguments = [x, p]
 
-        f = self._objective_scale * self._call(problem.f)
-        g = self._row_scales * self._call(problem.g[live, 0])
+        f = self._objective_scale * self._call(problem.functions.objective)
+        g = self._row_scales * self._call(problem.functions.rows)[live, 0]
         f, g = casadi.densify(f), casadi.densify(g)
         self.nlp = {"x": x, "p": p, "f": f, "g": g}
-        gradient = self._objective_scale * self._call(problem.gradient) * self._sizes
+        gradient = self._objective_scale * self._call(problem.functions.gradient) * self._sizes
         self.gradient = casadi.Function("nlp_grad_f", [x, p], [f, casadi.densify(gradient)])
         _, rows, _, jacobian = problem.slopes.function(*self._unscaled)
         jacobian = casadi.diag(self._row_scales) @ jacobian[live, :] @ casadi.diag(self._sizes)
@@ -176,10 +178,11 @@ class _ScaledProblem:
     @cached_property
     def hessian(self) -> Any:
         problem = self._problem
-        terms = casadi.vertcat(problem.f, problem.g[problem.live.tolist(), 0])
+        x, p, f, g, _ = problem.functions.symbols
+        terms = casadi.vertcat(f, g[problem.live.tolist(), 0])
         weights = casadi.SX.sym("weights", terms.numel())
-        upper = casadi.triu(casadi.hessian(casadi.dot(weights, terms), problem.x)[0])
-        unscaled = casadi.Function("hessian", [problem.x, problem.p, weights], [upper])
+        upper = casadi.triu(casadi.hessian(casadi.dot(weights, terms), x)[0])
+        unscaled = casadi.Function("hessian", [x, p, weights], [upper])
         scaled_weights = casadi.vertcat(*self._weights) * casadi.vertcat(
             self._objective_scale, self._row_scales
         )
@@ -187,5 +190,5 @@ class _ScaledProblem:
         scaled = sizes @ unscaled(*self._unscaled, scaled_weights) @ sizes
         return casadi.Function("nlp_hess_l", self._arguments + self._weights, [scaled])
 
-    def _call(self, expression: Any) -> Any:
-        return casadi.Function("part", [self._problem.x, self._problem.p], [expression])(*self._unscaled)
+    def _call(self, part: Any) -> Any:
+        return part.function(*self._unscaled)

@@ -1,41 +1,26 @@
-"""Pyomo expressions as one graph of elementary operations, and that graph in casadi.
+"""Pyomo expressions as one graph of elementary operations.
 
 Calling casadi once for each node is slow, and so is Pyomo's NL writer. So the graph is laid out in plain
-lists, with constants folded and shared parts kept shared, and casadi is called once for each operation at
-each depth.
+lists, with constants folded and shared parts kept shared, and handed on as a tape of whole layers.
 """
 
 import math
-import operator
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import Any
 
-import casadi
+import numpy as np
 from pyomo.common.numeric_types import native_types
 from pyomo.core.expr import numeric_expr, relational_expr
 from pyomo.environ import value
 
 from emberflow.errors import InputError
+from emberflow.solver.tape import OPERATIONS, Layer, Tape
 
 Term = int | float
 """A node's number, or a constant."""
 
-_FUNCTIONS = (
-    *("log", "log10", "exp", "sqrt", "ceil", "floor", "sin", "cos", "tan", "asin", "acos", "atan"),
-    *("sinh", "cosh", "tanh", "asinh", "acosh", "atanh"),
-)
-_OPERATIONS: dict[str, Callable[..., Any]] = {
-    **{
-        name: getattr(operator, name)
-        for name in ("add", "sub", "mul", "truediv", "pow", "neg", "lt", "le", "eq", "ne")
-    },
-    **{name: getattr(casadi, name) for name in _FUNCTIONS},
-    "abs": casadi.fabs,
-    # Not a product with the condition, which would let a NaN through from the branch not taken.
-    "if": lambda condition, branch: casadi.if_else(condition, branch, 0),
-}
 _BINARY = (
     (numeric_expr.DivisionExpression, "truediv"),
     (numeric_expr.PowExpression, "pow"),
@@ -74,7 +59,7 @@ class Graph:
         self._column_nodes: list[int] = []
         self._depths: list[int] = []
         self._constants: dict[float, int] = {}
-        self._steps: dict[tuple[int, str], list[tuple[int, ...]]] = defaultdict(list)
+        self._steps: dict[tuple[int, str], list[int]] = defaultdict(list)
         self._known: dict[int, Term] = {}
         self._undefined: dict[int, _UndefinedError] = {}
         self._kept: list[Any] = []  # so that no id is reused
@@ -85,19 +70,15 @@ class Graph:
         self._kept.append(expression)
         return self._read(expression)
 
-    def function(self, *groups: Sequence[Term]) -> Any:
-        """The casadi function from `columns` to each group of terms, as a dense column."""
-        wanted = [[self._node(term) for term in group] for group in groups]
-        symbols = casadi.SX.sym("x", len(self.columns))
-        nodes = casadi.SX.zeros(max(len(self._depths), 2))
-        if self.columns:
-            nodes[self._column_nodes] = symbols
-        if self._constants:
-            nodes[list(self._constants.values())] = casadi.DM(list(self._constants))
-        for (_, name), steps in sorted(self._steps.items()):
-            targets, *sources = map(list, zip(*steps, strict=True))
-            nodes.nz[targets] = casadi.densify(_OPERATIONS[name](*(nodes.nz[source] for source in sources)))
-        return casadi.Function("model", [symbols], [nodes.nz[g] if g else casadi.SX(0, 1) for g in wanted])
+    def tape(self, *groups: Sequence[Term]) -> Tape:
+        """What leads from `columns` to each group of terms."""
+        wanted = [np.array([self._node(term) for term in group], dtype=int) for group in groups]
+        layers = [
+            Layer(name, np.array(nodes).reshape(-1, 1 + len(OPERATIONS[name].rules)).T.copy())
+            for (_, name), nodes in sorted(self._steps.items())
+        ]
+        columns = np.array(self._column_nodes, dtype=int)
+        return Tape(len(self._depths), columns, self._constants, layers, wanted)
 
     def _read(self, node: Any) -> Term:
         if node.__class__ in native_types:
@@ -153,19 +134,19 @@ class Graph:
         return self._column_nodes[-1]
 
     def _sum(self, node: Any) -> Term:
-        constant, terms = 0.0, []
+        constant, terms, read, step = 0.0, [], self._read, self._step
         for argument in node.args:
-            term = self._read(argument)
+            term = read(argument)
             if term.__class__ is float:
                 constant += term
             else:
                 terms.append(term)
         if constant or not terms:
             terms.append(constant)
-        while len(terms) > 1:  # in pairs, to keep the graph shallow
+        while len(terms) > 2:  # in pairs, to keep the graph shallow
             odd = terms[len(terms) // 2 * 2 :]
-            terms = [self._step("add", *pair) for pair in zip(terms[::2], terms[1::2], strict=False)] + odd
-        return terms[0]
+            terms = [step("add", terms[k - 1], terms[k]) for k in range(1, len(terms), 2)] + odd
+        return terms[0] if len(terms) == 1 else step("add", terms[0], terms[1])
 
     def _product(self, node: Any) -> Term:
         """As for Pyomo's writer, zero times an undefined constant is zero: f log(f) for an absent species."""
@@ -187,7 +168,7 @@ class Graph:
     def _binary(self, name: str, left: Term, right: Term) -> Term:
         if left.__class__ is float:
             if right.__class__ is float:
-                return _fold(_OPERATIONS[name], left, right)
+                return _fold(OPERATIONS[name].symbolic, left, right)
             if name == "mul":
                 left, right = right, left
             elif name == "truediv" and left == 0:
@@ -196,7 +177,7 @@ class Graph:
             if right == 1 and name in ("mul", "truediv", "pow"):
                 return left
             if right == 0 and name in ("mul", "truediv", "pow"):
-                return _fold(_OPERATIONS[name], 1.0, 0.0)
+                return _fold(OPERATIONS[name].symbolic, 1.0, 0.0)
             if name == "mul" and right == -1:
                 return self._step("neg", left)
             if name == "pow" and right == 0.5:
@@ -207,7 +188,7 @@ class Graph:
         argument = self._read(node.arg(0))
         if argument.__class__ is float:
             return _fold(node._apply_operation, [argument])
-        if node.getname() not in _OPERATIONS:
+        if node.getname() not in OPERATIONS:
             raise ValueError(f"the function {node.getname()} is not supported")
         return self._step(node.getname(), argument)
 
@@ -257,13 +238,14 @@ class Graph:
 
     def _step(self, name: str, first: Term, second: Term | None = None) -> int:
         depths = self._depths
-        a = self._node(first)
+        a = first if first.__class__ is int else self._node(first)
+        depth = depths[a]
         if second is None:
-            depth = depths[a] + 1
-            self._steps[depth, name].append((len(depths), a))
+            self._steps[depth, name].extend((len(depths), a))
         else:
-            b = self._node(second)
-            depth = max(depths[a], depths[b]) + 1
-            self._steps[depth, name].append((len(depths), a, b))
-        depths.append(depth)
+            b = second if second.__class__ is int else self._node(second)
+            if depths[b] > depth:
+                depth = depths[b]
+            self._steps[depth, name].extend((len(depths), a, b))
+        depths.append(depth + 1)
         return len(depths) - 1

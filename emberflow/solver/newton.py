@@ -3,13 +3,12 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-import casadi
 import numpy as np
 from scipy.sparse import csc_array
 from scipy.sparse.linalg import splu
 
 from emberflow.errors import InfeasibleError
-from emberflow.solver.problem import NumericFunction, compile_problem, sparse_jacobian
+from emberflow.solver.problem import compile_problem
 
 # All our own choices. Steps and residuals are scaled.
 _STEP_TOLERANCE, _RESIDUAL_TOLERANCE = 1e-10, 1e-9
@@ -37,10 +36,6 @@ class SquareSystem:
         self.is_square = self.is_square and problem.structural_rank(np.ones(size, dtype=bool)) == size
         """If not, `solve` finds nothing, and the model needs IPOPT."""
         self._targets = problem.row_lower[live]
-        self._residuals = NumericFunction(
-            [problem.x, problem.p], [casadi.densify(problem.g[live.tolist(), 0])]
-        )
-        self._results = NumericFunction([problem.x, problem.p], [casadi.densify(problem.results)])
         self._rows = np.searchsorted(live, problem.entry_rows).astype(np.int32)
         self._columns = problem.entry_columns
         self._starts = np.searchsorted(self._columns, np.arange(size + 1)).astype(np.int32)
@@ -65,7 +60,7 @@ class SquareSystem:
             var.set_value(number, skip_validation=True)
 
     def outputs(self, point: np.ndarray, parameters: np.ndarray) -> np.ndarray:
-        return self._results(point, parameters)[0]
+        return self._problem.functions.outputs(point, parameters)[0]
 
     def solve(self, start: np.ndarray, parameters: np.ndarray, bounded: bool = True) -> np.ndarray | None:
         """The solution near `start`, or None. Steps are damped until the next one is shorter."""
@@ -126,11 +121,8 @@ class SquareSystem:
             raise InfeasibleError("The plant's equations are singular here, so it has no derivatives.")
         solve, sizes, norms = factored
         self._kept = (point, factored)
-        results = problem.results if outputs is None else problem.results[:outputs, 0]
-        pairs = [(problem.g[problem.live.tolist(), 0], problem.p), (results, problem.x), (results, problem.p)]
-        slopes = casadi.Function("slopes", [problem.x, problem.p], [sparse_jacobian(*pair) for pair in pairs])
-        rows_by_input, by_variable, by_input = (matrix.sparse() for matrix in slopes(point, parameters))
-        moves = -sizes[:, None] * solve(rows_by_input.toarray() / norms[:, None])
+        rows_by_input, by_variable, by_input = problem.functions.partials(point, parameters, outputs)
+        moves = -sizes[:, None] * solve(rows_by_input.toarray()[problem.live] / norms[:, None])
         return moves, np.asarray(by_input.toarray() + by_variable @ moves)
 
     def _factorise(
@@ -162,9 +154,10 @@ class SquareSystem:
 
         When only `trying` factors from other parameters, no step is damped or forced.
         """
+        rows, live = self._problem.functions.rows, self._problem.live
 
         def correction(at: np.ndarray) -> tuple[np.ndarray, float, float]:
-            residuals = (self._residuals(at, parameters)[0] - self._targets) / norms
+            residuals = (rows(at, parameters)[0][live] - self._targets) / norms
             step = solve(residuals)
             return -step * sizes, float(np.sqrt(step @ step)), float(np.abs(residuals).max())
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-import casadi
 import numpy as np
 from pyomo.core.base.suffix import SuffixFinder
 from pyomo.environ import value
@@ -13,6 +12,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, maximum_bipartite_matching
 
 from emberflow.errors import InputError
+from emberflow.solver.functions import floats, model_functions
 from emberflow.solver.graph import ExternalFunctionError
 from emberflow.solver.translation import translate
 
@@ -21,7 +21,6 @@ _SMALLEST_ROW_NORM = 1e-8
 _SMALLEST_OBJECTIVE_NORM = 1e-4
 # The least and greatest step, in scaled variables, to the second point at which slopes are taken.
 _PROBE_STEPS = (0.005, 0.015)
-_BAND = 3000  # rows
 
 
 @dataclass(frozen=True)
@@ -74,42 +73,23 @@ class Problem:
         self.sense = 1 if model.objective is None else int(model.objective.sense)
         self.row_lower, self.row_upper = model.row_lower, model.row_upper
 
-        symbols = model.function.sx_in(0)
-        f, g, _ = model.function(symbols)
-        used = casadi.which_depends(casadi.vertcat(f, g), symbols, 1, False) if model.columns else []
-        self.variables = [
-            var for var, is_used in zip(model.columns, used, strict=True) if is_used and not var.fixed
-        ]
-        constrained = zip(model.columns[: model.n_constrained], used, strict=False)
+        self.functions = functions = model_functions(model, parameters)
+        self.variables, self.slopes = functions.variables, functions.slopes
+        constrained = zip(model.columns[: model.n_constrained], functions.used, strict=False)
         self.vanished = [var for var, is_used in constrained if not (is_used or var.fixed)]
         """Free variables that the constraints mention to no effect, as when a fixed zero multiplies them."""
-        self.x = casadi.SX.sym("x", len(self.variables))
-        self.p = casadi.SX.sym("p", len(self.parameters))
-        # A free Var that only the outputs mention keeps its present value.
-        place = {id(var): i for i, var in enumerate([*self.variables, *self.parameters])}
-        idle = [var for var in model.columns if id(var) not in place]
-        place |= {id(var): i for i, var in enumerate(idle, len(place))}
-        known = casadi.vertcat(self.x, self.p, casadi.DM(_floats([var.value for var in idle], np.nan)))
-        self.f, self.g, self.results = model.function(known[[place[id(var)] for var in model.columns], 0])
-
-        jacobian = sparse_jacobian(self.g, self.x)
-        self.gradient = casadi.densify(casadi.gradient(self.f, self.x))
-        self.entry_rows, self.entry_columns = (
-            np.array(index, dtype=int) for index in jacobian.sparsity().get_triplet()
-        )
+        self.entry_rows, self.entry_columns = functions.entries()
         self.live = np.unique(self.entry_rows)
         self.equations = np.flatnonzero(self.row_lower == self.row_upper)
         self._ranks: dict[bytes, int] = {}
         self.n_equations = int(np.sum(self.row_lower[self.live] == self.row_upper[self.live]))
-        self._values = NumericFunction([self.x, self.p], [self.f, self.g, self.results])
-        self.slopes = NumericFunction([self.x, self.p], [self.f, self.g, self.gradient, jacobian])
 
         self.setting = Setting(
-            _floats([var.value for var in self.parameters], np.nan),
-            _floats([var.lb for var in self.variables], -np.inf),
-            _floats([var.ub for var in self.variables], np.inf),
+            floats([var.value for var in self.parameters], np.nan),
+            floats([var.lb for var in self.variables], -np.inf),
+            floats([var.ub for var in self.variables], np.inf),
         )
-        self.start = self.point(_floats([var.value for var in self.variables], 0.0))
+        self.start = self.point(floats([var.value for var in self.variables], 0.0))
         # Unequal steps also move away from a pole in the difference of two variables.
         self._probe_steps = np.random.default_rng(0).uniform(*_PROBE_STEPS, len(self.variables))
         self._read_scaling_factors(outline)
@@ -158,15 +138,16 @@ class Problem:
 
     def evaluate(self, variables: np.ndarray, setting: Setting) -> tuple[float, np.ndarray]:
         """The objective, with the model's own sign, and the outputs."""
-        f, _, outputs = self._values(variables, setting.parameters)
+        (f,) = self.functions.objective(variables, setting.parameters)
+        (outputs,) = self.functions.outputs(variables, setting.parameters)
         return self.sense * float(f[0]), outputs
 
     def sensitivities(self, point: Point, setting: Setting) -> np.ndarray:
         """The derivative of the optimal objective by each parameter, from the envelope theorem."""
         if self.objective is None:
             return np.zeros(len(self.parameters))
-        (slope,) = self._lagrangian_slope(point.variables, setting.parameters, point.row_multipliers)
-        return self.sense * slope
+        slope = self.functions.lagrangian_slope(point.variables, setting.parameters, point.row_multipliers)
+        return np.asarray(self.sense * slope)
 
     def reached_rows(self, source: int, held: list[int], rows: list[int]) -> tuple[list[int], bool]:
         """Those of `rows` that, by the other rows, depend on `source`; and whether the objective does."""
@@ -183,7 +164,7 @@ class Problem:
 
     @cached_property
     def _in_objective(self) -> np.ndarray:
-        return np.array(casadi.which_depends(self.f, self.x, 1, False), dtype=float)
+        return self.functions.in_objective()
 
     def variable_scales(self, variables: np.ndarray) -> np.ndarray:
         return _given_or(self._variable_factors, 1 / np.maximum(np.abs(variables), 1.0))
@@ -212,12 +193,6 @@ class Problem:
         residuals = np.where(np.isfinite(g), violation * row_scales, np.inf)
         return Scales(variable_scales, row_scales, float(objective_scale[0])), residuals
 
-    @cached_property
-    def _lagrangian_slope(self) -> "NumericFunction":
-        multipliers = casadi.SX.sym("multipliers", len(self.constraints))
-        slope = casadi.gradient(self.f - casadi.dot(multipliers, self.g), self.p)
-        return NumericFunction([self.x, self.p, multipliers], [casadi.densify(slope)])
-
     def _read_scaling_factors(self, outline: bool) -> None:
         finder = SuffixFinder("scaling_factor")
 
@@ -239,7 +214,7 @@ class Problem:
         # A row without variables has no slope to scale by, so the size of its sides serves.
         for row in np.setdiff1d(np.flatnonzero(np.isnan(self._row_factors)), self.live):
             sides = [_value_or_none(side) for side in self.constraints[row].expr.args]
-            self._row_factors[row] = 1 / np.max(_finite(_floats(sides, 0.0)), initial=1.0)
+            self._row_factors[row] = 1 / np.max(_finite(floats(sides, 0.0)), initial=1.0)
 
 
 def compile_problem(block: Any, parameters: Sequence[Any], outputs: Sequence[Any]) -> Problem:
@@ -254,44 +229,12 @@ def compile_problem(block: Any, parameters: Sequence[Any], outputs: Sequence[Any
         ) from error
 
 
-def sparse_jacobian(rows: Any, variables: Any) -> Any:
-    """In bands of rows, each of which needs fewer sweeps than the whole would."""
-    count = rows.numel()
-    if count <= _BAND:
-        return casadi.jacobian(rows, variables)
-    bands = casadi.vertsplit(rows, [*range(0, count, _BAND), count])
-    return casadi.vcat([casadi.jacobian(band, variables) for band in bands])
-
-
-class NumericFunction:
-    """A casadi function on numpy arrays that returns each result's nonzeros, without casadi's slow copies."""
-
-    def __init__(self, arguments: list[Any], results: list[Any]) -> None:
-        self.function = casadi.Function("numeric", arguments, results)
-        self._sizes = [result.nnz() for result in results]
-
-    def __call__(self, *arguments: np.ndarray) -> list[np.ndarray]:
-        buffer, evaluate = self.function.buffer()
-        contiguous = [np.ascontiguousarray(argument, dtype=float) for argument in arguments]
-        results = [np.empty(size) for size in self._sizes]
-        for i, argument in enumerate(contiguous):
-            buffer.set_arg(i, argument.data)
-        for i, result in enumerate(results):
-            buffer.set_res(i, result.data)
-        evaluate()
-        return results
-
-
 def _value_or_none(expression: Any) -> float | None:
     try:
         number = value(expression, exception=False)
     except ArithmeticError:
         return None
     return None if isinstance(number, complex) else number
-
-
-def _floats(values: list[Any], missing: float) -> np.ndarray:
-    return np.array([missing if item is None else item for item in values], dtype=float)
 
 
 def _finite(values: np.ndarray) -> np.ndarray:

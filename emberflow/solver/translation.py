@@ -1,4 +1,4 @@
-"""Turn a Pyomo block into a casadi function, leaving the block as it was."""
+"""Turn a Pyomo block into a tape of operations, leaving the block as it was."""
 
 import sys
 from collections.abc import Iterator, Sequence
@@ -16,6 +16,7 @@ from pyomo.network import Port
 
 from emberflow.errors import InputError
 from emberflow.solver.graph import Graph, Term
+from emberflow.solver.tape import Tape
 
 _DEEPEST = 20_000  # Python frames; an expression built in a loop can be thousands of nodes deep
 _BOUND_TOLERANCE = 1e-8  # as in Pyomo's NL writer
@@ -23,9 +24,9 @@ _BOUND_TOLERANCE = 1e-8  # as in Pyomo's NL writer
 
 @dataclass
 class Translation:
-    """`function` maps `columns` to the minimised objective, the constraint rows and the outputs."""
+    """`tape` maps `columns` to the minimised objective, the constraint rows and the outputs."""
 
-    function: Any
+    tape: Tape
     columns: list[Any]
     n_constrained: int
     """So many of the first columns are met in the constraints."""
@@ -64,7 +65,7 @@ def translate(block: Any, parameters: Sequence[Any], outputs: Sequence[Any], out
         n_constrained = len(graph.columns)
         cost = [_add(graph, int(goal.sense) * goal.expr, goal) for goal in objectives] or [0.0]
         misfixed = [fault for var in graph.fixed if (fault := _outside_bounds(var))]
-        function = graph.function(cost, rows, [_add(graph, output, block) for output in outputs])
+        tape = graph.tape(cost, rows, [_add(graph, output, block) for output in outputs])
     for var in graph.columns:
         if var.ctype is DerivativeVar:
             raise InputError(f"IPOPT cannot solve the DerivativeVar {var.name}. Discretise the model first.")
@@ -72,7 +73,7 @@ def translate(block: Any, parameters: Sequence[Any], outputs: Sequence[Any], out
             raise InputError(f"IPOPT cannot solve for the discrete variable {var.name}. Fix or relax it.")
     objective = objectives[0] if objectives else None
     limits = np.array(lower, float), np.array(upper, float)
-    return Translation(function, graph.columns, n_constrained, misfixed, constraints, objective, *limits)
+    return Translation(tape, graph.columns, n_constrained, misfixed, constraints, objective, *limits)
 
 
 def _outside_bounds(var: Any) -> str:
