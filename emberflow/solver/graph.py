@@ -81,19 +81,21 @@ class Graph:
         return Tape(len(self._depths), columns, self._constants, layers, wanted)
 
     def _read(self, node: Any) -> Term:
-        if node.__class__ in native_types:
+        kind = node.__class__
+        if kind in native_types:
             return float(node)
-        term = self._known.get(id(node))
+        key = id(node)
+        term = self._known.get(key)
         if term is None:
-            if id(node) in self._undefined:
-                raise self._undefined[id(node)]
-            reader = self._readers.get(node.__class__)
+            if key in self._undefined:
+                raise self._undefined[key]
+            reader = self._readers.get(kind)
             if reader is None:
-                reader = self._readers[node.__class__] = self._reader(node)
+                reader = self._readers[kind] = self._reader(node)
             try:
-                term = self._known[id(node)] = reader(node)
+                term = self._known[key] = reader(node)
             except _UndefinedError as error:
-                self._undefined[id(node)] = error
+                self._undefined[key] = error
                 raise
         return term
 
@@ -152,7 +154,10 @@ class Graph:
         """As for Pyomo's writer, zero times an undefined constant is zero: f log(f) for an absent species."""
         left, right = node.args
         try:
-            return self._binary("mul", self._read(left), self._read(right))
+            a, b = left if left.__class__ is float else self._read(left), self._read(right)
+            if a.__class__ is int and b.__class__ is int:
+                return self._step("mul", a, b)
+            return self._binary("mul", a, b)
         except _UndefinedError:
             if self._is_zero(left) or self._is_zero(right):
                 return 0.0

@@ -101,6 +101,9 @@ def with_swings(case: Case, solved: SolvedModel, result: Result, span: float, wo
     moves = [(key, _clipped(case, key, step)) for key in keys if key not in zero for step in steps]
     if not moves:
         return replace(result, notes=notes)
+    if settled := case.plant.settled_inputs(case.inputs):
+        case = with_values(case, settled)
+        notes.append("Every solve is on the grid of the case itself, so that no swing is a change of grid.")
     outcomes = _solve_moves(case, solved, moves, names, workers)
     tables, charts, shown, warnings = (
         dict(result.tables),
