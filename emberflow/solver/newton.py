@@ -29,6 +29,10 @@ class SquareSystem:
     A point is an array of the variables. Only `load` changes the Pyomo model.
     """
 
+    _good_contraction = _GOOD_CONTRACTION
+    _kept: tuple[Any, Any] = (None, None)
+    """The point of the last derivatives, and its factors, which also serve a solve from there."""
+
     def __init__(self, block: Any, parameters: Sequence[Any], outputs: Sequence[Any]) -> None:
         self._problem = problem = compile_problem(block, parameters, outputs)
         live, size = problem.live, len(problem.variables)
@@ -36,6 +40,7 @@ class SquareSystem:
         self.is_square = self.is_square and problem.structural_rank(np.ones(size, dtype=bool)) == size
         """If not, `solve` finds nothing, and the model needs IPOPT."""
         self._targets = problem.row_lower[live]
+        self._residuals = lambda *at: [problem.functions.rows(*at)[0][live]]
         self._rows = np.searchsorted(live, problem.entry_rows).astype(np.int32)
         self._columns = problem.entry_columns
         self._starts = np.searchsorted(self._columns, np.arange(size + 1)).astype(np.int32)
@@ -45,9 +50,8 @@ class SquareSystem:
         first = problem.start.variables
         self._nominal = 1 / problem.variable_scales(first)
         self._finest = self._nominal * np.where(np.abs(first) > 0.1 * self._nominal, _SHRINKAGE, 1.0)
-        self._good_contraction = _GOOD_IF_LARGE if size > _LARGE else _GOOD_CONTRACTION
-        self._kept: tuple[Any, Any] = (None, None)
-        """The point of the last derivatives, and its factors, which also serve a solve from there."""
+        if size > _LARGE:
+            self._good_contraction = _GOOD_IF_LARGE
 
     def current(self) -> np.ndarray:
         """The point that the Pyomo model holds."""
@@ -71,10 +75,11 @@ class SquareSystem:
         point, pressed = np.clip(start, *self._bounds), 0
         with np.errstate(all="ignore"):
             if start is self._kept[0]:
-                reached, converged = self._descend(point, parameters, *self._kept[1], trying=True)
+                reached, converged = self._descend(point, parameters, *self._kept[1])
                 if converged:
                     return reached
-                point = point if reached is None else reached
+                if reached is not None and self._is_nearer(reached, point, parameters):
+                    point = reached
             for _ in range(_MOST_FACTORISATIONS):
                 if (factored := self._factorise(point, parameters)) is None:
                     return None
@@ -148,16 +153,11 @@ class SquareSystem:
         solve: Callable[[np.ndarray], np.ndarray],
         sizes: np.ndarray,
         norms: np.ndarray,
-        trying: bool = False,
     ) -> tuple[np.ndarray | None, bool]:
-        """Steps with one factorisation: where they end, if anywhere, and whether that is a solution.
-
-        When only `trying` factors from other parameters, no step is damped or forced.
-        """
-        rows, live = self._problem.functions.rows, self._problem.live
+        """Steps with one factorisation: where they end, if anywhere, and whether that is a solution."""
 
         def correction(at: np.ndarray) -> tuple[np.ndarray, float, float]:
-            residuals = (rows(at, parameters)[0][live] - self._targets) / norms
+            residuals = (self._residuals(at, parameters)[0] - self._targets) / norms
             step = solve(residuals)
             return -step * sizes, float(np.sqrt(step @ step)), float(np.abs(residuals).max())
 
@@ -175,13 +175,20 @@ class SquareSystem:
                 if next_length > self._good_contraction * length:
                     return trial, False
                 point, step, length, error, moved = trial, next_step, next_length, next_error, True
-            elif moved or trying:
+            elif moved:
                 return point, False
             elif damping <= _SHORTEST_STEP and np.isfinite(next_length):
                 # At a switch no step looks good by the old slopes, so cross it and take new ones.
                 return trial, False
             elif (damping := damping / 2) < _SHORTEST_STEP**2:
                 return None, False
+
+    def _is_nearer(self, trial: np.ndarray, point: np.ndarray, parameters: np.ndarray) -> bool:
+        """By the kept factors, which belong to other parameters and so may have led astray."""
+        solve, _, norms = self._kept[1]
+        errors = ((self._residuals(at, parameters)[0] - self._targets) / norms for at in (trial, point))
+        after, before = (np.linalg.norm(solve(error)) for error in errors)
+        return bool(after < before)
 
     def _stepped(self, point: np.ndarray, step: np.ndarray) -> np.ndarray:
         room_below, room_above = (end - point for end in self._bounds)

@@ -138,9 +138,13 @@ class Problem:
 
     def evaluate(self, variables: np.ndarray, setting: Setting) -> tuple[float, np.ndarray]:
         """The objective, with the model's own sign, and the outputs."""
-        (f,) = self.functions.objective(variables, setting.parameters)
-        (outputs,) = self.functions.outputs(variables, setting.parameters)
+        f, _, outputs = self._values(variables, setting.parameters)
         return self.sense * float(f[0]), outputs
+
+    def _values(self, variables: np.ndarray, parameters: np.ndarray) -> list[np.ndarray]:
+        """The minimised objective, the rows and the outputs."""
+        parts = (self.functions.objective, self.functions.rows, self.functions.outputs)
+        return [part(variables, parameters)[0] for part in parts]
 
     def sensitivities(self, point: Point, setting: Setting) -> np.ndarray:
         """The derivative of the optimal objective by each parameter, from the envelope theorem."""
