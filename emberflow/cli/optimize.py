@@ -1,5 +1,9 @@
 """`emberflow optimize`."""
 
+import json
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Annotated
 
 import emberflow
@@ -13,7 +17,7 @@ from emberflow.cli.options import (
     option,
     read_case,
 )
-from emberflow.cli.streams import reported_failures
+from emberflow.cli.streams import reported_failures, write
 from emberflow.cli.study import present
 
 
@@ -52,7 +56,7 @@ def optimize(
     from emberflow.reporting.case_template import optimum_files
     from emberflow.studies.variations import split_assignments
 
-    with reported_failures(as_json=as_json):
+    with reported_failures(as_json=as_json), _best_so_far_on_interruption(as_json):
         loaded = read_case(case, settings, plugins)
         ranges = split_assignments("--vary", vary or [], "engine.syngas_fraction=0.2:0.8")
         options = split_assignments("--choose", choose or [], "compressor.stages=3,4,5")
@@ -76,3 +80,22 @@ def optimize(
             out,
             lambda result: optimum_files(loaded, result),
         )
+
+
+@contextmanager
+def _best_so_far_on_interruption(as_json: bool) -> Iterator[None]:
+    from emberflow.reporting.json_format import failure_json, result_json
+    from emberflow.reporting.summary import summary
+
+    try:
+        yield
+    except KeyboardInterrupt as interruption:
+        if result := getattr(interruption, "result", None):
+            document = json.loads(result_json(result)) | {"status": "unfinished"}
+            write(json.dumps(document, indent=2) + "\n" if as_json else summary(result))
+        else:
+            message = "Stopped, with no design to show."
+            print(message, file=sys.stderr)
+            if as_json:
+                write(failure_json(message))
+        raise

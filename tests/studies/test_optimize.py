@@ -210,3 +210,20 @@ def test_an_input_that_reaches_nothing_is_refused():
 def test_a_payback_that_never_comes_is_named():
     with pytest.raises(emberflow.InfeasibleError, match="payback"):
         emberflow.optimize("hybrid-caes-2018", subject_to="payback<=10", starts=1)
+
+
+def test_with_beds_the_front_holds_the_other_result_to_its_levels():
+    posed = problem(
+        "it-ess",
+        {"grid.refinement": 0.67},
+        minimize="levelised_cost_of_storage",
+        vary={"compressor.pressure_ratio": "3:14"},
+        against="capital_cost",
+        points=3,
+        starts=1,
+    )
+    best = search(posed).best
+    front, missing = trade_off(posed, best)
+    assert (len(front), missing) == (3, 0)
+    assert all(a.other > b.other and a.objective < b.objective for a, b in itertools.pairwise(front))
+    assert front[1].other == approx((front[0].other + front[2].other) / 2, rel=1e-4)

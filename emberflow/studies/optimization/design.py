@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 from emberflow.solver import Solution
 
+Ranges = Mapping[str, tuple[float, float]]
+
 
 @dataclass(frozen=True)
 class Condition:

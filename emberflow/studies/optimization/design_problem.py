@@ -1,7 +1,7 @@
 """A plant with some inputs set free, its limits as constraints, and an objective: compiled once."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 from idaes.core.scaling.util import set_scaling_factor
@@ -9,13 +9,16 @@ from pyomo.common.collections import ComponentMap
 from pyomo.environ import Block, Constraint, Objective, Var
 
 from emberflow.errors import InfeasibleError, InputError
-from emberflow.solver import CompiledModel
+from emberflow.solver import CompiledModel, Solution
 from emberflow.solver.evaluation import Evaluator
+from emberflow.solver.reduced import ReducedModel
 from emberflow.studies.case import Case
 from emberflow.studies.grid_check import has_grid
-from emberflow.studies.optimization.design import Active, Condition, Design, shortfall
-from emberflow.studies.optimization.move_limits import WALK_OPTIONS, walk
+from emberflow.studies.optimization.bed_search import FINISH_OPTIONS, BedSearch
+from emberflow.studies.optimization.design import Active, Condition, Design, Ranges, shortfall
 from emberflow.studies.optimization.request import Request
+from emberflow.studies.optimization.unfinished import BestSoFar
+from emberflow.studies.result import Quantity
 from emberflow.studies.variations import unknown_result
 from emberflow.unit_models.limits import LIMIT_ROOM
 
@@ -27,7 +30,8 @@ _NEAR = 1e-5  # of its size: a bound or a limit this close is active
 class DesignProblem:
     """Each condition has a slack. It is pinned in an optimisation, and set free to look for a conflict."""
 
-    def __init__(self, case: Case, request: Request) -> None:
+    def __init__(self, case: Case, request: Request, so_far: BestSoFar | None = None) -> None:
+        self.so_far = so_far or BestSoFar(request)
         self.case, self.request, self.has_beds = case, request, has_grid(case)
         case.plant.check_variable(
             case.inputs, [*request.ranges, *(request.switch or ())[1:2]], rebuilds=False
@@ -102,7 +106,9 @@ class DesignProblem:
         self.size, self._other_size = abs(value(goal)) or 1.0, abs(value(other)) or 1.0
         block.other = Var(initialize=value(other) / self._other_size)
         block.other_result = Constraint(expr=block.other == other / self._other_size)
-        weights = [_LIMIT_WEIGHT if condition.kind == "limit" else 1.0 for condition in self.conditions]
+        self.weights = weights = [
+            _LIMIT_WEIGHT if condition.kind == "limit" else 1.0 for condition in self.conditions
+        ]
         block.cost = Objective(
             expr=block.weight["objective"] * request.sign * goal / self.size
             + block.weight["other"] * request.against_sign * block.other
@@ -111,7 +117,7 @@ class DesignProblem:
         levels = [term for condition in self.conditions for term in (condition.quantity, condition.bound)]
         parameters = [*block.weight.values(), *(spec[key] for key in prices)]
         self.compiled = CompiledModel(
-            self.plant.fs, parameters, [goal, other, *levels], WALK_OPTIONS if self.has_beds else None
+            self.plant.fs, parameters, [goal, other, *levels], FINISH_OPTIONS if self.has_beds else None
         )
         self._reach = {key: self._reach_of(key) for key in self.ranges if self.compiled.solves_for(spec[key])}
         # An input that reaches nothing would end anywhere in its range, so it keeps its value.
@@ -139,50 +145,28 @@ class DesignProblem:
 
     def solve(self, aim: str = "objective", start: Design | None = None, **held: Any) -> Design:
         """Minimise "objective", "other" or "slack". `held` is `pinned`, or as in `solve_within`."""
-        *_, design = self.steps(aim, start, **held)
-        return design
-
-    def steps(self, aim: str = "objective", start: Design | None = None, **held: Any) -> Iterator[Design]:
-        """The designs on the way to that of `solve`. Only a plant with beds has more than one."""
         pinned = held.pop("pinned", {})
         ranges = {**self.ranges, **{key: (number, number) for key, number in pinned.items()}}
-        if not self.has_beds:
-            yield self.solve_within(ranges, aim, start, **held)
-            return
-        if start is None and aim != "slack" and self._breaks_a_condition_now():
-            start = self.solve("slack", pinned=pinned)
-        if start is not None and not (
-            start.converged and (start.feasible or aim == "slack" or any(self.shifts))
-        ):
-            yield replace(start, finished=False)
-            return
-        inputs = start.inputs if start else {key: self.plant.spec[key].value for key in ranges}
-        yield from walk(
-            lambda box, last: self.solve_within(box, aim, last or start, **held), ranges, inputs, aim
-        )
+        if self.descends:
+            return BedSearch(self, ranges, aim, **held).solve(start)
+        return self.solve_within(ranges, aim, start, **held)
 
-    def prospect(self, design: Design) -> float:
-        """How much an unfinished design would gain if its present slopes held to the ends of the ranges."""
-        gain = 0.0
-        for key, (low, high) in design.ranges.items():
-            slope = sum(design.solution.bound_multipliers(self.plant.spec[key]))
-            gain += max(slope * (design.inputs[key] - low), slope * (design.inputs[key] - high))
-        return gain * self.size
+    @property
+    def descends(self) -> bool:
+        """Whether a search in the free inputs alone goes before IPOPT."""
+        return self.has_beds and bool(self.ranges) and self.reduced.is_square
 
-    def _breaks_a_condition_now(self) -> bool:
-        value = Evaluator()
-        levels = [(value(condition.quantity), value(condition.bound)) for condition in self.conditions]
-        return bool(self._broken(levels))
+    @cached_property
+    def reduced(self) -> ReducedModel:
+        spec, block = self.plant.spec, self.block
+        held = [*(spec[key] for key in self._kept), *block.slack.values()]
+        free = [spec[key] for key in self.ranges]
+        return ReducedModel(self.compiled, free, held, list(block.holds.values()), [block.other])
 
-    def solve_within(
-        self,
-        ranges: Mapping[str, tuple[float, float]],
-        aim: str,
-        start: Design | None,
-        other_at_worst: float | None = None,
-        price: float | None = None,
-    ) -> Design:
-        """One run of IPOPT."""
+    def setting(
+        self, ranges: Ranges, aim: str, other_at_worst: float | None = None, price: float | None = None
+    ) -> tuple[Any, list[Any]]:
+        """The parameters and the bounds of the compiled model."""
         spec, block = self.plant.spec, self.block
         bounds: list[Any] = [(spec[key], *span) for key, span in ranges.items()]
         bounds += [(spec[key], number, number) for key, number in self._kept.items()]
@@ -199,13 +183,30 @@ class DesignProblem:
         values = ComponentMap([(block.weight[aim], 1.0)])
         if price is not None and self.price:
             values[spec[self.price]] = price
-        solution = self.compiled.solve(
-            values, start=start.solution if start else "model", bounds=bounds, retry=not self.has_beds
-        )
+        return values, bounds
+
+    def solve_within(self, ranges: Ranges, aim: str, start: Design | Solution | None, **held: Any) -> Design:
+        """One run of IPOPT. `held` is as in `setting`."""
+        spec, (values, bounds) = self.plant.spec, self.setting(ranges, aim, **held)
+        first = start.solution if isinstance(start, Design) else start
+        solution = self.compiled.solve(values, start=first or "model", bounds=bounds, retry=not self.has_beds)
         goal, other, *levels = solution.outputs.tolist()
         inputs = {key: _tidy(solution.value(spec[key]), *span) for key, span in ranges.items()}
         pairs = list(zip(levels[::2], levels[1::2], strict=True))
+        if solution.outcome.converged:
+            self.tell(inputs, solution.outputs.tolist(), held.get("price"))
         return Design(solution, inputs, goal, other, pairs, ranges, feasible=not self._broken(pairs))
+
+    def tell(self, inputs: dict[str, float], outputs: list[float], price: float | None) -> None:
+        """Offer a solution of the equations as the best so far, unless it is for another `price`."""
+        goal, _, *levels = outputs
+        pairs = list(zip(levels[::2], levels[1::2], strict=True))
+        if price is None and not self._broken(pairs):
+            results = {self.request.objective: Quantity(goal, self.outputs[self.request.objective].unit)}
+            for condition, (quantity, _) in zip(self.conditions, pairs, strict=True):
+                if condition.kind == "constraint":
+                    results[condition.name] = Quantity(quantity, condition.unit)
+            self.so_far.offer(inputs, results)
 
     def price_slope(self, design: Design) -> float:
         """The optimal objective's derivative by the switch input."""

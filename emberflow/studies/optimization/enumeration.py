@@ -5,6 +5,7 @@ from itertools import product
 from typing import Any
 
 from emberflow.errors import InfeasibleError, InputError
+from emberflow.runtime.progress import counted, progress
 from emberflow.studies.case import Case
 from emberflow.studies.grid_check import REFINEMENT, has_grid
 from emberflow.studies.optimization.design import shortfall
@@ -12,6 +13,7 @@ from emberflow.studies.optimization.design_problem import DesignProblem
 from emberflow.studies.optimization.request import Request
 from emberflow.studies.optimization.rivals import Rival, rivals_of
 from emberflow.studies.optimization.search import Search, search
+from emberflow.studies.optimization.unfinished import BestSoFar
 from emberflow.studies.result import Result
 from emberflow.studies.run import run
 from emberflow.studies.variations import with_values
@@ -35,7 +37,8 @@ class Optimum:
     """Every local optimum of every choice, best first, if equipment prices bear on the objective."""
 
 
-def find_optimum(case: Case, request: Request, solver: str) -> Optimum:
+def find_optimum(case: Case, request: Request, solver: str, so_far: BestSoFar | None = None) -> Optimum:
+    so_far = so_far or BestSoFar(request)
     ranking: list[tuple[dict[str, Any], float | None, str]] = []
     best: tuple[dict[str, Any], DesignProblem, Search] | None = None
     rivals: list[Rival] = []
@@ -48,8 +51,11 @@ def find_optimum(case: Case, request: Request, solver: str) -> Optimum:
             raise error
         ranking.append((choices, None, str(error)))
 
-    for values in product(*request.options.values()):
-        choices = dict(zip(request.options, values, strict=True))
+    combinations = list(product(*request.options.values()))
+    for number, values in enumerate(combinations, 1):
+        so_far.round = f"Choice {number} of {len(combinations)}: " if values else ""
+        progress(so_far.told("Building the model"))
+        so_far.choices = choices = dict(zip(request.options, values, strict=True))
         try:
             chosen = _search_case(with_values(case, choices), request)
         except InputError as error:
@@ -57,7 +63,7 @@ def find_optimum(case: Case, request: Request, solver: str) -> Optimum:
             continue
         built = True
         try:
-            problem = DesignProblem(chosen, request)
+            problem = DesignProblem(chosen, request, so_far)
             used |= problem.ranges.keys()
             if not choices:
                 _refuse_idle(request, used)
@@ -73,6 +79,7 @@ def find_optimum(case: Case, request: Request, solver: str) -> Optimum:
         reasons = [f"{_named(choices)}: {reason}" for choices, _, reason in ranking]
         raise (InfeasibleError if built else InputError)("\n".join(["No choice can work.", *reasons]))
     _refuse_idle(request, used)
+    so_far.choices, so_far.round = best[0], ""
     ranking.sort(key=lambda entry: float("inf") if entry[1] is None else request.sign * entry[1])
     rivals.sort(key=lambda rival: request.sign * rival.objective)
     return Optimum(*best, _confirm(with_values(case, best[0]), best[1], best[2], solver), ranking, rivals)
@@ -103,7 +110,7 @@ def _regridded(case: Case, problem: DesignProblem, found: Search) -> tuple[Desig
         new[key].value <= _REGRID * old[key].value for key in problem.case.plant.settled_inputs(there.inputs)
     ):
         return problem, found
-    finer = DesignProblem(there, problem.request)
+    finer = DesignProblem(there, problem.request, problem.so_far)
     return finer, search(finer)
 
 
@@ -125,7 +132,8 @@ def _confirm(case: Case, problem: DesignProblem, found: Search, solver: str) -> 
     request = problem.request
     for _ in range(_CORRECTIONS + 1):
         try:
-            result = run(with_values(case, found.best.inputs), solver=solver)
+            with counted(problem.so_far.told("Running the optimum")):
+                result = run(with_values(case, found.best.inputs), solver=solver)
         except InputError as error:
             raise InfeasibleError(f"The optimum is not a valid case, so narrow the ranges: {error}") from None
         objective = result.results[request.objective].value

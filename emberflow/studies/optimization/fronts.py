@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from emberflow.runtime.progress import counted, progress
 from emberflow.studies.optimization.design import Design
 from emberflow.studies.optimization.design_problem import DesignProblem
 from emberflow.studies.optimization.search import starting_points
@@ -16,6 +17,7 @@ def trade_off(problem: DesignProblem, best: Design) -> tuple[list[Design], int]:
     because a front that is not convex has more than one branch.
     """
     request = problem.request
+    progress(f"Finding the best {request.against}")
     ends = [problem.solve("other", best)]
     for start in starting_points(problem)[1:]:
         if problem.start_at(start):
@@ -29,9 +31,10 @@ def trade_off(problem: DesignProblem, best: Design) -> tuple[list[Design], int]:
     # The last level stops just short of the extreme, where a single design would be feasible.
     levels = (best.other + (far.other - best.other) * np.linspace(0, 1 - 1e-5, request.points)[1:]).tolist()
     found: dict[float, Design] = {}
-    for previous, order in ((best, levels), (far, levels[::-1])):
-        for level in order:
-            design = problem.solve(start=previous, other_at_worst=level)
+    for way, (previous, order) in enumerate(((best, levels), (far, levels[::-1]))):
+        for done, level in enumerate(order, way * len(levels)):
+            with counted("Tracing the trade-off", 2 * len(levels), done):
+                design = problem.solve(start=previous, other_at_worst=level)
             if design.converged:
                 previous = design
                 if level not in found or request.sign * (design.objective - found[level].objective) < 0:

@@ -1,11 +1,10 @@
 """An optimum as a Result that an engineer can act on."""
 
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from emberflow.errors import InfeasibleError
 from emberflow.flowsheets.tables import plain_columns
+from emberflow.runtime.progress import counted
 from emberflow.studies.case import Case
 from emberflow.studies.grid_check import NOTABLE_CHANGE, has_grid
 from emberflow.studies.optimization.contest import hold_contest
@@ -15,17 +14,13 @@ from emberflow.studies.optimization.price_map import add_price_map
 from emberflow.studies.optimization.request import Request
 from emberflow.studies.optimization.rivals import distinct_optima
 from emberflow.studies.result import Chart, Quantity, Result, Table
-from emberflow.studies.run import run
 
 _COMPARED = [("before", ""), ("after", ""), ("unit", "")]
 
 
 def describe_optimum(
-    case: Case, request: Request, optimum: Optimum, solver: str, price_map: bool = False
+    case: Case, request: Request, optimum: Optimum, before: Result | None, price_map: bool = False
 ) -> Result:
-    before = None
-    with suppress(InfeasibleError):
-        before = run(case, solver=solver)
     report = _Report(case, request, optimum)
     report.compare(before)
     report.list_active()
@@ -37,7 +32,8 @@ def describe_optimum(
     if has_grid(case) and optimum.problem.ranges:
         report.compare_grids()
     if request.switch:
-        report.find_switch(*request.switch)
+        with counted("Finding the switch"):
+            report.find_switch(*request.switch)
     if request.against:
         report.trace_front()
     result = report.result()
@@ -139,8 +135,7 @@ class _Report:
         fates = {
             "ended here": rows[0][0],
             "ended at a worse optimum": len(search.optima) - rows[0][0],
-            "stayed too far behind to be followed": search.set_aside,
-            "found no design": search.starts - len(search.optima) - search.set_aside,
+            "found no design": search.starts - len(search.optima),
         }
         told = ", ".join(f"{count} {fate}" for fate, count in fates.items() if count)
         self.notes.append(f"This is a local optimum, and a better one may exist. Of the starts, {told}.")

@@ -7,11 +7,14 @@ from numpy.random import default_rng
 from scipy.stats.qmc import LatinHypercube
 
 from emberflow.errors import InfeasibleError
+from emberflow.runtime.progress import progress
+from emberflow.solver.reduced import Sample
+from emberflow.studies.optimization.bed_search import BedSearch
 from emberflow.studies.optimization.design import Design
 from emberflow.studies.optimization.design_problem import DesignProblem
 
 _CORNERS = (0.03, 0.97)  # of each range
-_OPTIMISM = 2.0  # slopes can steepen, as those of power-law costs do
+_MENDABLE = 1e-3  # of a condition's size: the breach that a descent may leave to IPOPT
 _NOTABLE = 1e-5  # of a multiplier in a conflict
 
 
@@ -22,7 +25,6 @@ class Search:
     best: Design
     optima: list[Design]
     starts: int
-    set_aside: int
 
 
 def starting_points(problem: DesignProblem) -> list[dict[str, float]]:
@@ -44,48 +46,65 @@ def starting_points(problem: DesignProblem) -> list[dict[str, float]]:
 
 def search(problem: DesignProblem) -> Search:
     """Raises InfeasibleError if no start leads to a design that meets every condition."""
-    sign, starts = problem.request.sign, starting_points(problem)
-    racing: list[tuple[Design, Iterator[Design]]] = []
-    found: list[Design] = []
+    starts = starting_points(problem)
     closest: list[Design] = []
-
-    def enter(steps: Iterator[Design]) -> bool:
-        design = next(steps, None)
-        if design is not None and design.converged:
-            found.append(design)
-        elif design is not None and design.solution.outcome.converged and design.feasible:
-            racing.append((design, steps))
-        else:
-            return False
-        return True
-
-    for number, start in enumerate(starts):
-        if number and not problem.start_at(start):
-            continue
-        if not enter(problem.steps()) and (eased := _ease(problem, closest)):
-            enter(problem.steps(start=eased))
-
-    def hope(design: Design) -> float:
-        return sign * design.objective - _OPTIMISM * problem.prospect(design)
-
-    # Where steps are costly the most promising start goes first, and one that cannot catch up is set aside.
-    set_aside = 0
-    while racing:
-        racing.sort(key=lambda entry: -hope(entry[0]))
-        design, steps = racing.pop()
-        if any(sign * known.objective < hope(design) for known in found):
-            set_aside += 1
-        else:
-            enter(steps)
+    found = (_descended if problem.descends else _solved)(problem, starts, closest)
     if not found:
         raise InfeasibleError(_explain(problem, closest))
-    found.sort(key=lambda design: sign * design.objective)
-    return Search(found[0], found, len(starts), set_aside)
+    found.sort(key=lambda design: problem.request.sign * design.objective)
+    return Search(found[0], found, len(starts))
 
 
-def _ease(problem: DesignProblem, closest: list[Design]) -> Design | None:
-    """A design that meets every condition. Failing that, the nearest one is added to `closest`."""
-    eased = problem.solve("slack")
+def _estimated(problem: DesignProblem, starts: list[dict[str, float]]) -> Iterator[str]:
+    """Put the plant's estimate at each start in turn, except those at which it cannot work."""
+    for number, start in enumerate(starts):
+        stage = f"Start {number + 1} of {len(starts)}"
+        progress(problem.so_far.told(stage))
+        if not number or problem.start_at(start):
+            yield stage
+
+
+def _solved(problem: DesignProblem, starts: list[dict[str, float]], closest: list[Design]) -> list[Design]:
+    found = []
+    for _ in _estimated(problem, starts):
+        design = problem.solve()
+        if not design.converged and (eased := _ease(problem, closest, problem.solve("slack"))):
+            design = problem.solve(start=eased)
+        if design.converged:
+            found.append(design)
+    return found
+
+
+def _descended(problem: DesignProblem, starts: list[dict[str, float]], closest: list[Design]) -> list[Design]:
+    """Every start goes downhill, and IPOPT finishes the lowest end in each valley."""
+    beds = BedSearch(problem, problem.ranges, "objective")
+    ends: list[Sample] = []
+    for stage in _estimated(problem, starts):
+        beds.stage = stage
+        if (end := beds.descend(None, ends)) is not None:
+            ends.append(end)
+    beds.stage = "Settling the optimum"
+    valleys: list[list[Sample]] = []
+    for end in sorted(ends, key=beds.descent.merit):
+        if same := next((ones for ones in valleys if beds.descent.share_a_valley(ones[0], end)), None):
+            same.append(end)
+        else:
+            valleys.append([end])
+    found: list[Design] = []
+    for valley in valleys:
+        end, design = valley[0], None
+        if end.margins.min(initial=0.0) > -_MENDABLE:
+            design = beds.finish(end)
+        if not (design and design.converged):
+            eased = _ease(problem, closest, BedSearch(problem, problem.ranges, "slack").resume(end))
+            design = eased and problem.solve(start=eased)
+        if design and design.converged:
+            found += [design] * len(valley)
+    return found
+
+
+def _ease(problem: DesignProblem, closest: list[Design], eased: Design) -> Design | None:
+    """`eased`, the design of least slack, if it meets every condition. If not, it is added to `closest`."""
     if not eased.converged:
         return None
     for k in problem.breaches(eased):

@@ -8,6 +8,7 @@ from typing import Any
 
 from emberflow.studies.case import Case, load_case
 from emberflow.studies.optimization.request import read_request
+from emberflow.studies.optimization.unfinished import BestSoFar, OptimizationInterrupted, is_interruption
 from emberflow.studies.result import Result
 from emberflow.studies.variations import with_standby
 
@@ -40,6 +41,7 @@ def optimize(
     carbon. That takes a few more solves, so the command asks for it only with `--out`.
 
     Raises InfeasibleError, which names the conditions in conflict, if no design meets them all.
+    After Ctrl-C, the KeyboardInterrupt has the best design so far, or None, as its `result`.
     """
     case = with_standby(load_case(case, overrides), [str(switch).partition("=")[2].strip()])
     request = read_request(
@@ -48,7 +50,16 @@ def optimize(
         **{"subject_to": subject_to, "relax": relax, "against": against, "points": points, "switch": switch},
     )
     # Only now, so that bad input is refused before IDAES loads.
+    from emberflow.studies.optimization.baseline import baseline
     from emberflow.studies.optimization.enumeration import find_optimum
     from emberflow.studies.optimization.report import describe_optimum
 
-    return describe_optimum(case, request, find_optimum(case, request, solver), solver, price_map)
+    so_far = BestSoFar(request)
+    try:
+        with baseline(case, solver) as before:
+            optimum = find_optimum(case, request, solver, so_far)
+            return describe_optimum(case, request, optimum, before(), price_map)
+    except (KeyboardInterrupt, RuntimeError, SystemError) as error:
+        if not is_interruption(error):
+            raise
+        raise OptimizationInterrupted(so_far.result(case)) from None
