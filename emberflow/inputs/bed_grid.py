@@ -12,6 +12,8 @@ MOST_GRID_POINTS = 40_000
 _MOST_DEFAULT_CELLS, _MOST_DEFAULT_ELEMENTS = 24, 32
 _MOST_ELEMENTS_ALONE = 80
 _MELTING_REFINEMENT = 1.5
+LIQUID_GRADING = 1.5  # time element k of n ends at (k / n) to this power
+_FIRST_WAVE_UNITS, _SHARPEST_WAVE = 10, 400  # transfer units; our own choices
 
 
 class Grid(NamedTuple):
@@ -46,6 +48,25 @@ def needed_grid(transfer_units: float, reduced_period: float, melts: bool) -> tu
     cells = max(0.8 * sqrt(transfer_units), 4)
     elements = max(0.9 * sqrt(reduced_period), reduced_period / (1.2 * sqrt(max(transfer_units, 1))), 4)
     return ceil(factor * cells), ceil(factor * elements)
+
+
+def liquid_grid(
+    transfer_units: float, reduced_period: float, flushes: float, peclet: float | None, melts: bool
+) -> tuple[int, int]:
+    """As `needed_grid`, for a liquid that is replaced `flushes` times and disperses with this Peclet number.
+
+    With few transfer units a first wave crosses at the liquid's own speed, and only dispersion blunts it.
+    """
+    if transfer_units < _FIRST_WAVE_UNITS:
+        sharpness, crossings = min(peclet or _SHARPEST_WAVE, _SHARPEST_WAVE), flushes
+    else:
+        filling = transfer_units / reduced_period  # of the particles, over the duration
+        crossings = 1 / (filling + 1 / flushes)
+        sharpness = 1 / ((filling * crossings) ** 2 / transfer_units + (1 / peclet if peclet else 0))
+    # With few transfer units the whole bed melts at once, and has no melting front.
+    factor = _MELTING_REFINEMENT if melts and transfer_units >= _FIRST_WAVE_UNITS else 1.0
+    elements = 1.1 * sqrt(sharpness) * max(sqrt(crossings), crossings ** (1 / LIQUID_GRADING))
+    return ceil(factor * max(sqrt(sharpness), 6)), ceil(factor * max(elements, 6))
 
 
 class BedGrid(Section):

@@ -10,6 +10,7 @@ from pydantic import Field
 
 from emberflow.inputs import kinds
 from emberflow.inputs.points import Points
+from emberflow.inputs.quantity_lists import QuantityList
 
 
 def quantity(default: float | None, unit: str, doc: str, *, difference: bool = False, **bounds: float) -> Any:
@@ -65,6 +66,11 @@ def point_list(axes: Mapping[str, kinds.Number], doc: str) -> Any:
     """Optional (x, y) points; `axes` names the two and gives their kinds. `point_pairs` reads the value."""
     x, y = axes.values()
     return _field(None, doc, Points, x=x, y=y, names=tuple(axes))
+
+
+def quantity_list(unit: str, doc: str, most: int, **bounds: Any) -> Any:
+    """Optional quantities of one dimension. `listed_numbers` reads the value."""
+    return _field(None, doc, QuantityList, each=kinds.Dimensioned(unit=unit, **bounds), most=most)
 
 
 def _field(default: object, doc: str, kind: type[kinds.Kind], **settings: Any) -> Any:

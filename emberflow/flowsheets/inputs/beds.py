@@ -2,7 +2,7 @@
 
 from emberflow.data.media import medium_names
 from emberflow.errors import InputError
-from emberflow.inputs import Section, choice, fraction, number, quantity
+from emberflow.inputs import Section, choice, flag, fraction, number, quantity
 
 
 class BedPacking(Section):
@@ -25,6 +25,11 @@ class BedPacking(Section):
         ge=0.1,
         le=1e4,
     )
+    vessel_thickness: float = quantity(
+        0, "m", "Of the vessel's steel side, for its heat capacity; 0 leaves that out", ge=0, le=0.5
+    )
+    capsule_heat: bool = flag(False, "Whether the capsules' steel walls hold heat")
+    axial_conduction: bool = flag(False, "Whether heat is conducted, dispersed and radiated along the bed")
 
     def check(self) -> None:
         if 4 * self.capsule_wall > self.particle_diameter:

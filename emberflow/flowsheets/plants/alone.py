@@ -31,11 +31,13 @@ def gasifier(inputs: GasifierPlantInputs | DowndraftPlantInputs) -> Blueprint:
     return plant
 
 
-def bed(_: BedStoreInputs) -> Blueprint:
+def bed(inputs: BedStoreInputs) -> Blueprint:
     plant = Blueprint(costed=False, losses={})
     plant.add("bed", "bed-rig")
     plant.headline = (
         *("stored_energy", "charge_outlet_temperature", "melt_fraction"),
         *("charge_efficiency", "cycle_efficiency", "cycle_exergy_efficiency"),
     )
+    if inputs.operation.cycle == "discharge":
+        plant.headline = ("discharge_heat", "discharge_outlet_temperature", "melt_fraction_empty")
     return plant

@@ -8,14 +8,17 @@ import numpy as np
 from emberflow.data.media import StorageMedium
 from emberflow.flowsheets.assembly.section import PlantSection
 from emberflow.flowsheets.core.types import Block, Unit
+from emberflow.flowsheets.inputs.bed_rig import TIME_ROUNDING
 from emberflow.flowsheets.inputs.beds import BedPacking
 from emberflow.flowsheets.tables import Chart, Table
 from emberflow.inputs.bed_grid import BedGrid
 from emberflow.solver.evaluation import Evaluator
 from emberflow.unit_models.beds.correlations import shell_shares
+from emberflow.unit_models.beds.profiles import PhaseProfiles
 from emberflow.unit_models.beds.sizing import BedSketch
 
 _FRONTS = 4  # intervals between the profiles shown for a phase
+_DEPTHS, _CELLS_IN_DEPTHS = 100, 25  # intervals in a chosen profile, for up to so many cells
 
 
 def sketch_bed(
@@ -35,6 +38,9 @@ def bed_options(packing: BedPacking, media: Sequence[StorageMedium], grid: BedGr
         "media": media,
         "film": packing.film if packing.heat_transfer_coefficient is None else "given",
         "particles": packing.particles,
+        "has_vessel_heat": packing.vessel_thickness > 0,
+        "has_capsule_heat": packing.capsule_heat and any(medium.melts for medium in media),
+        "has_axial_conduction": packing.axial_conduction,
         **refined._asdict(),
     }
 
@@ -42,6 +48,7 @@ def bed_options(packing: BedPacking, media: Sequence[StorageMedium], grid: BedGr
 def specify_packing(section: PlantSection, bed: Unit, has_capsules: bool, table: str = "") -> None:
     """Tie a bed to the section's BedPacking inputs, or to those of another `table`."""
     names = ["void_fraction", "particle_diameter", "wall_loss", *(["capsule_wall"] if has_capsules else [])]
+    names += ["vessel_thickness"] if bed.config.has_vessel_heat else []
     for name in [*names, "heat_transfer_coefficient"] if bed.config.film == "given" else names:
         section.spec.set(bed.component(name), f"{table}.{name}" if table else section.term(name))
     section.spec.set(bed.ambient_temperature, "ambient.temperature")
@@ -84,6 +91,23 @@ def bed_tables(name: str, phases: Mapping[str, Block]) -> dict[str, Table]:
             fronts,
         ),
     }
+
+
+def profile_table(bed: Unit, hours: Sequence[float]) -> Table:
+    """A store's fluid and medium from top to bottom, at those of these times that it reaches."""
+    intervals = _DEPTHS * -(-bed.cell_count // _CELLS_IN_DEPTHS)
+    depths, rows = np.linspace(0, Evaluator()(bed.height), intervals + 1), []
+    waiting, start = list(hours), 0.0
+    for phase in bed.phases:
+        span = phase.setup.time_scale.value / 3600
+        inside = [hour for hour in waiting if span > 0 and hour <= (start + span) * (1 + TIME_ROUNDING)]
+        profiles = PhaseProfiles(phase)
+        for hour in inside:
+            fluid, medium = profiles.at(min((hour - start) / span, 1.0), depths)
+            rows += [[hour, *row] for row in np.column_stack([depths.round(9), fluid, medium]).tolist()]
+        waiting, start = waiting[len(inside) :], start + span
+    columns = [("time", "h"), ("depth", "m"), ("fluid_temperature", "K"), ("medium_temperature", "K")]
+    return Table("Bed profiles", columns, rows)
 
 
 def bed_charts(name: str, bed: Unit) -> dict[str, Chart]:

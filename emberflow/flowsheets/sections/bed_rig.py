@@ -1,6 +1,8 @@
-"""A packed bed that stands alone, with the air that is blown through it."""
+"""A packed bed that stands alone, with the air or liquid that flows through it."""
 
 from collections.abc import Hashable
+from itertools import pairwise
+from math import ceil, sqrt
 from typing import Any
 
 from pyomo.environ import units, value
@@ -8,12 +10,14 @@ from pyomo.environ import units, value
 from emberflow.flowsheets.assembly.section import PlantSection
 from emberflow.flowsheets.core.steps import Step
 from emberflow.flowsheets.core.types import Block, Term, Unit
+from emberflow.flowsheets.inputs.bed_rig import TIME_ROUNDING
 from emberflow.flowsheets.outputs import Output
 from emberflow.flowsheets.sections.bed_parts import (
     bed_charts,
     bed_options,
     bed_tables,
     idle_bed_inputs,
+    profile_table,
     sketch_bed,
     specify_packing,
 )
@@ -22,15 +26,20 @@ from emberflow.flowsheets.solving import suspect_breaches
 from emberflow.flowsheets.tables import Chart, Table
 from emberflow.flowsheets.wiring.settings import Settings, Tables
 from emberflow.inputs.bed_grid import BedGrid
-from emberflow.property_packages import GasProperties
+from emberflow.property_packages import GasProperties, HeatTransferLiquidProperties
 from emberflow.property_packages.saturation import saturation_pressure
 from emberflow.property_packages.species import DRY_AIR, MOLAR_MASS, enthalpy
-from emberflow.unit_models import PackedBedStore
+from emberflow.unit_models import Limit, PackedBedStore
 from emberflow.unit_models.base import state_of
+from emberflow.unit_models.beds.correlations import steel_capacity
+from emberflow.unit_models.beds.profiles import on_grid
 from emberflow.unit_models.beds.sizing import Duty
 from emberflow.unit_models.starting_values import solve_for
 
 _LEAST_STEP = 0.01  # K; with less between inlet and bed, an efficiency is a ratio of round-off
+# Our own choices. A front is sharper inside a bed than at its outlet, so profiles need a finer grid.
+_PROFILE_REFINEMENT = (1.5, 3.0)
+_CELLS_IN_A_FRONT = 2
 _NO_EFFICIENCY = (
     "The charge does not take the bed further from ambient.temperature than it starts, so there are no "
     "efficiencies."
@@ -51,19 +60,40 @@ _REMEDIES = {
 
 def _grid(inputs: Tables) -> BedGrid:
     bed, duties = inputs.bed, []
-    sketch = sketch_bed(bed, bed.media(), bed.heights(), bed.diameter)
+    sketch = sketch_bed(bed, bed.media(), bed.heights(), bed.diameter)._replace(
+        liquid=bed.liquid,
+        conducts=bed.axial_conduction,
+        steel=steel_capacity(bed.diameter, bed.vessel_thickness, 0),
+    )
     for flow in inputs.flows().values():
         seconds = 3600 * flow.duration
         if flow.end_temperature is not None:
             seconds = sketch.filling_time(flow.mass_flow, flow.start, flow.temperature, flow.end_temperature)
         duties.append(Duty(flow.mass_flow, (flow.start + flow.temperature) / 2, seconds))
-    grid: BedGrid = inputs.grid.settled(sketch.needed(duties), alone=True)
+    cells, elements = sketch.needed(duties)
+    if hours := [hour for hour in inputs.report.hours if hour > 0]:
+        least, most = _PROFILE_REFINEMENT
+        # A liquid's grid is fine to begin with, and its time elements are shortest at the start.
+        factor = 1.0 if bed.liquid else min(max(sqrt(duties[0].duration / 3600 / hours[0]), least), most)
+        cells, elements = ceil(factor * cells), ceil(min(factor, least) * elements)
+    cells = max(cells, _cells_for(bed.profile(), bed.height))
+    grid: BedGrid = inputs.grid.settled((cells, elements), alone=True)
     return grid
+
+
+def _cells_for(profile: list[tuple[float, float]], height: float) -> int:
+    """Enough to follow the steepest part of a starting profile."""
+    kelvins = [kelvin for _, kelvin in profile]
+    slopes = [abs(b[1] - a[1]) / max(b[0] - a[0], height / 12) for a, b in pairwise(profile)]
+    span = max(kelvins) - min(kelvins)
+    return ceil(_CELLS_IN_A_FRONT * height * max(slopes) / span - 1e-6) if span else 1
 
 
 def _direction(inputs: Tables) -> int:
     """1 if the charge stores heat, -1 if it stores cold, and 0 if it stores neither."""
     flows = inputs.flows()
+    if "charge" not in flows:
+        return 0
     inlet = flows["charge"].temperature
     others = [inputs.ambient.temperature, flows["charge"].start]
     others += [flows["discharge"].temperature] if "discharge" in flows else []
@@ -71,7 +101,7 @@ def _direction(inputs: Tables) -> int:
 
 
 class BedRig(PlantSection):
-    """A whole plant, with no ports. It reads the tables [bed], [charge], [discharge] and [operation].
+    """A whole plant, with no ports. It reads [bed], [charge], [discharge], [operation] and [report].
 
     [sections]
     bed = { kind = "bed-rig" }
@@ -86,22 +116,32 @@ class BedRig(PlantSection):
 
     @classmethod
     def structure(cls, settings: Settings) -> Hashable:
-        return _direction(settings.inputs)
+        bed = settings.inputs.bed
+        # A starting profile is laid on the grid as it is built.
+        heights = tuple(bed.heights()) if bed.initial_profile else ()
+        return _direction(settings.inputs), bed.vessel_thickness > 0, heights
 
     def build(self) -> None:
         inputs, bed = self.inputs, self.inputs.bed
+        if bed.liquid:
+            package = self.plant.add_package("liquid", HeatTransferLiquidProperties(liquid=bed.fluid))
+        else:
+            package = self.plant.add_package("air", GasProperties(components=[*DRY_AIR, "H2O"]))
         self.unit = store = PackedBedStore(
-            property_package=self.plant.add_package("air", GasProperties(components=[*DRY_AIR, "H2O"])),
+            property_package=package,
+            has_initial_profile=bed.initial_profile is not None,
             cycle=inputs.operation.cycle,
             has_idle=inputs.rests,
             has_end_losses=bed.end_losses,
             **bed_options(bed, bed.media(), _grid(inputs)),
         )
         self.add(self.stem, store)
-        self.point.duration = store.charge_time
+        self.point.duration = store.first_duration()
         self.enrol(store, self.point, _REMEDIES)
         self._specify_bed(store)
-        self._specify_charge(store)
+        self._heater = None
+        if inputs.operation.cycle != "discharge":
+            self._specify_charge(store)
         if inputs.operation.cycle != "charge":
             self._specify_discharge(store)
         for name in ("full", "empty"):
@@ -119,16 +159,35 @@ class BedRig(PlantSection):
         spec, bed = self.spec, self.inputs.bed
         specify_packing(self, store, any(medium.melts for medium in store.config.media), "bed")
         spec.set(store.diameter, "bed.diameter")
-        if store.config.cycle != "periodic":
+        if store.config.has_initial_profile:
+            for i, kelvin in enumerate(on_grid(bed.profile(), bed.heights(), store.layer_cells)):
+                store.initial_temperature[i].fix(kelvin)
+        elif store.config.cycle != "periodic":
             spec.set(store.initial_temperature, "bed.initial_temperature")
         shares = [spec[f"bed.layer.{n}.relative_height"] for n in bed.numbers] if bed.layers > 1 else [1]
         for n, layer in store.layer.items():
             spec.set(layer.height, spec["bed.height"] * shares[n - 1] / sum(shares))
             if layer.medium.melts:
                 spec.set(layer.melting_range, "bed.melting_range")
-            for name, (key, _) in bed.own_data(n).items():
-                if name != "conductivity" or store.has_inner_resistance:
-                    spec.set(layer.component(name), key)
+            self._specify_medium(layer, {name: key for name, (key, _) in bed.own_data(n).items()}, n)
+
+    def _specify_medium(self, layer: Block, keys: dict[str, str], n: int) -> None:
+        spec, base = self.spec, self.inputs.bed.base_medium(n)
+        if not (self.unit.has_inner_resistance or self.unit.config.has_axial_conduction):
+            keys = {name: key for name, key in keys.items() if not name.endswith("conductivity")}
+        for name, key in keys.items():
+            if name not in ("liquid_density", "liquid_conductivity"):
+                spec.set(layer.component(name), key)
+
+        def of_solid(name: str, library: float) -> Term:
+            return spec[keys[name]] if name in keys else library * layer.component(name).get_units()
+
+        if "liquid_density" in keys:
+            solid, melt = of_solid("density", base.density), spec[keys["liquid_density"]]
+            spec.set(layer.density, (solid + melt - abs(solid - melt)) / 2)
+        if "liquid_conductivity" in keys:
+            solid = of_solid("conductivity", base.solid_conductivity)
+            spec.set(layer.conductivity_ratio, spec[keys["liquid_conductivity"]] / solid)
 
     def _air(self) -> dict[str, Term]:
         """Moles of each species for a mole of dry air."""
@@ -138,11 +197,14 @@ class BedRig(PlantSection):
         )
         return {**DRY_AIR, "H2O": vapour / (1e5 * spec["ambient.pressure"] / units.bar - vapour)}
 
-    def _feed_air(self, inlet: Block, mass_flow: Term, pressure: str) -> None:
-        air = self._air()
-        mass = sum(MOLAR_MASS[name] * moles for name, moles in air.items()) * units.kg / units.mol
-        for name, flow in inlet.flow_mol_comp.items():
-            self.spec.set(flow, mass_flow * air[name] / mass)
+    def _feed(self, inlet: Block, mass_flow: Term, pressure: str) -> None:
+        if self.unit.liquid:
+            self.spec.set(inlet.flow_mass, mass_flow)
+        else:
+            air = self._air()
+            mass = sum(MOLAR_MASS[name] * moles for name, moles in air.items()) * units.kg / units.mol
+            for name, flow in inlet.flow_mol_comp.items():
+                self.spec.set(flow, mass_flow * air[name] / mass)
         self.spec.set(inlet.pressure, pressure)
 
     def _charge_flow(self) -> Term:
@@ -150,8 +212,11 @@ class BedRig(PlantSection):
 
     def _specify_charge(self, store: Unit) -> None:
         inlet, share = state_of(store.charge_inlet), self.spec["charge.heater_share"]
-        self._feed_air(inlet, self._charge_flow(), "charge.pressure")
+        self._feed(inlet, self._charge_flow(), "charge.pressure")
         self._specify_end(store.charge, "charge.duration")
+        if store.liquid:
+            self.spec.set(inlet.temperature, "charge.temperature")
+            return
         # One power raises the air from ambient, and the heater gives its share of that rise.
         cold, compressed, heated = (
             enthalpy(self._air(), temperature / units.K)
@@ -170,7 +235,7 @@ class BedRig(PlantSection):
             return otherwise if getattr(given, name) is None else f"discharge.{name}"
 
         flow = self._charge_flow() if given.mass_flow is None else self.spec["discharge.mass_flow"]
-        self._feed_air(inlet, flow, key("pressure", "charge.pressure"))
+        self._feed(inlet, flow, key("pressure", "charge.pressure"))
         self.spec.set(inlet.temperature, key("temperature", "bed.initial_temperature"))
         self._specify_end(store.discharge, key("duration", "charge.duration"))
 
@@ -185,27 +250,56 @@ class BedRig(PlantSection):
 
     def _estimate(self) -> None:
         store = self.unit
-        solve_for(state_of(store.charge_inlet).temperature, self._heater)
+        if self._heater is not None:
+            solve_for(state_of(store.charge_inlet).temperature, self._heater)
         store.estimate()
         # The march shows a choked bed or an end that never comes, on which the solver would spend long.
         suspect_breaches(self.plant.broken_limits(), self.plant)
 
     def results(self) -> dict[str, Output]:
         store, direction = self.unit, _direction(self.inputs)
-        gas, ambient = store.charge.gas(0), self.spec["ambient.temperature"] / units.K
-        power = state_of(store.charge_inlet).enthalpy_flow - gas.enthalpy_flow(ambient) * units.W
-        return {
-            **store_outputs(store),
-            "heater_power": Output(self.spec["charge.heater_share"] * power, "kW"),
-            **(efficiency_outputs(store, direction > 0) if direction else {}),
-        }
+        outputs = store_outputs(store)
+        if self._heater is not None:
+            gas, ambient = store.charge.gas(0), self.spec["ambient.temperature"] / units.K
+            power = state_of(store.charge_inlet).enthalpy_flow - gas.enthalpy_flow(ambient) * units.W
+            outputs["heater_power"] = Output(self.spec["charge.heater_share"] * power, "kW")
+        return outputs | (efficiency_outputs(store, direction > 0) if direction else {})
+
+    def limits(self) -> list[Limit]:
+        """Water must not boil, where it enters or at the bed's start."""
+        store = self.unit
+        if self.inputs.bed.fluid != "water":
+            return []
+        flowing = [phase for phase in store.phases if phase.setup.inlet is not None]
+        causes = [(phase.local_name, phase.inlet_temperature(0), phase) for phase in flowing]
+        if store.config.cycle != "periodic":
+            start = max(store.initial_temperature.values(), key=value)
+            causes.append(("initial", start / units.K, flowing[0]))
+        boils = "the water would boil; raise charge.pressure or discharge.pressure, or lower its temperature"
+        return [
+            Limit(
+                f"{self.name}.{name}_vapour_pressure",
+                saturation_pressure(kelvin) / 1e5,
+                "<=",
+                phase.inlet_state(0).pressure / units.Pa / 1e5,
+                "bar",
+                boils,
+                True,
+            )
+            for name, kelvin, phase in causes
+        ]
 
     def tables(self) -> dict[str, Table]:
         phases = {p.local_name: p for p in self.unit.phases if p.setup.time_scale.value > 0}
-        return bed_tables("bed", phases)
+        tables, hours = bed_tables("bed", phases), self.inputs.report.hours
+        return tables | ({"bed_profiles": profile_table(self.unit, hours)} if hours else {})
 
     def charts(self) -> dict[str, Chart]:
-        return bed_charts("bed", self.unit)
+        charts = bed_charts("bed", self.unit)
+        if self.inputs.report.hours:
+            lines = ("fluid_temperature",)
+            charts["bed_profiles"] = Chart("Bed: fluid profiles", "bed_profiles", "depth", lines, "time")
+        return charts
 
     def idle_inputs(self) -> list[str]:
         bed = self.inputs.bed
@@ -219,7 +313,10 @@ class BedRig(PlantSection):
 
     def doubts(self) -> list[str]:
         store, direction, doubts = self.unit, _direction(self.inputs), []
-        if not direction:
+        end = sum(phase.setup.time_scale.value for phase in store.phases) / 3600
+        if late := [hour for hour in self.inputs.report.hours if hour > end * (1 + TIME_ROUNDING)]:
+            doubts.append(f"The run ends at {end:.4g} h, so report.times from {late[0]:g} h are left out.")
+        if not direction and store.config.cycle != "discharge":
             doubts.append(_NO_EFFICIENCY)
         elif store.config.cycle == "first" and value(store.efficiency) > 1:
             doubts.append(
@@ -229,10 +326,10 @@ class BedRig(PlantSection):
         return doubts
 
     def notes(self) -> list[str]:
-        grid = self.unit.config
+        grid, machine = self.unit.config, "pump" if self.unit.liquid else "fan on ambient air"
         return [
             f"The bed has {sum(grid.cells)} cells and {grid.time_elements} time elements. Stored energy, "
             "melt fractions and outlet temperatures hold as their phase ends. Streams and pressure drops are "
             "means over it.",
-            "Only charge_efficiency counts pumping, as the work of an ideal fan on ambient air.",
+            f"Only charge_efficiency counts pumping, as the work of an ideal {machine}.",
         ]

@@ -1,5 +1,6 @@
 """A packed bed at its cyclic steady state, as a heat store between two steady points."""
 
+from collections.abc import Hashable
 from math import pi
 from typing import Any
 
@@ -100,6 +101,10 @@ class BedStorage(Store):
         diameter = _diameter(bed.volume, bed.aspect_ratio)
         sketch = sketch_bed(bed, [_medium(settings)], [bed.aspect_ratio * diameter], diameter)
         return dict(inputs.grid.settled(sketch.needed(duties)).stated())
+
+    @classmethod
+    def structure(cls, settings: Settings) -> Hashable:
+        return _packing(settings).vessel_thickness > 0
 
     def build(self) -> None:
         medium, settled = _medium(self), self.plant.settled_inputs(self.inputs)

@@ -1,5 +1,6 @@
 """A hot bed that is followed through time, so that the points which it ties drift with it."""
 
+from collections.abc import Hashable
 from typing import Any
 
 from idaes.core import FlowsheetBlock
@@ -64,6 +65,10 @@ class HotBed(PlantSection):
     @classmethod
     def settled_inputs(cls, settings: Settings) -> dict[str, Any]:
         return dict(_grid(settings.inputs).stated())
+
+    @classmethod
+    def structure(cls, settings: Settings) -> Hashable:
+        return bool(settings.inputs.bed.vessel_thickness > 0)
 
     def build(self) -> None:
         fs, spec, inputs, given = self.plant.fs, self.spec, self.inputs, self.inputs.bed

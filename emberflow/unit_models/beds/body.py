@@ -10,15 +10,19 @@ from pyomo.environ import Block, Constraint, Expression, RangeSet, Var, units
 
 from emberflow.data.media import StorageMedium, library_medium
 from emberflow.inputs.bed_grid import POINTS_PER_INTERVAL
-from emberflow.property_packages.base import J_PER_KG, MOL_PER_S, fixed_var
+from emberflow.property_packages.base import J_PER_KG, KG_PER_S, MOL_PER_S, fixed_var
 from emberflow.property_packages.gas import is_ideal_gas
+from emberflow.property_packages.liquids import HeatTransferLiquidPropertiesData
+from emberflow.property_packages.species import conductivity as gas_conductivity
 from emberflow.property_packages.storage_media import MediumLaw, MeltingLaw, SensibleLaw
 from emberflow.solver.evaluation import Evaluator, evaluate
+from emberflow.solver.smooth import positive
 from emberflow.unit_models.base import in_kelvin
-from emberflow.unit_models.beds.correlations import FILMS, GasFlow, Packing
+from emberflow.unit_models.beds.conduction import GAS_ANCHOR
+from emberflow.unit_models.beds.correlations import FILMS, LEAST_FLOW, GasFlow, Packing, steel_capacity
+from emberflow.unit_models.beds.liquid import LiquidFlow
 from emberflow.unit_models.beds.quadrature import CELL_POINTS, CELL_WEIGHTS
 from emberflow.unit_models.beds.sampled_gas import (
-    SampledGas,
     add_samples,
     estimate_samples,
     needed_properties,
@@ -59,6 +63,9 @@ def with_bed_options(config: Any) -> Any:
         ("film", "wakao", In([*FILMS, "given"]), "Film correlation, or heat_transfer_coefficient"),
         ("pressure_loss", "ergun", In(["ergun", "given"]), "Ergun's equation, or pressure_loss_fraction"),
         ("has_end_losses", True, Bool, "Whether the two ends lose heat as the side does"),
+        ("has_vessel_heat", False, Bool, "Whether a steel side of vessel_thickness holds heat"),
+        ("has_capsule_heat", False, Bool, "Whether the capsules' steel walls hold heat"),
+        ("has_axial_conduction", False, Bool, "Whether heat is conducted, dispersed and radiated along it"),
     ):
         config.declare(name, ConfigValue(default=default, domain=domain, description=description))
     return config
@@ -70,7 +77,7 @@ class BedBody:
     SHARES: ClassVar[tuple[str, ...]] = ("void_fraction", "pressure_loss_fraction")
     NON_NEGATIVE: ClassVar[tuple[str, ...]] = (
         *("diameter", "particle_diameter", "capsule_wall", "wall_loss", "heat_transfer_coefficient"),
-        *("time_scale", "charge_time", "discharge_time", "full_time", "empty_time"),
+        *("time_scale", "charge_time", "discharge_time", "full_time", "empty_time", "vessel_thickness"),
     )
 
     def surroundings_temperature(self: Any, t: float = 0) -> Any:
@@ -102,8 +109,16 @@ class BedBody:
 
     def _add_body(self: Any) -> None:
         config = self.config
-        require_properties(self, "property_package", *needed_properties(config))
-        self.samples_gas = not is_ideal_gas(config.property_package)
+        package = self._package("property_package")
+        self.liquid = package.liquid if isinstance(package, HeatTransferLiquidPropertiesData) else None
+        if not self.liquid:
+            require_properties(self, "property_package", *needed_properties(config))
+        self.samples_gas = not self.liquid and not is_ideal_gas(package)
+        if self.samples_gas and config.has_axial_conduction:
+            raise ConfigurationError(f"{self.name} has axial conduction only with our ideal gas or liquids.")
+        self.has_steel = config.has_vessel_heat or config.has_capsule_heat
+        # A liquid wets the steel and holds it at its own temperature. In a gas it follows the particles.
+        self.medium_has_steel = self.has_steel and not self.liquid
         self.layers = RangeSet(len(config.media))
         self.shell_count = config.shells if config.particles == "resolved" else 1
         # A given coefficient is the overall one, unless the particle's inside is modelled.
@@ -117,6 +132,8 @@ class BedBody:
         self.capsule_wall = fixed_var(0, units.m, "Wall of a capsule, which displaces medium")
         self.wall_loss = fixed_var(0, _COEFFICIENT, "Loss coefficient of the vessel")
         self.ambient_temperature = fixed_var(298.15, units.K, "Temperature outside the vessel")
+        if config.has_vessel_heat:
+            self.vessel_thickness = fixed_var(0.01, units.m, "Of the steel side")
         if config.film == "given":
             self.heat_transfer_coefficient = Var(initialize=50, units=_COEFFICIENT, doc="Gas to particle")
         if config.pressure_loss == "given":
@@ -142,12 +159,16 @@ class BedBody:
         layer.medium = medium = self.config.media[number - 1]
         if self.has_inner_resistance and not medium.solid_conductivity > 0:
             raise ConfigurationError(f'Give {medium.name} a conductivity, or use particles="isothermal".')
+        if self.config.has_axial_conduction and not medium.solid_conductivity > 0:
+            raise ConfigurationError(f"Give {medium.name} a conductivity, for the conduction along the bed.")
         layer.height = Var(initialize=2, units=units.m, doc="Height of the layer")
         layer.density = fixed_var(medium.density, units.kg / units.m**3, "Density")
         layer.heat_capacity = fixed_var(medium.solid_heat_capacity, _HEAT_CAPACITY, "Solid, at 298.15 K")
         layer.conductivity = fixed_var(medium.solid_conductivity, _CONDUCTIVITY, "Of the solid")
         if medium.melts:
             layer.liquid_heat_capacity = fixed_var(medium.liquid_heat_capacity, _HEAT_CAPACITY, "Of the melt")
+            ratio = medium.liquid_conductivity / medium.solid_conductivity if medium.solid_conductivity else 1
+            layer.conductivity_ratio = fixed_var(ratio, None, "Of the melt over that of the solid")
             layer.latent_heat = fixed_var(medium.latent_heat, J_PER_KG, "Heat of melting")
             layer.melting_temperature = fixed_var(medium.melting_temperature, units.K, "Melting point")
             layer.melting_range = fixed_var(MELTING_RANGE, units.K, "Range over which it melts")
@@ -164,6 +185,10 @@ class BedBody:
             self.ambient_temperature / units.K,
             self.heat_transfer_coefficient / _COEFFICIENT if self.config.film == "given" else None,
         )
+        if self.has_steel:
+            thickness = self.vessel_thickness / units.m if self.config.has_vessel_heat else 0
+            capsules = (1 - terms.void_fraction) * (1 - terms.fill) if self.config.has_capsule_heat else 0
+            terms = terms._replace(steel=steel_capacity(diameter, thickness, capsules))
         given = {name: term for name, term in terms._asdict().items() if term is not None}
         self.packing_term = Expression(list(given), initialize=given, doc="In SI, without units")
         for number, layer in self.layer.items():
@@ -173,9 +198,16 @@ class BedBody:
 
     def _add_gas(self: Any, name: str, states: Any) -> None:
         """Add the Block `name`, which holds the terms of the GasFlow that enters as `states`."""
+        if self.liquid:
+            return
         if self.samples_gas:
             add_samples(self, name, states)
             return
+        if self.config.has_axial_conduction and self.component("gas_conductivity") is None:
+            first = states[self.flowsheet().time.first()]
+            moles = {species: flow / MOL_PER_S for species, flow in first.flow_mol_comp.items()}
+            self.gas_conductivity = Var(initialize=0.04, doc="Of the first gas at 500 K, in W/m/K")
+            self.gas_mixture = Constraint(expr=self.gas_conductivity == gas_conductivity(moles, GAS_ANCHOR))
 
         def add_terms(block: Any, t: float) -> None:
             flows = {species: flow / MOL_PER_S for species, flow in states[t].flow_mol_comp.items()}
@@ -197,6 +229,8 @@ class BedBody:
 
     def estimate_gas(self: Any, name: str) -> None:
         """Bring the terms `name` up to date with their inlet."""
+        if self.liquid:
+            return
         if self.samples_gas:
             self._estimate_span()
             estimate_samples(self.component(name), self._inlets_of(name))
@@ -206,15 +240,34 @@ class BedBody:
             for factor, rule in zip(block.factor.values(), block.rules, strict=True):
                 factor.set_value(read(rule))
 
-    def gas(
-        self: Any, name: str, t: float, read: Callable[[Any], Any] = lambda term: term
-    ) -> GasFlow | SampledGas:
+    def gas(self: Any, name: str, t: float, read: Callable[[Any], Any] = lambda term: term) -> Any:
+        """The GasFlow, SampledGas or LiquidFlow that enters."""
+        if self.liquid:
+            inlet = self._inlets_of(name)[t]
+            flow, pressure = positive(inlet.flow_mass / KG_PER_S, LEAST_FLOW), inlet.pressure / units.Pa
+            return self.still_liquid(read)._replace(mass_flow=read(flow), pressure=read(pressure))
         if self.samples_gas:
             return sampled_gas(self.component(name), self._inlets_of(name), t, read)
         terms = [read(term) for term in self.component(name)[t].term.values()]
         film_end = 8 if self.config.film == "given" else 11
         bounds = self.config.property_package.temperature_bounds
         return GasFlow(terms[0], terms[1], terms[2], terms[film_end:], terms[7:film_end], terms[3:7], bounds)
+
+    def still_liquid(self: Any, read: Callable[[Any], Any] = lambda term: term) -> LiquidFlow:
+        return LiquidFlow(self.liquid, self.packing(read), self.config.film)
+
+    def conducting_fluid(self: Any, read: Callable[[Any], Any] = lambda term: term) -> Any:
+        """The fluid as `axial_conductance` takes it."""
+        return self.liquid or read(self.gas_conductivity)
+
+    def gap_below(self: Any, i: int) -> tuple[Any, Any]:
+        """The distance from point i to the next one down, and the solid's conductivity there, in SI."""
+        upper, lower = self.points[i : i + 2]
+        above, below = self.layer[upper.layer], self.layer[lower.layer]
+        if above is below:
+            return (lower.depth - upper.depth) * above.height / units.m, above.conductivity / _CONDUCTIVITY
+        distance = (1 - upper.depth) * above.height + lower.depth * below.height
+        return distance / units.m, (above.conductivity + below.conductivity) / 2 / _CONDUCTIVITY
 
     def packing(self: Any, read: Callable[[Any], Any] = lambda term: term) -> Packing:
         """As expressions or, with `read=evaluate`, as numbers."""
@@ -230,7 +283,7 @@ class BedBody:
         density, capacity, conductivity = bare(layer.density, layer.heat_capacity, layer.conductivity)
         if not medium.melts:
             return SensibleLaw(density, capacity, conductivity, medium.heat_capacity_series)
-        ratio = medium.liquid_conductivity / medium.solid_conductivity if medium.solid_conductivity else 1
+        ratio = read(layer.conductivity_ratio)
         liquid, *melting = bare(
             layer.liquid_heat_capacity, layer.latent_heat, layer.melting_temperature, layer.melting_range
         )

@@ -5,10 +5,11 @@ from typing import Any
 
 from pyomo.environ import units
 
-from emberflow.inputs.bed_grid import needed_grid
+from emberflow.inputs.bed_grid import liquid_grid, needed_grid
 from emberflow.solver.evaluation import Evaluator
 from emberflow.solver.smooth import smooth_max
 from emberflow.unit_models import vapour
+from emberflow.unit_models.beds.conduction import DISPERSION
 from emberflow.unit_models.beds.correlations import FILMS
 from emberflow.unit_models.beds.overshoot import describe_overshoot
 from emberflow.unit_models.limits import Limit
@@ -37,7 +38,8 @@ def phase_limits(phase: Any, t: float, name: str = "", also: float | None = None
     """
     bed, gas, inlet = phase.parent_block(), phase.gas(t), phase.inlet_state(t)
     packing, kelvin = bed.packing(), phase.inlet_temperature(t)
-    limits = [Limit("flow", vapour.mass_flow(inlet), ">=", 0, "kg/s", "its gas runs backwards", True)]
+    flow = inlet.flow_mass * units.s / units.kg if bed.liquid else vapour.mass_flow(inlet)
+    limits = [Limit("flow", flow, ">=", 0, "kg/s", "its gas runs backwards", True)]
     if bed.config.pressure_loss == "ergun":
         friction = phase.friction[phase.cells.last(), t]
         if also is not None:
@@ -56,11 +58,12 @@ def phase_limits(phase: Any, t: float, name: str = "", also: float | None = None
         reynolds = gas.reynolds(packing, kelvin)
         limits.append(Limit("least_reynolds_number", reynolds, ">=", low, "", outside))
         limits.append(Limit("greatest_reynolds_number", reynolds, "<=", high, "", outside))
-    time = phase.setup.time
-    passed = gas.molar_flow * phase.setup.time_scale / units.s * (time.last() - time.first())
-    held = packing.void_fraction * bed.volume / units.m**3 / gas.molar_volume(kelvin)
-    left_out = "the gas in its voids, which the model leaves out, is much of what passes"
-    limits.append(Limit("held_gas_share", held / passed, "<=", _MOST_HELD_GAS, "", left_out))
+    if not bed.liquid:
+        time = phase.setup.time
+        passed = gas.molar_flow * phase.setup.time_scale / units.s * (time.last() - time.first())
+        held = packing.void_fraction * bed.volume / units.m**3 / gas.molar_volume(kelvin)
+        left_out = "the gas in its voids, which the model leaves out, is much of what passes"
+        limits.append(Limit("held_gas_share", held / passed, "<=", _MOST_HELD_GAS, "", left_out))
     return [replace(limit, name=f"{name}_{limit.name}") for limit in limits] if name else limits
 
 
@@ -88,6 +91,7 @@ def bed_warnings(bed: Any, phases: list[Any]) -> list[str]:
         if (dew := vapour.dew_point(phase.inlet_state(t))) is not None
     ):
         warnings.append("The gas falls below its dew point, but condensation is left out.")
+    warnings += _liquid_warnings(bed, phases, coldest, hottest)
     warnings += _dense_argon_warnings(bed, flowing, coldest, value)
     middle = (coldest + hottest) / 2
     if overshoot := describe_overshoot(bed, phases, value):
@@ -95,6 +99,34 @@ def bed_warnings(bed: Any, phases: list[Any]) -> list[str]:
             f"{overshoot} This is an error of the grid: {_refinement(bed, flowing, middle, value)}."
         )
     return warnings + _grid_warnings(bed, flowing, middle, value)
+
+
+def _liquid_warnings(bed: Any, phases: list[Any], coldest: float, hottest: float) -> list[str]:
+    if not (liquid := bed.liquid):
+        return []
+    if bed.wall_loss.value:  # the wall may take it past its inlets and its start
+        seen = [v.value for phase in phases for v in phase.gas_temperature.values()]
+        coldest = min(coldest, max(min(seen), bed.ambient_temperature.value))
+    if liquid.range[0] - 1e-6 <= coldest and hottest <= liquid.range[1] + 1e-6:
+        return []
+    return [
+        f"{liquid.name} runs from {coldest:.0f} to {hottest:.0f} K, but its data hold from "
+        f"{liquid.range[0]:.0f} to {liquid.range[1]:.0f} K. Freezing, boiling and decay are left out."
+    ]
+
+
+def _needed_grid(phase: Any, temperature: float, value: Evaluator) -> tuple[int, int]:
+    bed = phase.parent_block()
+    melts = any(layer.medium.melts for layer in bed.layer.values())
+    if not bed.liquid:
+        return needed_grid(*groups(phase, temperature, value), melts)
+    flow = bed.gas(phase.setup.gas, 0, value)
+    passed = flow.capacity_rate(temperature) * phase.setup.time_scale.value
+    flushes = passed / (flow.held_capacity(temperature) * value(bed.volume))
+    peclet = (
+        value(bed.height / bed.particle_diameter) / DISPERSION if bed.config.has_axial_conduction else None
+    )
+    return liquid_grid(*groups(phase, temperature, value), flushes, peclet, melts)
 
 
 def _dense_argon_warnings(bed: Any, flowing: list[Any], coldest: float, value: Evaluator) -> list[str]:
@@ -109,8 +141,7 @@ def _dense_argon_warnings(bed: Any, flowing: list[Any], coldest: float, value: E
 
 def _refinement(bed: Any, flowing: list[Any], temperature: float, value: Evaluator) -> str:
     """The setting that is furthest below the default grid, and the other too unless it is well above."""
-    melts = any(layer.medium.melts for layer in bed.layer.values())
-    grids = [needed_grid(*groups(phase, temperature, value), melts) for phase in flowing]
+    grids = [_needed_grid(phase, temperature, value) for phase in flowing]
     has = (bed.cell_count, len(flowing[0].setup.time.get_finite_elements()) - 1)
     settings = sorted(
         (count / needed, f"the {name} from {count} to {max(2 * count, needed)}")
@@ -122,15 +153,15 @@ def _refinement(bed: Any, flowing: list[Any], temperature: float, value: Evaluat
 
 
 def _grid_warnings(bed: Any, flowing: list[Any], temperature: float, value: Evaluator) -> list[str]:
-    melts = any(layer.medium.melts for layer in bed.layer.values())
     for phase in flowing:
         time = phase.setup.time
-        units_, period = groups(phase, temperature, value)
-        cells, elements = needed_grid(units_, period, melts)
+        cells, elements = _needed_grid(phase, temperature, value)
         has = (bed.cell_count, len(time.get_finite_elements()) - 1)
         if has[0] < _ENOUGH * cells or has[1] < _ENOUGH * elements:
+            found = value(transfer_units(phase, temperature))
+            units_ = f"{found:.0f}" if found >= 1 else f"{found:.2f}"
             return [
-                f"The grid of {has[0]} cells and {has[1]} time elements is coarse for {units_:.0f} transfer "
+                f"The grid of {has[0]} cells and {has[1]} time elements is coarse for {units_} transfer "
                 f"units, which call for {cells} and {elements}. Check the result on a finer grid."
             ]
     return []

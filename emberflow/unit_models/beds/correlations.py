@@ -21,6 +21,7 @@ FILMS = {
     "wakao": Film(lambda re, pr: 2 + 1.1 * re**0.6 * pr ** (1 / 3), (15, 8500)),
     "beek": Film(lambda re, pr: 3.22 * (re * pr) ** (1 / 3) + 0.117 * re**0.8 * pr**0.4, (40, 1e4)),
 }
+_STEEL_CAPACITY = 7850 * 500.0  # J/m^3/K: kg/m^3 times J/kg/K, recalled for carbon and stainless steels
 LEAST_FLOW = 1e-9  # kg/s
 # Mixture rules are costly, so they are applied at these temperatures (K) and joined by a cubic in root T.
 _ANCHORS = (270.0, 500.0, 1000.0, 1800.0)
@@ -33,7 +34,7 @@ _CUBIC_FITS = {
 
 class Packing(NamedTuple):
     """`fill` is the medium's share of a particle, `wall_loss` is in W/K for each metre of height, and
-    `coefficient` replaces the film correlation unless it is None.
+    `coefficient` replaces the film correlation unless it is None. `steel` is in J/K for each metre, or None.
     """
 
     area: Any
@@ -43,6 +44,7 @@ class Packing(NamedTuple):
     wall_loss: Any = 0.0
     ambient_temperature: Any = species.DATUM_TEMPERATURE
     coefficient: Any = None
+    steel: Any = None
 
     @property
     def surface(self) -> Any:
@@ -120,6 +122,24 @@ def ergun_slope(gas: Any, packing: Packing, z_times_temperature: Any, viscosity:
     load = gas.mass_flow * gas.molar_flow * species.GAS_CONSTANT / gas.pressure**2
     viscous = 150 * solid * packing.area / (gas.mass_flow * packing.particle_diameter)
     return shape * load * z_times_temperature * (1.75 + viscous * viscosity)
+
+
+def ergun_gradient(packing: Packing, mass_flow: Any, density: Any, viscosity: Any) -> Any:
+    """In Pa/m, for a fluid whose density does not follow its pressure."""
+    solid, size, flux = 1 - packing.void_fraction, packing.particle_diameter, mass_flow / packing.area
+    drag = 1.75 * flux + 150 * solid * viscosity / size
+    return solid * flux * drag / (packing.void_fraction**3 * size * density)
+
+
+def steel_capacity(diameter: Any, vessel_thickness: Any, capsule_share: Any) -> Any:
+    """J/K for each metre, of a vessel's side and of capsule walls that take `capsule_share` of the bed."""
+    side = np.pi * (diameter + vessel_thickness) * vessel_thickness
+    return _STEEL_CAPACITY * (side + np.pi / 4 * diameter**2 * capsule_share)
+
+
+def with_steel(enthalpy: Any, temperature: Any, steel: Any) -> Any:
+    """The J in a kg of medium and in the `steel` J/K that share its temperature."""
+    return enthalpy + steel * (temperature - species.DATUM_TEMPERATURE)
 
 
 def internal_resistance(packing: Packing, conductivity: Any, shells: int) -> Any:

@@ -68,6 +68,8 @@ class PackedBedData(BedBody, SteadyUnitData):
                 "Use PackedBedStore in a steady one."
             )
         self._add_body()
+        if self.liquid:
+            raise ConfigurationError(f"{self.name} takes only a gas. Use PackedBedStore for a liquid.")
         seconds = value(units.convert(1 * self.flowsheet().time_units, units.s))
         self.time_scale = fixed_var(seconds, units.s, "Length of one unit of the flowsheet's time")
         self.initial_temperature = Var(initialize=298.15, units=units.K, doc="Of the whole bed")

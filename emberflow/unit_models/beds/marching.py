@@ -8,9 +8,9 @@ from scipy.integrate import solve_ivp
 
 from emberflow.inputs.bed_grid import POINTS_PER_INTERVAL
 from emberflow.solver.evaluation import Evaluator
-from emberflow.unit_models.beds.correlations import GasFlow, internal_resistance
+from emberflow.unit_models.beds.conduction import axial_conductance
+from emberflow.unit_models.beds.correlations import internal_resistance, shell_shares, with_steel
 from emberflow.unit_models.beds.quadrature import CELL_WEIGHTS, SHARES_UPSTREAM
-from emberflow.unit_models.beds.sampled_gas import SampledGas
 from emberflow.unit_models.starting_values import assign, solve_for
 
 _LONGEST = 1000 * 3600.0  # s to wait for an end condition
@@ -22,7 +22,7 @@ _MOST_CYCLES = 12
 
 
 class Inflow(NamedTuple):
-    gas: GasFlow | SampledGas
+    gas: Any
     temperature: float
     upward: bool
 
@@ -38,7 +38,7 @@ class Snapshot(NamedTuple):
 
 
 class March:
-    """A phase in plain numbers. A state is the enthalpy at each point, with particles lumped."""
+    """A phase in plain numbers. A state is the enthalpy at each point, with particles and steel lumped."""
 
     def __init__(self, phase: Any) -> None:
         self.phase, self.bed, read = phase, phase.parent_block(), Evaluator()
@@ -50,10 +50,14 @@ class March:
             for terms in (phase.length, phase.mass, phase.surface, phase.wall)
         )
         self.layers: list[tuple[Any, ...]] = []
+        self.steel = np.zeros_like(self.mass)  # J/K for each kg of medium
+        if bed.medium_has_steel:
+            self.steel = self.packing.steel * self.length / self.mass
         for n in bed.layers:
             law, inside = bed.law(n, read), [i for i, point in enumerate(bed.points) if point.layer == n]
             enthalpies, temperatures = law.table()
             conductivities = np.broadcast_to(law.at(enthalpies).conductivity, enthalpies.shape).copy()
+            enthalpies = with_steel(enthalpies, temperatures, self.steel[inside[0]])
             self.layers.append((slice(inside[0], inside[-1] + 1), enthalpies, temperatures, conductivities))
         if setup.inlet is not None:
             bed.estimate_gas(setup.gas)
@@ -65,6 +69,13 @@ class March:
             )
             for t in (() if setup.inlet is None else setup.time)
         ]
+        self.conducts = bed.config.has_axial_conduction
+        if self.conducts:
+            if not bed.liquid:
+                solve_for(bed.gas_conductivity, bed.gas_mixture)
+            self._gaps = np.array([[read(term) for term in bed.gap_below(i)] for i in phase.gaps]).T
+            self._fluid = bed.conducting_fluid(Evaluator())
+        self.integrator: dict[str, Any] = {"method": "RK23"}
         self._gas_guess: np.ndarray | None = None
         self._legs: list[Any] = []
         self._seconds = 0.0
@@ -112,11 +123,11 @@ class March:
                 lambda elapsed, enthalpy: snapshot(elapsed, enthalpy).rate,
                 (elapsed, min(elapsed + leg, last)),
                 state,
-                method="RK23",
                 rtol=1e-4,
                 atol=_TOLERANCE,
                 dense_output=True,
                 events=ended if waits else None,
+                **self.integrator,
             )
             self._legs.append(path.sol)
             change = np.sqrt(np.mean((path.y[:, -1] - state) ** 2))
@@ -146,34 +157,65 @@ class March:
             enthalpy = self._enthalpy_at(step)
             for _ in range(3):
                 now = self._snapshot(enthalpy, step)
-            for shell in phase.shells:
-                _write(phase.enthalpy, enthalpy, shell, t)
-                _write(phase.temperature, now.temperature, shell, t)
-                _write(phase.enthalpy_rate, now.rate * phase.setup.time_scale.value, shell, t)
+            self._load_medium(enthalpy, now.temperature, now.rate, t)
+            self._load_conduction(now.temperature, step, t)
             if self.inflows:
-                self._load_gas(now, self.inflows[step], t)
+                self._load_gas(now, t)
+                self._load_flow(now, self.inflows[step], t)
+
+    def _load_medium(self, held: np.ndarray, kelvin: np.ndarray, rate: np.ndarray, t: float) -> None:
+        phase, enthalpy = self.phase, with_steel(held, kelvin, -self.steel)
+        for shell, share in enumerate(shell_shares(len(phase.shells))):
+            write_points(phase.enthalpy, enthalpy, shell, t)
+            write_points(phase.temperature, kelvin, shell, t)
+            write_points(phase.enthalpy_rate, rate * phase.setup.time_scale.value, shell, t)
+            if self.bed.medium_has_steel:
+                steel = self.steel / share if shell == phase.shells.last() else 0.0
+                write_points(phase.enthalpy_with_steel, with_steel(enthalpy, kelvin, steel), shell, t)
+
+    def _load_conduction(self, kelvin: np.ndarray, step: int, t: float) -> None:
+        if self.conducts:
+            write_points(self.phase.conducted, -self._conductances(kelvin, step) * np.diff(kelvin), t)
+
+    def _conductances(self, kelvin: np.ndarray, step: int) -> np.ndarray:
+        """Between neighbouring points, which lie along the last axis."""
+        mean, rate = (kelvin[..., 1:] + kelvin[..., :-1]) / 2, 0.0
+        if self.inflows:
+            inflow = self.inflows[step]
+            rate = inflow.gas.capacity_rate(mean if self.bed.liquid else inflow.temperature)
+        return np.asarray(
+            axial_conductance(self.packing, self._gaps[0], mean, self._gaps[1], self._fluid, rate)
+        )
+
+    def _conducted_in(self, kelvin: np.ndarray, step: int) -> Any:
+        if not self.conducts:
+            return 0.0
+        return np.diff(self._conductances(kelvin, step) * np.diff(kelvin), prepend=0, append=0)
 
     def _enthalpy_at(self, step: int) -> np.ndarray:
         share = (self.times[step] - self.times[0]) / (self.times[-1] - self.times[0])
         elapsed = min(share * self._seconds, self._legs[-1].t_max)
         return next(leg for leg in self._legs if elapsed <= leg.t_max)(elapsed)
 
-    def _load_gas(self, now: Snapshot, inflow: Inflow, t: float) -> None:
-        def by_cell(values: np.ndarray) -> np.ndarray:
-            return values[:: -1 if inflow.upward else 1].reshape(-1, POINTS_PER_INTERVAL)
-
+    def _load_gas(self, now: Snapshot, t: float) -> None:
         phase = self.phase
-        _write(phase.gas_temperature, now.gas_temperature, t)
+        write_points(phase.gas_temperature, now.gas_temperature, t)
         if t == self.times[0]:
             for i, kelvin in enumerate(now.gas_temperature):
                 assign(phase.first_gas[i], float(kelvin))
                 solve_for(phase.gas_temperature[i, t], phase.first_gas_shown[i])
-        _write(phase.heat, now.heat, t)
-        _write(phase.heat_given, by_cell(now.heat).sum(axis=1).cumsum(), t)
+        write_points(phase.heat, now.heat, t)
+
+    def _load_flow(self, now: Snapshot, inflow: Inflow, t: float) -> None:
+        def by_cell(values: np.ndarray) -> np.ndarray:
+            return values[:: -1 if inflow.upward else 1].reshape(-1, POINTS_PER_INTERVAL)
+
+        phase = self.phase
+        write_points(phase.heat_given, by_cell(now.heat).sum(axis=1).cumsum(), t)
         assign(phase.outlet_temperature[t], now.outlet_temperature)
         if phase.component("friction") is not None:
             slope = inflow.gas.friction(self.packing, by_cell(now.gas_temperature) @ CELL_WEIGHTS)
-            _write(phase.friction, (slope * by_cell(self.length).sum(axis=1)).cumsum(), t)
+            write_points(phase.friction, (slope * by_cell(self.length).sum(axis=1)).cumsum(), t)
 
     def _lookup(self, enthalpy: np.ndarray, column: int) -> np.ndarray:
         return np.concatenate(
@@ -188,7 +230,7 @@ class March:
             if self.bed.has_inner_resistance:
                 inner = internal_resistance(self.packing, self._lookup(enthalpy, 3), shells=1)
             gas, heat, outlet = self._sweep(self.inflows[step], solid, inner)
-        gain = heat - self.wall * (solid - self.packing.ambient_temperature)
+        gain = heat - self.wall * (solid - self.packing.ambient_temperature) + self._conducted_in(solid, step)
         return Snapshot(solid, gain / self.mass, gas, heat, outlet)
 
     def _sweep(self, inflow: Inflow, solid: np.ndarray, inner: Any) -> tuple[np.ndarray, np.ndarray, float]:
@@ -220,7 +262,10 @@ class March:
 def end_state(phase: Any) -> np.ndarray:
     """The enthalpies that a phase now holds at its end."""
     end = phase.setup.time.last()
-    return np.array([phase.enthalpy[i, phase.shells.last(), end].value for i in phase.points])
+    outer = [(i, phase.shells.last(), end) for i in phase.points]
+    enthalpy = np.array([phase.enthalpy[key].value for key in outer])
+    held = np.array([phase.held_enthalpy()[key].value for key in outer])
+    return np.asarray(enthalpy + shell_shares(len(phase.shells))[-1] * (held - enthalpy))
 
 
 def estimate_cycle(
@@ -255,7 +300,7 @@ def _extrapolate(ends: np.ndarray, changes: np.ndarray) -> np.ndarray:
     return ends[-1] + step * min(1.0, reach / max(np.max(np.abs(step)), 1e-9))
 
 
-def _write(variable: Any, values: np.ndarray, *rest: float) -> None:
+def write_points(variable: Any, values: np.ndarray, *rest: float) -> None:
     for i, number in enumerate(values.tolist()):
         if not (member := variable[(i, *rest)]).fixed:
             member.set_value(number, skip_validation=True)

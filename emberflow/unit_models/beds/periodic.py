@@ -77,6 +77,10 @@ class RadauMarch(March):
         warming, identity = (above - below) / _NUDGE, np.eye(stages.shape[1])
         gain = -self.wall * (solid - self.packing.ambient_temperature)
         slopes = -(self.wall * warming)[:, None, :] * identity
+        if self.conducts:
+            across = np.diff(identity, axis=0)
+            spreading = (across.T * self._conductances(solid, 0)[:, None, :]) @ across
+            gain, slopes = gain + self._conducted_in(solid, 0), slopes - spreading * warming[:, None, :]
         if self.inflows:
             gas, entering = self.inflows[0].gas, self.inflows[0].temperature
             inner = np.zeros_like(near.T)

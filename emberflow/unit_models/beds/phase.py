@@ -1,4 +1,4 @@
-"""The equations of a bed over one stretch of time, with gas flowing through it or at rest."""
+"""The equations of a bed over one stretch of time, with a fluid flowing through it or at rest."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,16 +10,17 @@ from pyomo.environ import Constraint, Expression, RangeSet, Var, units
 
 from emberflow.inputs.bed_grid import POINTS_PER_INTERVAL
 from emberflow.property_packages.base import J_PER_KG
-from emberflow.property_packages.species import DATUM_TEMPERATURE
+from emberflow.property_packages.species import DATUM_TEMPERATURE, natural_log
 from emberflow.property_packages.storage_media import MediumState
 from emberflow.solver.smooth import positive, smooth_max, smooth_min
 from emberflow.unit_models import vapour
 from emberflow.unit_models.base import in_kelvin
+from emberflow.unit_models.beds.conduction import axial_conductance
 from emberflow.unit_models.beds.correlations import (
-    GasFlow,
     internal_resistance,
     shell_conductance,
     shell_shares,
+    with_steel,
 )
 from emberflow.unit_models.beds.quadrature import CELL_WEIGHTS, SHARES_UPSTREAM, time_weights
 from emberflow.unit_models.beds.sampled_gas import SampledGas
@@ -28,6 +29,7 @@ _TEMPERATURE_BOUNDS = (50.0, 4000.0)  # K; slack, because a high-order scheme ov
 _TINY = 1e-9  # shows IDAES's diagnostics that a divisor or a root's argument is above zero
 _ROUNDING = 1e-2  # K
 _K, _W = units.K, units.W
+_J_PER_M3 = units.J / units.m**3
 _SHARES, _WEIGHTS = SHARES_UPSTREAM.tolist(), CELL_WEIGHTS.tolist()
 
 
@@ -49,13 +51,16 @@ class PhaseSetup:
 
 @declare_custom_block("BedPhase")
 class BedPhaseData(BlockData):
-    """A child of a bed unit. The gas is quasi-steady, and nothing conducts along the bed.
+    """A child of a bed unit. A gas is quasi-steady, and a liquid holds heat. Names with "gas" serve both.
 
     Variables are indexed by point from the top, then shell from the centre if they have one, then time.
     Those by cell count along the flow.
     """
 
-    least_sizes: ClassVar[dict[str, float]] = {"enthalpy": 1e5, "enthalpy_rate": 1e5}
+    least_sizes: ClassVar[dict[str, float]] = {
+        **dict.fromkeys(("enthalpy", "enthalpy_with_steel", "enthalpy_rate"), 1e5),
+        **dict.fromkeys(("liquid_heat", "liquid_heat_rate"), 1e8),
+    }
 
     def build(self, setup: PhaseSetup) -> None:
         self.setup = setup
@@ -64,16 +69,30 @@ class BedPhaseData(BlockData):
         self._packing, self._laws = bed.packing(), {n: bed.law(n) for n in bed.layers}
         self._outer, self._last_point = bed.shell_count - 1, len(bed.points) - 1
         self._shares = shell_shares(bed.shell_count)
-        self._gases: dict[float, GasFlow | SampledGas] = {}
+        self._gases: dict[float, Any] = {}
+        self._inlet_capacities: dict[float, Any] = {}
+        self._liquid = bed.still_liquid() if bed.liquid else None
         self._media: dict[tuple[int, int, float], MediumState] = {}
         self._add_point_terms()
         solid = (self.points, self.shells, time)
         self.enthalpy = Var(*solid, initialize=0, units=J_PER_KG, doc="Specific enthalpy of the medium")
+        if bed.medium_has_steel:
+            self.enthalpy_with_steel = Var(*solid, initialize=0, units=J_PER_KG, doc="For a kg of medium")
         # A ContinuousSet has no units, so the rate has those of the enthalpy.
-        self.enthalpy_rate = DerivativeVar(self.enthalpy, wrt=time, initialize=0, units=J_PER_KG)
+        self.enthalpy_rate = DerivativeVar(self.held_enthalpy(), wrt=time, initialize=0, units=J_PER_KG)
         self.temperature = _temperature(*solid, doc="Temperature of the medium")
+        if bed.medium_has_steel:
+            self.steel_state = Constraint(*solid, rule=BedPhaseData._steel_state)
+        if setup.inlet is not None or self._liquid:
+            self._add_fluid()
         if setup.inlet is not None:
-            self._add_gas()
+            self._add_flow()
+        if bed.config.has_axial_conduction:
+            self.gaps = RangeSet(0, self._last_point - 1)
+            self.conducted = Var(self.gaps, time, initialize=0, units=_W, doc="From a point to the next down")
+            self.conduction = Constraint(self.gaps, time, rule=BedPhaseData._conduction)
+        if self._liquid:
+            self._add_liquid()
         self.medium_state = Constraint(*solid, rule=BedPhaseData._medium_state)
         self.medium_balance = Constraint(*solid, rule=BedPhaseData._medium_balance)
 
@@ -92,16 +111,29 @@ class BedPhaseData(BlockData):
         self.surface = per_point(lambda _: self._packing.surface, "Its particle surface, in m^2")
         self.wall = per_point(lambda _: self._packing.wall_loss, "Its wall conductance, in W/K")
 
-    def _add_gas(self) -> None:
+    def _add_fluid(self) -> None:
+        time = self.setup.time
+        self.gas_temperature = _temperature(self.points, time, doc="Temperature of the gas")
+        self.heat = Var(self.points, time, initialize=0, units=units.W, doc="From the gas to a point")
+        if not self._liquid:
+            self.first_gas = _temperature(self.points, doc="The cells' own gas temperature at the start")
+        self.transfer = Constraint(self.points, time, rule=BedPhaseData._transfer)
+
+    def _add_liquid(self) -> None:
+        time = self.setup.time
+        self.liquid_heat = Var(self.points, time, initialize=0, units=_J_PER_M3, doc="With its steel's")
+        self.liquid_heat_rate = DerivativeVar(self.liquid_heat, wrt=time, initialize=0, units=_J_PER_M3)
+        self.liquid_state = Constraint(self.points, time, rule=BedPhaseData._liquid_state)
+        self.liquid_balance = Constraint(self.points, time, rule=BedPhaseData._liquid_balance)
+
+    def _add_flow(self) -> None:
         bed, time = self.parent_block(), self.setup.time
         self.cells = RangeSet(0, bed.cell_count - 1)
-        self.gas_temperature = _temperature(self.points, time, doc="Temperature of the gas")
-        self.first_gas = _temperature(self.points, doc="The cells' own gas temperature at the first instant")
         self.outlet_temperature = _temperature(time, doc="Temperature of the gas as it leaves")
-        self.heat = Var(self.points, time, initialize=0, units=units.W, doc="From the gas to a point")
+        if self._liquid:
+            self.heat_brought = Var(self.points, time, initialize=0, units=_W, doc="By the flow to a point")
         # Running sums, cell by cell, keep the Jacobian sparse.
         self.heat_given = Var(self.cells, time, initialize=0, units=units.W, doc="Up to a cell's outlet")
-        self.transfer = Constraint(self.points, time, rule=BedPhaseData._transfer)
         self.gas_balance = Constraint(self.points, time, rule=BedPhaseData._gas_balance)
         self.cell_balance = Constraint(self.cells, time, rule=BedPhaseData._cell_balance)
         self.outlet_balance = Constraint(
@@ -134,7 +166,13 @@ class BedPhaseData(BlockData):
             self.parent_block().config.property_package, "temperature_dead", DATUM_TEMPERATURE * _K
         )
 
-    def gas(self, t: float) -> GasFlow | SampledGas:
+    def held_enthalpy(self) -> Any:
+        """The field whose rate the medium's balance gives."""
+        return self.enthalpy_with_steel if self.parent_block().medium_has_steel else self.enthalpy
+
+    def gas(self, t: float) -> Any:
+        if self.setup.inlet is None:
+            return self._liquid
         if (when := self.inlet_time(t)) not in self._gases:
             self._gases[when] = self.parent_block().gas(self.setup.gas, when)
         return self._gases[when]
@@ -147,7 +185,16 @@ class BedPhaseData(BlockData):
         return [self._along_flow(cell * POINTS_PER_INTERVAL + k, t) for k in range(POINTS_PER_INTERVAL)]
 
     def _cell_gas(self, i: int, t: float) -> Any:
-        return self.first_gas[i] if t == self.setup.time.first() else self.gas_temperature[i, t]
+        is_first = t == self.setup.time.first() and not self._liquid
+        return self.first_gas[i] if is_first else self.gas_temperature[i, t]
+
+    def _bulk(self, i: int, t: float) -> Any:
+        """The K that the wall and the neighbouring points see: a liquid's, or else the particles'."""
+        return (self.gas_temperature[i, t] if self._liquid else self.temperature[i, self._outer, t]) / _K
+
+    def _brought(self, i: int, t: float) -> Any:
+        """The heat that the flow leaves at a point. A gas hands all of it to the medium."""
+        return self.heat_brought[i, t] if self._liquid else self.heat[i, t]
 
     def _law(self, i: int) -> Any:
         return self._laws[self.parent_block().points[i].layer]
@@ -169,15 +216,55 @@ class BedPhaseData(BlockData):
         if shell < self._outer:
             gain = self._conducted_inwards(i, shell, t)
         else:
-            gain = (0 if self.setup.inlet is None else self.heat[i, t] / _W) - self._wall_heat(i, t)
+            gain = self.heat[i, t] / _W if self._liquid else self._bulk_gain(i, t)
         if shell > 0:
             gain = gain - self._conducted_inwards(i, shell - 1, t)
         rate = self.enthalpy_rate[i, shell, t] / J_PER_KG
         return self._shares[shell] * self.mass[i] * rate == self.setup.time_scale / units.s * gain
 
+    def _steel_state(self, i: int, shell: int, t: float) -> Any:
+        held = self.enthalpy[i, shell, t] / J_PER_KG
+        if shell == self._outer:
+            steel = self._packing.steel / (self._shares[shell] * self._packing.mass(self._law(i)))
+            held = with_steel(held, self._bulk(i, t), steel)
+        return self.enthalpy_with_steel[i, shell, t] / J_PER_KG == held
+
+    def _liquid_state(self, i: int, t: float) -> Any:
+        return self.liquid_heat[i, t] / _J_PER_M3 == self.gas(t).held_heat(self._bulk(i, t))
+
+    def _liquid_balance(self, i: int, t: float) -> Any:
+        rate = self._packing.area * self.length[i] * self.liquid_heat_rate[i, t] / _J_PER_M3
+        return rate == self.setup.time_scale / units.s * (self._bulk_gain(i, t) - self.heat[i, t] / _W)
+
+    def _bulk_gain(self, i: int, t: float) -> Any:
+        """From the flow, the wall and the neighbouring points."""
+        gain = (0 if self.setup.inlet is None else self._brought(i, t) / _W) - self._wall_heat(i, t)
+        if self.parent_block().config.has_axial_conduction:
+            if i > 0:
+                gain = gain + self.conducted[i - 1, t] / _W
+            if i < self._last_point:
+                gain = gain - self.conducted[i, t] / _W
+        return gain
+
+    def _conduction(self, i: int, t: float) -> Any:
+        bed, upper, lower = self.parent_block(), self._bulk(i, t), self._bulk(i + 1, t)
+        (distance, solid), mean = bed.gap_below(i), (upper + lower) / 2
+        rate = self._dispersing_rate(mean, t)
+        conductance = axial_conductance(self._packing, distance, mean, solid, bed.conducting_fluid(), rate)
+        return self.conducted[i, t] / _W == conductance * (upper - lower)
+
+    def _dispersing_rate(self, temperature: Any, t: float) -> Any:
+        """The flow's W/K. A gas's is dear to work out and changes little, so it is that at the inlet."""
+        if self._liquid:
+            return self.gas(t).capacity_rate(temperature)
+        if self.setup.inlet is None:
+            return 0.0
+        if (when := self.inlet_time(t)) not in self._inlet_capacities:
+            self._inlet_capacities[when] = self.gas(t).capacity_rate(self.inlet_temperature(t))
+        return self._inlet_capacities[when]
+
     def _wall_heat(self, i: int, t: float) -> Any:
-        outer = self.temperature[i, self._outer, t] / _K
-        return self.wall[i] * (outer - self._packing.ambient_temperature)
+        return self.wall[i] * (self._bulk(i, t) - self._packing.ambient_temperature)
 
     def _conducted_inwards(self, i: int, shell: int, t: float) -> Any:
         conductivity = (self.medium(i, shell, t).conductivity + self.medium(i, shell + 1, t).conductivity) / 2
@@ -200,20 +287,20 @@ class BedPhaseData(BlockData):
     def _cooling(self, temperature: Any, t: float) -> Any:
         """The heat, in W, that the gas has given up when it is at `temperature`."""
         gas = self.gas(t)
-        if isinstance(gas, SampledGas):
+        if self._liquid or isinstance(gas, SampledGas):
             return gas.enthalpy_flow(self.inlet_temperature(t)) - gas.enthalpy_flow(temperature / _K)
         return self.inlet_state(t).enthalpy_flow / _W - gas.enthalpy_flow(temperature / _K)
 
     def _gas_balance(self, i: int, t: float) -> Any:
         cell, place = divmod(self._along_flow(i, t), POINTS_PER_INTERVAL)
         shares = zip(_SHARES[place], self._cell_points(cell, t), strict=True)
-        given = sum(share * self.heat[j, t] for share, j in shares)
+        given = sum(share * self._brought(j, t) for share, j in shares)
         if cell:
             given = given + self.heat_given[cell - 1, t]
         return self._cooling(self._cell_gas(i, t), t) == given / _W
 
     def _cell_balance(self, cell: int, t: float) -> Any:
-        given = sum(self.heat[i, t] for i in self._cell_points(cell, t))
+        given = sum(self._brought(i, t) for i in self._cell_points(cell, t))
         return self.heat_given[cell, t] == (given + self.heat_given[cell - 1, t] if cell else given)
 
     def _ergun(self, cell: int, t: float) -> Any:
@@ -233,6 +320,8 @@ class BedPhaseData(BlockData):
         bed = self.parent_block()
         if bed.config.pressure_loss == "given":
             return 1 - bed.pressure_loss_fraction
+        if self._liquid:
+            return smooth_max(1 - self.friction[self.cells.last(), t] / 2, 0.01, 1e-3)
         return positive(smooth_max(1 - self.friction[self.cells.last(), t], 0.01, 1e-3), _TINY) ** 0.5
 
     def heat_loss(self, t: float) -> Any:
@@ -246,12 +335,28 @@ class BedPhaseData(BlockData):
             if layers is None or points[i].layer in layers
         )
 
+    def _beside_medium(self, t: float) -> tuple[Any, Any]:
+        """The J and the J/K of entropy in the liquid and the steel."""
+        parts = [(self.length[i], self._bulk(i, t)) for i in self.points]
+        if self._liquid:
+            area, liquid = self._packing.area, self._liquid
+            heat = area * sum(length * liquid.held_heat(kelvin) for length, kelvin in parts)
+            return heat, area * sum(length * liquid.held_entropy(kelvin) for length, kelvin in parts)
+        heat = sum(length * kelvin for length, kelvin in parts)
+        entropy = sum(length * natural_log(kelvin) for length, kelvin in parts)
+        return self._packing.steel * heat, self._packing.steel * entropy
+
+    def _gains_beside_medium(self, end: float) -> tuple[Any, Any]:
+        if not self._liquid and self._packing.steel is None:
+            return 0.0, 0.0
+        before, after = self._beside_medium(self.setup.time.first()), self._beside_medium(end)
+        return after[0] - before[0], after[1] - before[1]
+
     def stored_energy(self, t: float | None = None) -> Any:
-        """The gain from the start to `t`, or to the end."""
+        """The gain of the medium, the steel and a liquid, from the start to `t` or to the end."""
         start, end = self.setup.time.first(), self.setup.time.last() if t is None else t
-        return (
-            self._over_medium(lambda i, r: self.enthalpy[i, r, end] - self.enthalpy[i, r, start]) * units.kg
-        )
+        gain = self._over_medium(lambda i, r: self.enthalpy[i, r, end] - self.enthalpy[i, r, start])
+        return (gain / J_PER_KG + self._gains_beside_medium(end)[0]) * units.J
 
     def stored_exergy(self) -> Any:
         """The gain over the phase: the sum of dH - T0 dS."""
@@ -261,6 +366,7 @@ class BedPhaseData(BlockData):
             return self._law(i).entropy(self.enthalpy[i, r, t] / J_PER_KG, self.temperature[i, r, t] / _K)
 
         gain = self._over_medium(lambda i, r: entropy(i, r, time.last()) - entropy(i, r, time.first()))
+        gain = gain + self._gains_beside_medium(time.last())[1]
         return self.stored_energy() - dead / _K * gain * J_PER_KG * units.kg
 
     def melt_fraction(self, t: float | None = None, layer: int | None = None) -> Any:
@@ -284,9 +390,9 @@ class BedPhaseData(BlockData):
 
         def rate(t: float) -> Any:
             inlet, gas, leaving = self.inlet_state(t), self.gas(t), self.outlet_temperature[t]
-            if not isinstance(gas, SampledGas):
+            if not self._liquid and not isinstance(gas, SampledGas):
                 return self.heat_duty(t) - dead * (inlet.entropy_flow - inlet.entropy_flow_at(leaving))
-            if "entropy" not in gas.curves:
+            if not self._liquid and "entropy" not in gas.curves:
                 vapour.require_properties(self.parent_block(), "property_package", "entr_mol")
             fall = gas.entropy_flow(self.inlet_temperature(t)) - gas.entropy_flow(leaving / _K)
             return self.heat_duty(t) - dead * fall * _W / _K
@@ -305,24 +411,36 @@ class BedPhaseData(BlockData):
             self.shells,
             rule=lambda b, i, r: b.enthalpy[i, r, start] == earlier.enthalpy[i, r, end],
         )
+        self._start_liquid(lambda i: earlier.gas_temperature[i, end])
         self._show_first_gas(None)
 
     def start_at(self, temperature: Any) -> None:
-        """Begin at one temperature throughout."""
+        """Begin at one temperature throughout or, if it is indexed, at one for each point."""
         self.del_component("start")
         self.setup.earlier = None
         start = self.setup.time.first()
+        varies = isinstance(temperature, Var) and temperature.is_indexed()
+        given = temperature if varies else dict.fromkeys(self.points, temperature)
         self.start = Constraint(
-            self.points, self.shells, rule=lambda b, i, r: b.temperature[i, r, start] == temperature
+            self.points, self.shells, rule=lambda b, i, r: b.temperature[i, r, start] == given[i]
         )
-        self._show_first_gas(temperature)
+        self._start_liquid(lambda i: given[i])
+        self._show_first_gas(None if varies else temperature)
+
+    def _start_liquid(self, given: Callable[[int], Any]) -> None:
+        if self._liquid:
+            self.del_component("liquid_start")
+            start = self.setup.time.first()
+            self.liquid_start = Constraint(
+                self.points, rule=lambda b, i: b.gas_temperature[i, start] == given(i)
+            )
 
     def _show_first_gas(self, uniform: Any) -> None:
         """Gas that meets a `uniform` bed falls to its temperature more steeply than a cell can follow.
 
         That instant has no weight in any balance, so its ripple is cut off where the true profile ends.
         """
-        if self.setup.inlet is None:
+        if self.setup.inlet is None or self._liquid:
             return
         start = self.setup.time.first()
 

@@ -16,7 +16,7 @@ from emberflow.inputs.bed_grid import POINTS_PER_INTERVAL
 CONSERVING_SCHEMES = ("LAGRANGE-RADAU", "BACKWARD Difference")
 
 
-def _lagrange(points: np.ndarray) -> list[Any]:
+def lagrange(points: np.ndarray) -> list[Any]:
     if len(points) == 1:
         return [Polynomial([1.0])]
     roots = [Polynomial.fromroots(np.delete(points, k)) for k in range(len(points))]
@@ -26,7 +26,7 @@ def _lagrange(points: np.ndarray) -> list[Any]:
 def _cell() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     points, weights = leggauss(POINTS_PER_INTERVAL)
     points, weights = (points + 1) / 2, weights / 2
-    basis = _lagrange(points)
+    basis = lagrange(points)
     at_outlet = np.array([polynomial(1.0) for polynomial in basis])
     slopes = np.array([polynomial.deriv()(points) for polynomial in basis])
     return points, weights, np.linalg.inv(np.outer(at_outlet, at_outlet) - slopes * weights)
@@ -38,7 +38,7 @@ def _cell() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 CELL_POINTS, CELL_WEIGHTS, SHARES_UPSTREAM = _cell()
 
 _RADAU_POINTS = np.array([(4 - 6**0.5) / 10, (4 + 6**0.5) / 10, 1.0])
-RADAU_MATRIX = np.array([polynomial.integ()(_RADAU_POINTS) for polynomial in _lagrange(_RADAU_POINTS)]).T
+RADAU_MATRIX = np.array([polynomial.integ()(_RADAU_POINTS) for polynomial in lagrange(_RADAU_POINTS)]).T
 
 
 def discretise(block: Any, time: Any, elements: int) -> None:
@@ -61,6 +61,6 @@ def time_weights(time: Any) -> dict[float, float]:
         )
     # Pyomo rounds the points of the set to six places, but not those behind its derivatives.
     places = time.get_discretization_info().get("tau_points", (0.0, 1.0))[1:]
-    inner = [float(polynomial.integ()(1.0)) for polynomial in _lagrange(np.array(places))]
+    inner = [float(polynomial.integ()(1.0)) for polynomial in lagrange(np.array(places))]
     spans = [(end - start) / (points[-1] - points[0]) for start, end in pairwise(time.get_finite_elements())]
     return dict(zip(points[1:], (span * weight for span in spans for weight in inner), strict=True))

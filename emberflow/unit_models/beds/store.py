@@ -11,7 +11,7 @@ from pyomo.common.config import Bool, ConfigValue, In, PositiveInt
 from pyomo.dae import ContinuousSet
 from pyomo.environ import Constraint, Expression, Set, Var, units
 
-from emberflow.inputs.bed_grid import Grid
+from emberflow.inputs.bed_grid import LIQUID_GRADING, Grid
 from emberflow.solver import smooth
 from emberflow.solver.evaluation import evaluate
 from emberflow.unit_models.base import (
@@ -25,6 +25,7 @@ from emberflow.unit_models.base import (
 )
 from emberflow.unit_models.beds.body import BedBody, with_bed_options
 from emberflow.unit_models.beds.checks import bed_warnings, body_limits, phase_limits
+from emberflow.unit_models.beds.liquid_march import LiquidMarch
 from emberflow.unit_models.beds.marching import March, estimate_cycle
 from emberflow.unit_models.beds.periodic import MOST_POINTS, RadauMarch, settle
 from emberflow.unit_models.beds.phase import BedPhase, PhaseSetup  # type: ignore[attr-defined]
@@ -33,8 +34,8 @@ from emberflow.unit_models.beds.sampled_gas import ROUNDING, span_around
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import assign, copy_state, settle_temperature, solve_for
 
-CYCLES = ("periodic", "first", "charge")
-_IDLE_ELEMENTS = 2
+CYCLES = ("periodic", "first", "charge", "discharge")
+_IDLE_ELEMENTS, _SPREADING_ELEMENTS = 2, 4
 _SHORTEST = 2.0  # s
 
 
@@ -47,7 +48,7 @@ class PackedBedStoreData(BedBody, CyclicUnitData):
     `discharge.outlet_temperature[1]`.
 
     Ports: `charge_inlet`, `charge_outlet`, `discharge_inlet`, `discharge_outlet`; only the first two with
-    `cycle="charge"`.
+    `cycle="charge"`, and the last two with `cycle="discharge"`. The fluid may be a gas or one of our liquids.
     Fix the inlets, then `diameter`, each `layer[n].height` and the times; `initial_temperature` unless the
     cycle is periodic.
 
@@ -68,8 +69,9 @@ class PackedBedStoreData(BedBody, CyclicUnitData):
 
     CONFIG = with_bed_options(steady_config("property_package"))
     CONFIG.declare("time_elements", ConfigValue(10, PositiveInt, "Radau elements in each phase"))
-    CONFIG.declare("cycle", ConfigValue("periodic", In(CYCLES), "Cyclic state, first cycle or one charge"))
+    CONFIG.declare("cycle", ConfigValue("periodic", In(CYCLES), "Cyclic state, first cycle or one phase"))
     CONFIG.declare("has_idle", ConfigValue(False, Bool, "Whether it rests when full, and when empty"))
+    CONFIG.declare("has_initial_profile", ConfigValue(False, Bool, "Whether each point starts at its own K"))
 
     def build(self) -> None:
         super().build()
@@ -79,17 +81,20 @@ class PackedBedStoreData(BedBody, CyclicUnitData):
         Grid(self.layer_cells, self.config.time_elements, self.shell_count).refuse_if_too_large()
         cycle, rests = self.config.cycle, self.config.has_idle
         if cycle != "periodic":
-            self.initial_temperature = Var(initialize=298.15, units=units.K, doc="Of the whole bed")
+            index = [range(len(self.points))] if self.config.has_initial_profile else []
+            self.initial_temperature = Var(*index, initialize=298.15, units=units.K, doc="Of the bed")
         if self.samples_gas:
             self.coldest_gas = Var(initialize=290, bounds=(1, None), doc="Lower end of the samples, in K")
             self.hottest_gas = Var(initialize=900, bounds=(1, None), doc="Upper end of the samples, in K")
-        self.phases = [self._add_flow("charge", self.charge_time, upward=False)]
-        if rests:
-            self.phases.append(self._add_rest("full"))
-        if cycle == "charge":
-            self.discharge_time.fix(0)
-        else:
-            self.phases.append(self._add_flow("discharge", self.discharge_time, upward=True))
+        flows = {}
+        for name, other in (("charge", "discharge"), ("discharge", "charge")):
+            duration = self.component(f"{name}_time")
+            if cycle == other:
+                duration.fix(0)
+            else:
+                flows[name] = [self._add_flow(name, duration, upward=name == "discharge")]
+        full = [self._add_rest("full")] if rests else []
+        self.phases = [*flows.get("charge", []), *full, *flows.get("discharge", [])]
         if rests and cycle == "periodic":
             self.phases.append(self._add_rest("empty"))
         for earlier, later in pairwise(self.phases):
@@ -97,7 +102,7 @@ class PackedBedStoreData(BedBody, CyclicUnitData):
         if cycle == "periodic":
             self.charge.start_from(self.phases[-1])
         else:
-            self.charge.start_at(self.initial_temperature)
+            self.phases[0].start_at(self.initial_temperature)
         if self.samples_gas:
             self._add_span()
         self._add_results()
@@ -107,10 +112,10 @@ class PackedBedStoreData(BedBody, CyclicUnitData):
         causes = [phase.inlet_temperature(0) for phase in self._flowing()]
         causes.append(in_kelvin(self.ambient_temperature))
         if self.config.cycle != "periodic":
-            causes.append(in_kelvin(self.initial_temperature))
+            causes += map(in_kelvin, self.initial_temperature.values())
         coldest = reduce(lambda a, b: smooth.smooth_min(a, b, ROUNDING), causes)
         hottest = reduce(lambda a, b: smooth.smooth_max(a, b, ROUNDING), causes)
-        low, high = span_around(coldest, hottest, self.charge.inlet_state(0))
+        low, high = span_around(coldest, hottest, self._flowing()[0].inlet_state(0))
         self.span_start = Constraint(expr=self.coldest_gas == low)
         self.span_end = Constraint(expr=self.hottest_gas == high)
 
@@ -121,7 +126,12 @@ class PackedBedStoreData(BedBody, CyclicUnitData):
     def _add_phase(self, name: str, duration: Any, elements: int, **flow: Any) -> Any:
         phase = BedPhase()
         self.add_component(name, phase)
-        phase.time = ContinuousSet(bounds=(0, 1), doc="Share of the phase's duration")
+        # A liquid's front, and one that spreads at rest, change fastest at first.
+        is_graded = self.liquid or (self.config.has_axial_conduction and not flow)
+        ends = np.linspace(0, 1, elements + 1) ** LIQUID_GRADING if is_graded else np.array([0, 1])
+        phase.time = ContinuousSet(
+            bounds=(0, 1), initialize=ends.round(6).tolist(), doc="Share of the phase's duration"
+        )
         phase.build(PhaseSetup(phase.time, duration, **flow))
         discretise(phase, phase.time, elements)
         return phase
@@ -129,7 +139,8 @@ class PackedBedStoreData(BedBody, CyclicUnitData):
     def _add_rest(self, name: str) -> Any:
         duration = Var(initialize=3600, units=units.s, doc=f"Time for which it rests when {name}")
         self.add_component(f"{name}_time", duration)
-        return self._add_phase(name, duration, _IDLE_ELEMENTS)
+        spreads = self.liquid or self.config.has_axial_conduction
+        return self._add_phase(name, duration, _SPREADING_ELEMENTS if spreads else _IDLE_ELEMENTS)
 
     def _add_flow(self, name: str, duration: Any, upward: bool) -> Any:
         inlets = self._add_stream(f"{name}_inlet")
@@ -159,23 +170,39 @@ class PackedBedStoreData(BedBody, CyclicUnitData):
         phase.port_pressure = Constraint(expr=outlet.pressure == inlet.pressure * phase.mean_ratio[1])
         return phase
 
+    def first_duration(self) -> Any:
+        """That of the first phase with flow, over which `heat_loss` is spread."""
+        return self._flowing()[0].setup.time_scale
+
+    def port_share(self, port: Any) -> Any:
+        return self.port_time(port) / self.first_duration()
+
+    def balance_periods(self) -> list[dict[float, float]]:
+        return [{t: self.first_duration().value} for t in self.flowsheet().time]
+
     def _add_results(self) -> None:
-        time, charge = self.flowsheet().time, self.charge
+        time, cycle = self.flowsheet().time, self.config.cycle
         lost = sum(phase.integral(phase.heat_loss) for phase in self.phases)
         self.heat_loss = Expression(
-            time, initialize=lost / self.charge_time, doc="A cycle's, over the charge"
+            time, initialize=lost / self.first_duration(), doc="A cycle's, over its first flow"
         )
-        self.heat_in = Expression(expr=charge.mean_heat[1] * self.charge_time, doc="Given by the charge gas")
-        self.stored_energy = Expression(expr=charge.stored_energy(), doc="Gained in the charge")
-        self.melt_fraction = Expression(expr=charge.melt_fraction(), doc="Of the salt, after the charge")
-        self.REPORTED = ("volume", "medium_mass", "heat_in", "stored_energy", "melt_fraction")  # type: ignore[misc]
-        highest = in_pascal(charge.inlet_state(0).pressure) / 1e5
-        if self.config.cycle != "charge":
+        reported = ["volume", "medium_mass"]
+        if cycle != "discharge":
+            charge = self.charge
+            self.heat_in = Expression(expr=charge.mean_heat[1] * self.charge_time, doc="Given by the charge")
+            self.stored_energy = Expression(expr=charge.stored_energy(), doc="Gained in the charge")
+            self.melt_fraction = Expression(expr=charge.melt_fraction(), doc="Of the salt, after the charge")
+            reported += ["heat_in", "stored_energy", "melt_fraction"]
+        if cycle != "charge":
             returned = -self.discharge.mean_heat[1] * self.discharge_time
             self.heat_out = Expression(expr=returned, doc="Taken by the discharge gas")
+            reported.append("heat_out")
+        highest, *later = (in_pascal(phase.inlet_state(0).pressure) / 1e5 for phase in self._flowing())
+        if later:
             self.efficiency = Expression(expr=self.heat_out / self.heat_in, doc="Heat out over heat in")
-            self.REPORTED += ("heat_out", "efficiency")  # type: ignore[misc]
-            highest = smooth_max(highest, in_pascal(self.discharge.inlet_state(0).pressure) / 1e5, 1e-3)
+            reported.append("efficiency")
+            highest = smooth_max(highest, later[0], 1e-3)
+        self.REPORTED = tuple(reported)  # type: ignore[misc]
         self.design_pressure = Expression(expr=highest * 1e5 * units.Pa, doc="Higher inlet pressure")
 
     def exergy_efficiency(self) -> Any:
@@ -192,15 +219,16 @@ class PackedBedStoreData(BedBody, CyclicUnitData):
 
     def _estimate(self, t: float) -> None:
         periodic, timed = self.config.cycle == "periodic", all(p.setup.time_scale.fixed for p in self.phases)
-        by_newton = periodic and timed and len(self.points) <= MOST_POINTS
-        marches: list[Any] = [(RadauMarch if by_newton else March)(phase) for phase in self.phases]
+        by_newton = periodic and timed and len(self.points) <= MOST_POINTS and not self.liquid
+        kind = LiquidMarch if self.liquid else RadauMarch if by_newton else March
+        marches: list[Any] = [kind(phase) for phase in self.phases]
         if periodic:
             # A balanced regenerator settles to a straight profile.
             hot, cold = (evaluate(phase.inlet_temperature(0)) for phase in self._flowing())
             depths = np.array(self.depths())
             start = hot + (cold - hot) * depths / (depths[0] + depths[-1])
         else:
-            start = self.initial_temperature.value
+            start = np.array([kelvin.value for kelvin in self.initial_temperature.values()])
         if by_newton:
             settle(marches, marches[0].state_at(start))
         else:
