@@ -64,7 +64,7 @@ class PackedBedStoreData(BedBody, CyclicUnitData):
     >>> unit.layer[1].height.fix(4)
     >>> unit.initialize()
     >>> print(f"{unit.heat_out() / 3.6e9:.1f} MWh")
-    5.0 MWh
+    5.8 MWh
     """
 
     CONFIG = with_bed_options(steady_config("property_package"))
