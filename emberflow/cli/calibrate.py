@@ -16,24 +16,36 @@ def calibrate(
     runs_file: Annotated[
         str,
         typer.Argument(
-            metavar="RUNS_FILE", help="A CSV or xlsx table: moisture, air and dry gas of each run."
+            metavar="RUNS_FILE",
+            help="A CSV or xlsx table: a bed's temperatures by time and depth, or a gasifier's runs.",
         ),
     ],
     settings: SetOption = None,
     as_json: JsonOption = False,
     out: OutOption = None,
     solver: SolverOption = "auto",
+    fit: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--fit",
+            metavar="KEY[=LOW:HIGH]",
+            help="A bed's input to fit, in place of its film, wall loss and vessel thickness. Repeatable.",
+        ),
+    ] = None,
 ) -> None:
-    """Fit the downdraft gasifier to measured runs. --out also writes the fitted case."""
+    """Fit a bed or the downdraft gasifier to measurements. --out also writes the fitted case."""
     from emberflow.reporting.case_template import case_template
     from emberflow.studies.result import Result
     from emberflow.studies.variations import with_values
 
     def case_files(result: Result) -> dict[str, str]:
         fitted = with_values(loaded, {key: result.inputs[key].value for key in result.study["varied"]})
-        said = f"{loaded.name}, fitted to {result.study['runs']} measured runs"
+        kind = "runs" if "runs" in result.study else "readings"
+        said = f"{loaded.name}, fitted to {result.study[kind]} measured {kind}"
         return {"calibrated.toml": case_template(replace(fitted, description=said))}
 
     with reported_failures(as_json=as_json):
         loaded = read_case(case, settings)
-        present(lambda: emberflow.calibrate(loaded, runs_file, solver=solver), as_json, out, case_files)
+        present(
+            lambda: emberflow.calibrate(loaded, runs_file, solver=solver, fit=fit), as_json, out, case_files
+        )

@@ -1,1 +1,1 @@
-"""Fitting the downdraft gasifier to measured runs."""
+"""Fitting the downdraft gasifier to measured runs, and a bed to measured temperatures."""

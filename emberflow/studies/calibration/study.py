@@ -4,11 +4,13 @@ import os
 from collections.abc import Mapping
 
 from emberflow.errors import InputError
+from emberflow.studies.calibration.bed_study import calibrate_bed
+from emberflow.studies.calibration.bed_unknowns import Asked
 from emberflow.studies.calibration.runs import FITTED, read_runs
 from emberflow.studies.case import Case, load_case
 from emberflow.studies.result import Result
 
-_PLANT = "downdraft-gasifier"
+_PLANT, _BED = "downdraft-gasifier", "bed-store"
 
 
 def calibrate(
@@ -17,18 +19,26 @@ def calibrate(
     overrides: Mapping[str, object] | None = None,
     *,
     solver: str = "auto",
+    fit: Asked = None,
 ) -> Result:
-    """Fit the downdraft gasifier's heat loss and reactivity to a table of measured runs.
+    """Fit a bed to measured temperatures, or the downdraft gasifier's heat loss and reactivity to runs.
 
+    `fit` names the bed's inputs to fit, as a list or with ranges: `{"bed.wall_loss": "0:5 W/m^2/K"}`.
     The result is that of `run` for the fitted case, with tables of the errors before and after.
     """
     case = load_case(case, overrides)
+    path = os.path.expanduser(runs_file)  # noqa: PTH111 - never raises
+    if case.plant.name == _BED:
+        return calibrate_bed(case, path, fit, solver)
     if case.plant.name != _PLANT:
         raise InputError(
             f"{case.name} is a {case.plant.name} plant. Calibrate {_PLANT}, or a case file that extends it, "
-            f'then set the fitted {" and ".join(FITTED)} in a plant with gasifier.model = "downdraft".'
+            f'then set the fitted {" and ".join(FITTED)} in a plant with gasifier.model = "downdraft". '
+            "For a bed, calibrate packed-bed or pcm-store, or a case file that extends one."
         )
-    runs, unused = read_runs(case, os.path.expanduser(runs_file))  # noqa: PTH111 - never raises
+    if fit:
+        raise InputError(f"--fit is for beds. The gasifier's fit is always of {' and '.join(FITTED)}.")
+    runs, unused = read_runs(case, path)
     # Only now, so that bad input is refused before IDAES loads.
     from emberflow.studies.calibration.fit import fit_runs
     from emberflow.studies.calibration.report import describe_fit
