@@ -125,6 +125,27 @@ def test_a_cycle_of_air_with_steel_and_conduction_returns_its_heat():
 
 
 @pytest.mark.integration
+@pytest.mark.solver
+def test_water_through_paraffin_meets_nallusamy_unfitted():
+    """Nallusamy, Sampath and Velraj (2007), at the middle and the bottom of their tank."""
+    measured = np.array([[63.49, 52.29], [66.37, 61.76], [67.99, 66.26], [69.49, 67.88]])  # degC
+    paraffin = {"melting_temperature": "60 degC", "latent_heat": "213 kJ/kg"}
+    paraffin |= {"density": "861 kg/m^3", "heat_capacity": "1850 J/kg/K", "conductivity": "0.4 W/m/K"}
+    paraffin |= {"liquid_density": "778 kg/m^3", "liquid_heat_capacity": "2384 J/kg/K"}
+    paraffin |= {"liquid_conductivity": "0.15 W/m/K"}
+    bed = {"fluid": "water", "layers": 1, "height": "0.46 m", "diameter": "0.36 m", "void_fraction": 0.5}
+    bed |= {"particle_diameter": "55 mm", "initial_temperature": "32 degC"}
+    bed |= {f"layer.1.{name}": given for name, given in paraffin.items()}
+    given = {f"bed.{name}": given for name, given in bed.items()}
+    given |= {"charge.temperature": "70 degC", "charge.mass_flow": "0.0326 kg/s", "charge.duration": "2 h"}
+    given |= {"report.times": "15, 30, 60, 120 min", "grid.cells": 3, "grid.time_elements": 8}
+    result = run(given, "pcm-store")
+    errors = profiles(result)[2][:, [50, 100]] - 273.15 - measured
+    assert np.sqrt(np.mean(errors**2)) < 0.04 * (70 - 32)
+    assert result.results["medium_mass"].value == pytest.approx(778 * 0.5 * pi / 4 * 0.36**2 * 0.46)
+
+
+@pytest.mark.integration
 def test_water_that_would_boil_is_refused():
     given = {"charge.temperature": "120 degC", "charge.pressure": "1 bar", "charge.mass_flow": "0.05 kg/s"}
     with pytest.raises(InfeasibleError, match="would boil"):
