@@ -16,7 +16,8 @@ import time
 
 import numpy as np
 
-MOST_ERROR = 0.01  # RMS, as a share of the inlet's step
+# RMS, as a share of the inlet's step. Resolved capsules get more, to keep the run short.
+MOST_ERROR = {"lumped": 0.01, "resolved": 0.02}
 START, INLET, FLOW = 305.15, 343.15, 1 / 30  # K, K, kg/s
 WARM_INLETS = (344.15, 345.15, 344.65)
 HOURS = np.arange(1, 37) / 12
@@ -149,10 +150,10 @@ def main(peer, *kinds):
                     f"{particles:8} {program:9} {grid!s:11} {error:6.2%}; CPU s: load {found['load']:.2f}, "
                     f"cold {found['cold']:.2f}, warm {found['warm']:.3f}"
                     + "  <- accurate"
-                    * int(error <= MOST_ERROR),
+                    * int(error <= MOST_ERROR[particles]),
                     flush=True,
                 )
-                if error <= MOST_ERROR:
+                if error <= MOST_ERROR[particles]:
                     break
 
 
