@@ -70,7 +70,7 @@ def main() -> None:
 
 def program() -> None:
     """`main` in a process of its own, which need not tidy its memory before it ends."""
-    if sys.argv[1:2] == ["run"] and "--check-grid" not in sys.argv:
+    if sys.argv[1:2] in (["run"], ["sensitivity"]) and {"--check-grid", "--sobol"}.isdisjoint(sys.argv):
         gc.disable()  # its one model is in use to the end
     try:
         main()

@@ -16,7 +16,8 @@ _ROUND_OFF = 1e-13  # residuals this small are a solution, even if some variable
 _MOST_FACTORISATIONS = 20
 _SHORTEST_STEP = 1 / 8
 _GOOD_CONTRACTION = 0.15  # while steps shrink this fast, the old factors are cheaper than new ones
-_LARGE, _GOOD_IF_LARGE = 8000, 0.6  # with so many variables, factorising costs some twenty steps
+_LARGE = 8000  # variables, with which a factorisation costs some twenty steps
+_MOST_MIXED, _MEMORY, _PATIENCE = 40, 8, 6  # steps: with one factorisation, remembered, and to halve in
 _SHRINKAGE = 1e-3  # how far below its first size a variable is still resolved relative to itself
 _TOWARDS_BOUND = 0.99
 _PRESSED, _MOST_PRESSED = 0.011, 3  # room left by a step that a bound cut short; how many in a row
@@ -29,7 +30,7 @@ class SquareSystem:
     A point is an array of the variables. Only `load` changes the Pyomo model.
     """
 
-    _good_contraction = _GOOD_CONTRACTION
+    _mixes = False
     _kept: tuple[Any, Any] = (None, None)
     """The point of the last derivatives, and its factors, which also serve a solve from there."""
 
@@ -50,8 +51,7 @@ class SquareSystem:
         first = problem.start.variables
         self._nominal = 1 / problem.variable_scales(first)
         self._finest = self._nominal * np.where(np.abs(first) > 0.1 * self._nominal, _SHRINKAGE, 1.0)
-        if size > _LARGE:
-            self._good_contraction = _GOOD_IF_LARGE
+        self._mixes = size > _LARGE
 
     def current(self) -> np.ndarray:
         """The point that the Pyomo model holds."""
@@ -75,15 +75,18 @@ class SquareSystem:
         point, pressed = np.clip(start, *self._bounds), 0
         with np.errstate(all="ignore"):
             if start is self._kept[0]:
-                reached, converged = self._descend(point, parameters, *self._kept[1])
+                point, converged = self._mix(point, parameters, *self._kept[1])
                 if converged:
-                    return reached
-                if reached is not None and self._is_nearer(reached, point, parameters):
-                    point = reached
+                    return point
             for _ in range(_MOST_FACTORISATIONS):
                 if (factored := self._factorise(point, parameters)) is None:
                     return None
-                reached, converged = self._descend(point, parameters, *factored)
+                reached: np.ndarray | None
+                reached, converged = (
+                    self._mix(point, parameters, *factored) if self._mixes else (point, False)
+                )
+                if reached is point:
+                    reached, converged = self._descend(point, parameters, *factored)
                 if converged or reached is None:
                     return reached
                 closing_in = (np.abs(reached - end) < _PRESSED * np.abs(point - end) for end in self._bounds)
@@ -165,14 +168,14 @@ class SquareSystem:
         damping, moved = 1.0, False
         while True:
             if error < _RESIDUAL_TOLERANCE:
-                if (np.abs(step) < _STEP_TOLERANCE * np.maximum(np.abs(point), self._finest)).all():
+                if self._is_negligible(step, point):
                     return self._stepped(point, step), True
                 if error < _ROUND_OFF and not moved:
                     return point, True
             trial = self._stepped(point, damping * step)
             next_step, next_length, next_error = correction(trial)
             if next_length < (1 - damping / 4) * length:
-                if next_length > self._good_contraction * length:
+                if next_length > _GOOD_CONTRACTION * length:
                     return trial, False
                 point, step, length, error, moved = trial, next_step, next_length, next_error, True
             elif moved:
@@ -183,12 +186,41 @@ class SquareSystem:
             elif (damping := damping / 2) < _SHORTEST_STEP**2:
                 return None, False
 
-    def _is_nearer(self, trial: np.ndarray, point: np.ndarray, parameters: np.ndarray) -> bool:
-        """By the kept factors, which belong to other parameters and so may have led astray."""
-        solve, _, norms = self._kept[1]
-        errors = ((self._residuals(at, parameters)[0] - self._targets) / norms for at in (trial, point))
-        after, before = (np.linalg.norm(solve(error)) for error in errors)
-        return bool(after < before)
+    def _mix(
+        self,
+        point: np.ndarray,
+        parameters: np.ndarray,
+        solve: Callable[[np.ndarray], np.ndarray],
+        sizes: np.ndarray,
+        norms: np.ndarray,
+    ) -> tuple[np.ndarray, bool]:
+        """As `_descend`, by Anderson's acceleration, which makes factors last. `point` if it gains little."""
+        places: list[np.ndarray] = []
+        steps: list[np.ndarray] = []
+        lengths: list[float] = []
+        at = best = point
+        for _ in range(_MOST_MIXED):
+            residuals = (self._residuals(at, parameters)[0] - self._targets) / norms
+            step = -solve(residuals)
+            if not np.isfinite(length := float(np.linalg.norm(step))):
+                break
+            if np.abs(residuals).max() < _RESIDUAL_TOLERANCE and self._is_negligible(step * sizes, at):
+                return self._stepped(at, step * sizes), True
+            best = at if length < min(lengths, default=np.inf) else best
+            lengths.append(length)
+            if len(lengths) > _PATIENCE and min(lengths) > min(lengths[:-_PATIENCE]) / 2:
+                break
+            places, steps = [*places[-_MEMORY:], at / sizes], [*steps[-_MEMORY:], step]
+            if len(steps) > 1:
+                turns, moves = np.diff(steps, axis=0), np.diff(places, axis=0)
+                spans = np.maximum(np.linalg.norm(turns, axis=1, keepdims=True), np.finfo(float).tiny)
+                turns, moves = turns / spans, moves / spans
+                step = step - np.linalg.lstsq(turns @ turns.T, turns @ step, rcond=1e-12)[0] @ (moves + turns)
+            at = self._stepped(at, step * sizes)
+        return best if lengths and min(lengths) < lengths[0] / 2 else point, False
+
+    def _is_negligible(self, step: np.ndarray, point: np.ndarray) -> bool:
+        return bool((np.abs(step) < _STEP_TOLERANCE * np.maximum(np.abs(point), self._finest)).all())
 
     def _stepped(self, point: np.ndarray, step: np.ndarray) -> np.ndarray:
         room_below, room_above = (end - point for end in self._bounds)

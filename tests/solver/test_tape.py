@@ -94,3 +94,14 @@ def test_ctrl_c_gets_out_through_ipopt(taped, monkeypatch):
     monkeypatch.setattr(Sweep, "__call__", interrupt)
     with pytest.raises(KeyboardInterrupt):
         solve(root_model(), "embedded")
+
+
+@pytest.mark.parametrize("area", [0.01, 4.4, 30.0])
+def test_mixed_steps_reach_the_root(monkeypatch, area):
+    monkeypatch.setattr("emberflow.solver.newton._LARGE", 0)
+    m = root_model()
+    m.x.setlb(0)
+    m.y.setlb(0)
+    system, parameters = SquareSystem(m, [m.p], [m.y]), np.array([area])
+    point = system.solve(system.current(), parameters)
+    assert system.outputs(point, parameters)[0] == pytest.approx(np.exp(area**0.5), rel=1e-9)

@@ -30,6 +30,19 @@ def test_derivatives_match_central_differences_of_plain_runs(name, keys):
             assert row.derivative == pytest.approx(expected, rel=1e-3, abs=1e-5), row.result
 
 
+def test_swings_and_the_slope_of_a_return_match_plain_runs():
+    case, key = (
+        emberflow.load_case("gasifier-engine-worked", {"prices.electricity": "0.3 GBP/kWh"}),
+        "fuel.moisture",
+    )
+    swings = emberflow.sensitivity(case, results=["npv", "irr"], inputs=key, span="1%").iloc[[0, -1]]
+    runs = [emberflow.run(with_values(case, {key: x})).results for x in swings["value"]]
+    assert list(swings["npv [GBP]"]) == pytest.approx([run["npv"].value for run in runs], rel=1e-7)
+    slope = (runs[1]["irr"].value - runs[0]["irr"].value) / np.ptp(swings["value"].to_numpy())
+    found = emberflow.sensitivity(case, results="irr", inputs=key)["derivative"]
+    assert list(found) == pytest.approx([slope], rel=1e-3)
+
+
 def test_an_npv_linear_in_a_uniform_price_has_its_known_percentiles():
     inputs = {"prices.dry_wood": "uniform 60:100 GBP/t"}
     frame = emberflow.uncertainty("gasifier-engine-worked", inputs=inputs, samples=40, seed=3)

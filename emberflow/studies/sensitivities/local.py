@@ -140,10 +140,12 @@ def _solve_moves(
     case: Case, solved: SolvedModel, moves: list[tuple[str, float]], names: list[str], workers: Workers
 ) -> list[tuple[list[float | None], bool, str]]:
     """On the model at hand. The workers take the moves that change its structure."""
+    from threadpoolctl import threadpool_limits
+
     from emberflow.studies.sensitivities.swings import swing
 
     outcomes = {}
-    with counted("Solving the points", len(moves)) as advance:
+    with counted("Solving the points", len(moves)) as advance, threadpool_limits(1):
         for move in moves:
             if outcome := swing(case, solved, move, names):
                 outcomes[move] = outcome

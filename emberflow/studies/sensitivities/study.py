@@ -61,7 +61,7 @@ def sensitivity_study(
 
         solved = solved_model(case, workers.fallback, plant)
         result = derivative_result(case, base, names, keys, derivatives_of(solved))
-    return result if share is None else with_swings(case, solved, result, share, workers)
+        return result if share is None else with_swings(case, solved, result, share, workers)
 
 
 def sensitivity(
