@@ -258,7 +258,7 @@ class _ArrayFunction:
         return _Callback(self)
 
 
-class _Callback(casadi.Callback):  # type: ignore[misc]
+class _Callback(casadi.Callback):
     def __init__(self, source: _ArrayFunction) -> None:
         super().__init__()
         self._source = source

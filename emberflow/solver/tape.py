@@ -170,7 +170,8 @@ class Slopes:
         slopes[: self._seeds] = 1.0
         with np.errstate(all="ignore"):
             for (name, nodes), links in self._links:
-                result, *operands = (None, None) if name in ("add", "neg") else values[nodes]
+                # The slopes of a sum are the same at any values.
+                result, *operands = (values, values) if name in ("add", "neg") else values[nodes]
                 for rule, owners, sources, targets in links:
                     factor, passed = rule(operands[0], operands[-1], result), slopes[sources]
                     if name == "if":

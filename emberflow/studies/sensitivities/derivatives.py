@@ -109,7 +109,8 @@ def _parameter_moves(solved: SolvedModel, shape: Hashable, key: str, value: floa
     None if the input cannot move without being refused or changing the plant's structure.
     """
     case, model, _ = solved
-    step, reached = _STEP * (abs(value) or 1.0), {}
+    step = _STEP * (abs(value) or 1.0)
+    reached: dict[float, np.ndarray] = {}
     for moved in (value - step, value + step, value):
         if len(reached) == 2:
             break
