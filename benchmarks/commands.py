@@ -8,7 +8,14 @@ import sys
 import time
 
 PEER = ["-c", "import idaes.core"]
-COMMANDS = ["--help", "run gasifier", "run hybrid-caes", "run it-ess", "run hybrid-caes-beds"]
+COMMANDS = [
+    "--help",
+    "run gasifier",
+    "run hybrid-caes",
+    "run it-ess",
+    "run hybrid-caes-beds",
+    "sensitivity hybrid-caes-beds",
+]
 
 
 def measure(arguments: list[str], cpu: bool) -> tuple[float, float]:
