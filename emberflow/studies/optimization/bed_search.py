@@ -84,11 +84,19 @@ class BedSearch:
                 if end.margins.min(initial=0.0) < -guard / 100:
                     break
                 guard /= 3
-            elif all(x in self._ranges[key] or x not in box[key] for key, x in design.inputs.items()):
+            elif not self._is_hemmed_in(design, box):
                 return design
             else:
                 end = self.descend(design) or end
         return replace(design, finished=False)
+
+    def _is_hemmed_in(self, design: Design, box: Ranges) -> bool:
+        """IPOPT's barrier keeps an input a little way off the guard that stops it."""
+        return any(
+            edge not in self._ranges[key] and abs(design.inputs[key] - edge) < 0.01 * (high - low)
+            for key, (low, high) in box.items()
+            for edge in (low, high)
+        )
 
     def _within(self, ranges: Ranges, start: Any) -> Design:
         return self._problem.solve_within(ranges, self._aim, start, **self._held)
