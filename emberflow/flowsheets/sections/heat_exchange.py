@@ -121,7 +121,8 @@ class AirHeater(Exchanger):
     def _heat_wanted(self) -> Term:
         """What the air that it draws takes to reach its temperature."""
         air, ambient = state_of(self.unit.cold_side_inlet), self.spec["ambient.temperature"]
-        return air.enthalpy_flow_at(ambient + self._rise() * units.K) - air.enthalpy_flow
+        heated = positive(ambient / units.K + self._rise(), 1e-3)  # the enthalpy takes its logarithm
+        return air.enthalpy_flow_at(heated * units.K) - air.enthalpy_flow
 
     def _rise(self) -> Term:
         """How far it heats the air above ambient, in K: to its set temperature, or as far as it can."""
