@@ -10,10 +10,9 @@ from pyomo.environ import value
 from emberflow.costing.errors import AMOUNTS, Item, uncertain_items
 from emberflow.costing.finance import Project
 from emberflow.costing.plant import ELECTRICITY_SALES
+from emberflow.data.returns import RETURNS
 from emberflow.solver.evaluation import Evaluator
 
-RETURNS = ("irr", "equity_irr", "payback", "min_debt_cover")
-"""The results that are found for one set of prices at a time."""
 _HALVINGS = 45
 
 

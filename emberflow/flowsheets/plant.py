@@ -8,6 +8,7 @@ from pyomo.common.collections import ComponentMap
 from pyomo.common.gc_manager import PauseGC
 from pyomo.environ import Constraint
 
+from emberflow.data.returns import RETURNS
 from emberflow.flowsheets.core.accounts import (
     Account,
     ExergyAccount,
@@ -153,7 +154,7 @@ class Plant(Network):
 
     def implicit_results(self) -> tuple[str, ...]:
         """The derived results that `implicit_output` can add to the model."""
-        return ("irr", "payback", "equity_irr", "min_debt_cover") if self.economics else ()
+        return tuple(RETURNS) if self.economics else ()
 
     def implicit_output(self, name: str) -> Output:
         output: Output = self.economics.implicit_output(name)

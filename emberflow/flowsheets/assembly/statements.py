@@ -9,8 +9,8 @@ from pyomo.core.expr.numvalue import is_potentially_variable
 from pyomo.environ import Constraint, units
 
 from emberflow.data.money_basis import currency_of
+from emberflow.data.returns import RETURNS
 from emberflow.errors import InputError
-from emberflow.flowsheets.core.financing import RETURNS
 from emberflow.flowsheets.core.network import is_inlet, times_of
 from emberflow.flowsheets.core.types import Term
 from emberflow.flowsheets.outputs import Output, pyomo_unit

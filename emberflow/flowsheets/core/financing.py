@@ -7,12 +7,11 @@ from pyomo.environ import Block, Constraint, Var
 
 from emberflow.costing.finance import CashFlowYear, LoanYear, Project
 from emberflow.costing.returns import CarriedLosses, debt_cover_error, irr_error, payback_error
+from emberflow.data.returns import RETURNS
 from emberflow.errors import InputError
 from emberflow.flowsheets.outputs import Output, pyomo_unit
 from emberflow.flowsheets.tables import Table
 
-RETURNS = {"irr": "", "payback": "year", "equity_irr": "", "min_debt_cover": ""}
-"""The results that are found after the solve, with their units."""
 _RATES_OF_RETURN = (-0.6, 10)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import Any
 
+from emberflow.data.returns import RETURNS
 from emberflow.errors import InputError
 from emberflow.flowsheets.inputs.gas_side import pressure, temperature
 from emberflow.flowsheets.wiring.blueprint import Blueprint, Entry
@@ -35,10 +36,7 @@ _NAME, _LIMIT_NAME = (
 )
 _TAKEN = (
     "costing",
-    "irr",
-    "payback",
-    "equity_irr",
-    "min_debt_cover",
+    *RETURNS,
     "optimization",
     "limits",
     "ports",

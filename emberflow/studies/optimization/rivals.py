@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from emberflow.costing.errors import draw_scores, price_factors
-from emberflow.costing.repricing import REPRICED, RETURNS, PricedDesign
+from emberflow.costing.repricing import REPRICED, PricedDesign
+from emberflow.data.returns import RETURNS
 from emberflow.studies.optimization.design import Design
 from emberflow.studies.optimization.design_problem import DesignProblem
 from emberflow.studies.optimization.request import Request
