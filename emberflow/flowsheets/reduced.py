@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from math import ceil, exp
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ class Machine(NamedTuple):
     """It is off, or runs from `least_load` to 1. One that `charges` never runs with one that does not.
 
     Each start costs `start_cost`, in GBP, and is followed by at least `least_run` hours of running.
+    `start_price` is that cost for each MW, if the machine has one apart from the plant's.
     """
 
     name: str
@@ -23,6 +25,7 @@ class Machine(NamedTuple):
     least_load: float = 0.0
     start_cost: float = 0.0
     least_run: float = 0.0
+    start_price: float | None = None
 
 
 @dataclass(frozen=True)
@@ -139,12 +142,12 @@ class ReducedModel:
     one_cycle: "ReducedModel | None" = None
     """If its stores are not those of the design day, the model whose stores are, to check that day on."""
 
-    @property
+    @cached_property
     def wind_rating(self) -> float:
         """kW that the first machine draws at full load."""
         return max(-mode.power for mode in self.modes if mode.machine == self.machines[0].name)
 
-    @property
+    @cached_property
     def output_rating(self) -> float:
         """kW with every machine at its best."""
         return sum(

@@ -115,6 +115,10 @@ class PlantSection(Settings):
         """The J of exergy that are lost in a cycle, or in an hour, and in no stream of [losses]."""
         return {}
 
+    def heat_lost(self) -> Term | None:
+        """What a heat store takes in a cycle and does not give back."""
+        return None
+
     def idle_inputs(self) -> list[str]:
         return []
 

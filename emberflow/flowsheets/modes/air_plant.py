@@ -163,18 +163,8 @@ def _require_one_air_path(plant: Assembly) -> None:
 
 def _work_lost(plant: Assembly) -> float:
     """kWh in a cycle. A stage's work goes as its inlet temperature, so heat gives 1 - T_out / T_in of it."""
-    lost = 0.0
-    for section in (x for x in plant.sections.values() if x.design is None):
-        store, kind = section.unit, section.stated["kind"]
-        if kind == "two-tank-store":
-            heat = store.loss_fraction * store.stored_heat
-        elif kind == "heat-store":
-            heat = (1 - store.return_fraction[0]) * store.stored_heat[0]
-        elif kind == "bed-store":
-            heat = store.heat_in - store.heat_out
-        else:
-            continue
-        lost += evaluate(units.convert(heat, units.kWh))
+    heats = (x.heat_lost() for x in plant.sections.values() if x.design is None)
+    lost = sum(evaluate(units.convert(heat, units.kWh)) for heat in heats if heat is not None)
     trains = [x.unit for x in plant.sections.values() if isinstance(x, Expansion) and x.design is None]
     cooling = [
         evaluate(state_of(x.stage_outlet(n)).temperature / state_of(x.stage_inlet(n)).temperature)

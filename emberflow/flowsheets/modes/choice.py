@@ -46,8 +46,8 @@ def _as_built(model: ReducedModel, plant: Assembly) -> ReducedModel:
 
 def _with_starts(machine: Machine, modes: list[Mode], rules: Any) -> Machine:
     megawatts = max(abs(x.power) for x in modes if x.machine == machine.name) / 1e3
-    price = rules.engine_start_cost if machine.name == "engine" else rules.start_cost
-    hours = max(rules.min_run_time, rules.min_gasifier_run_time if machine.name == "gasifier" else 0.0)
+    price = rules.start_cost if machine.start_price is None else machine.start_price
+    hours = max(rules.min_run_time, machine.least_run)
     return machine._replace(start_cost=price * megawatts, least_run=hours)
 
 

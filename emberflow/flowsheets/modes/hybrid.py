@@ -122,9 +122,9 @@ def reduced_model(plant: Assembly, market: CaseMarket, solver: str) -> ReducedMo
     return ReducedModel(
         machines=[
             Machine("compressors", True, rules.min_compressor_load),
-            Machine("gasifier", True, rules.min_gasifier_load),
+            Machine("gasifier", True, rules.min_gasifier_load, least_run=rules.min_gasifier_run_time),
             Machine("expanders", False, rules.min_expander_load),
-            Machine("engine", False, rules.min_engine_load),
+            Machine("engine", False, rules.min_engine_load, start_price=rules.engine_start_cost),
         ],
         modes=modes,
         stores=[

@@ -195,6 +195,9 @@ class BedStorage(Store):
         }
         return {f"{self.stem}_{name}": output for name, output in outputs.items()}
 
+    def heat_lost(self) -> Term:
+        return self.unit.heat_in - self.unit.heat_out
+
     def tables(self) -> dict[str, Table]:
         return bed_tables(self.stem, {phase.local_name: phase for phase in self.unit.phases})
 

@@ -9,7 +9,7 @@ from emberflow.costing.methods.sizes import as_built
 from emberflow.flowsheets.assembly.section import PlantSection, Remedy
 from emberflow.flowsheets.core.economics import PlantEconomics
 from emberflow.flowsheets.core.steps import Step, unit_steps
-from emberflow.flowsheets.core.types import Unit
+from emberflow.flowsheets.core.types import Term, Unit
 from emberflow.flowsheets.outputs import Output
 from emberflow.property_packages.conversion import convert
 from emberflow.solver.evaluation import evaluate
@@ -128,6 +128,9 @@ class HeatStorage(Store):
 
     def cost(self, economics: PlantEconomics) -> None:
         self.add_item(basis=self.inputs.costs.tes)
+
+    def heat_lost(self) -> Term:
+        return (1 - self.unit.return_fraction[0]) * self.unit.stored_heat[0]
 
     def results(self) -> dict[str, Output]:
         return {

@@ -177,6 +177,9 @@ class TwoTankStorage(PlantSection):
             for x in self.exchangers("charge")
         ]
 
+    def heat_lost(self) -> Term:
+        return self.unit.loss_fraction * self.unit.stored_heat
+
     def discarded(self) -> dict[str, Term]:
         """Liquid whose temperature drifts loses exergy in mixing to its mean."""
         drifting = [x for phase in _PHASES for x in self.exchangers(phase) if x.point.drifts]

@@ -54,7 +54,7 @@ def compare(
         best, notes, warnings = with_foresight(model, market, foresight)
         perfect = max(perfect, best, key=_margin)
     bound = max(bound, perfect.margin)
-    gap = 1 - perfect.margin / bound if bound > 0 else 0.0
+    gap = float(1 - perfect.margin / bound) if bound > 0 else 0.0
     notes.append(
         f"With every price known, no plan in whole steps earns more than {bound:z,.0f} {market.currency}, "
         f"and the best that was found is within {gap:.2%} of that. "
