@@ -132,6 +132,19 @@ def test_a_default_run_is_on_a_year_that_is_called_synthetic():
     assert column(year, "wind").mean() == pytest.approx(0.55 * -column(year, "power", "modes")[0], rel=0.03)
 
 
+def test_each_whole_year_has_its_own_npv(tmp_path):
+    """With no dates, and a leap day among them. NPV is linear in the margin."""
+    hours = np.arange(2 * 8760 + 24)
+    prices = np.where(np.isin(hours % 24, (17, 18)), np.where(hours < 8772, 300, 600), 10)
+    (file := tmp_path / "price.csv").write_text("\n".join(["price [GBP/MWh]", *map(str, prices)]))
+    settings = {"series.price.file": str(file), "dispatch.part_load": False, **FREE_STARTS}
+    result = emberflow.dispatch("d-caes", settings)
+    assert list(column(result, "hours", "years")) == [8772, 8772]
+    poor, rich = column(result, "npv", "years")
+    assert poor < rich
+    assert (poor + rich) / 2 == pytest.approx(values(result)["npv"], rel=1e-6)
+
+
 def test_the_reduced_model_is_the_flowsheets_and_leaves_it_solved():
     plant = solved("hybrid-caes")
     model = plant.reduced_model("embedded")

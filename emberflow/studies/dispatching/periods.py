@@ -1,5 +1,7 @@
 """A dispatch by calendar year and month, its store through the series, and its duration curves."""
 
+from math import ceil
+
 import numpy as np
 
 from emberflow.inputs.units import HOURS_A_YEAR
@@ -10,7 +12,6 @@ from emberflow.studies.result import Chart, Table
 
 _MOST_POINTS = 400
 _MOST_BARS = 36
-_LEAP_YEAR = HOURS_A_YEAR + 24
 
 
 def period_tables(
@@ -40,12 +41,14 @@ def period_tables(
 
 
 def _calendar(market: Market) -> tuple[np.ndarray, np.ndarray]:
-    """Each step's year and month. A series with no dates counts them from its start."""
+    """Each step's year and month. A series with no dates counts from its start, and shares out leap days."""
     if market.dated:
         days = np.datetime64("0001-01-01") + (market.starts // DAY - 1).astype("timedelta64[D]")
         return days.astype("datetime64[Y]").astype(str), days.astype("datetime64[M]").astype(str)
     hours = np.arange(len(market)) * market.step
-    year = _LEAP_YEAR if len(market) * market.step == _LEAP_YEAR else HOURS_A_YEAR
+    count, rest = divmod(round(len(market) * market.step), HOURS_A_YEAR)
+    has_leap_days = rest % 24 == 0 and 0 < rest / 24 <= ceil(count / 4)
+    year = HOURS_A_YEAR + (rest / count if has_leap_days else 0)
     months = (12 * hours // year).astype(int)
     return (months // 12 + 1).astype(str), (months + 1).astype(str)
 

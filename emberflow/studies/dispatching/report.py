@@ -62,7 +62,7 @@ def dispatch_result(design: Result, plant: Any, comparison: Comparison) -> Resul
     }
     periods, period_charts = period_tables(best, fixed, comparison.perfect)
     if "years" in periods:
-        tables["years"] = periods["years"]
+        tables["years"] = periods["years"] = _with_npv(periods["years"], economics, best)
     study = {"kind": "dispatch", "step": best.market.step, "tables": list(tables)}
     through_time, charts = time_tables(best, fixed)
     tables |= periods | through_time | {name: design.tables[name] for name in ("exergy", "capital", "limits")}
@@ -91,13 +91,25 @@ def _to_year(operation: Operation, economics: Any) -> float:
     return float(HOURS_A_YEAR / _hours(operation) * economics.inputs.finance.capacity_factor)
 
 
-def _project(economics: Any, operation: Operation) -> Project:
-    yearly = {k: _to_year(operation, economics) * operation.total(x) for k, x in operation.earnings().items()}
+def _project(economics: Any, operation: Operation, steps: slice = slice(None)) -> Project:
+    """With these steps standing for every year."""
+    hours = HOURS_A_YEAR * economics.inputs.finance.capacity_factor
+    yearly = {name: hours * float(rate[steps].mean()) for name, rate in operation.earnings().items()}
     project: Project = economics.project_with(
         revenue=yearly["electricity_revenue"] + yearly["heat_revenue"],
         purchases=-yearly["charging_cost"] - yearly["fuel_cost"] - yearly["start_costs"],
     )
     return project
+
+
+def _with_npv(years: Table, economics: Any, operation: Operation) -> Table:
+    """Each whole year gets the NPV that the plant would have if every year were like it."""
+    rows, first = [], 0
+    for year, hours, *rest in years.rows:
+        steps = slice(first, first := first + round(hours / operation.market.step))
+        npv = _project(economics, operation, steps).npv if hours >= _SHORTEST_YEAR else None
+        rows.append([year, hours, *rest, npv])
+    return Table(years.title, [*years.columns, ("npv", "GBP")], rows)
 
 
 def _figures(operation: Operation, project: Project, plant: Any) -> dict[str, Quantity]:
@@ -145,7 +157,7 @@ def _warnings(comparison: Comparison) -> list[str]:
     if _hours(best) < _SHORTEST_YEAR:
         warnings.append(f"NPV and COE take these {_hours(best):,.6g} h to stand for every year.")
     if not best.output.any():
-        warnings.append("The plant stays idle, and has no COE: these series allow no cycle that pays.")
+        warnings.append(f"The plant stays idle, and has no COE: {_why_idle(comparison)}.")
     for check in comparison.checks:
         if check.is_design_day and abs(check.error) > _NOTABLE_DAY_ERROR:
             warnings.append(
@@ -164,6 +176,12 @@ def _warnings(comparison: Comparison) -> list[str]:
                 "last step, as the plant cannot use it."
             )
     return warnings
+
+
+def _why_idle(comparison: Comparison) -> str:
+    if comparison.perfect.output.any():
+        return "no cycle that pays comes within dispatch.foresight"
+    return "no cycle that pays was found" if comparison.gap else "these series allow no cycle that pays"
 
 
 def _weak_wind(operation: Operation) -> list[str]:

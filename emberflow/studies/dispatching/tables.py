@@ -74,7 +74,7 @@ def time_tables(best: Operation, fixed: Operation) -> tuple[dict[str, Table], di
     first = span * int(np.argsort(weekly, kind="stable")[len(weekly) // 2])
     marks = np.unique(np.linspace(0, len(market), _MOST_POINTS).astype(int))
     running = np.column_stack([marks * market.step, *(x[marks] for x in earned)])
-    week = "A typical week" if span < len(market) else "Operation"
+    week = f"A typical week, from {schedule.rows[first][0]}" if span < len(market) else "Operation"
     tables = {
         "cumulative_margin": Table(
             "Operating margin so far",

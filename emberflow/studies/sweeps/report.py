@@ -40,7 +40,8 @@ def sweep_result(case: Case, path: Path, plot: str | None = None, headline: Sequ
     results = {_column(title)[0]: title for title in known}
     if plot is not None and results and plot not in results:
         raise unknown_result(plot, results)
-    name = next((x for x in (plot, "coe", "npv", *headline, *results) if x in results), None)
+    usual = "npv" if "optimality_gap" in results else "coe"  # a dispatch that stays idle has no COE
+    name = next((x for x in (plot, usual, "npv", *headline, *results) if x in results), None)
     wanted = [*axes, "status", *([results[name]] if name else [])]
     frame = read_frame(path, usecols=wanted, dtype={"status": "category"})
     failed = int((frame["status"] != "ok").sum())
