@@ -124,6 +124,16 @@ def test_it_ess_on_its_design_day(tmp_path):
     assert values(day)["reduced_model_error"] < 0.01
 
 
+def test_it_ess_does_not_idle_its_turbine_to_save_a_start(tmp_path):
+    prices = np.select([HOURS < 10, np.isin(HOURS, (12, 21))], [0.0, 1.0], 0.05)
+    file = series_file(tmp_path / "day.csv", price=prices)
+    day = emberflow.dispatch("it-ess", named(file, price="GBP/kWh") | COARSE)
+    loads = column(day, "turbine_load")
+    assert loads[[12, 21]].min() > 0.5
+    assert loads[loads > 0].min() >= 0.25 - 1e-6
+    assert type(values(day)["optimality_gap"]) is float
+
+
 def test_a_default_run_is_on_a_year_that_is_called_synthetic():
     year = emberflow.dispatch("it-ess", COARSE)
     assert values(year)["hours"] == 8760

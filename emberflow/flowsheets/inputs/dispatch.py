@@ -122,6 +122,7 @@ class ItEssDispatch(DispatchRules):
     """How `emberflow dispatch` may run the plant. The flowsheet knows no turndown, so that is an input."""
 
     min_heater_load: float = least_load(0.2, "heater and fan")
+    min_turbine_load: float = least_load(0.25, "turbine and its compressor")
     discharge_start: float = quantity(
         16, "h", "Hour of the day at which the fixed schedule starts to discharge (assumed)", ge=0, le=24
     )

@@ -1,5 +1,8 @@
 """The reduced model of a solved plant with a hot bed."""
 
+import numpy as np
+from scipy.integrate import trapezoid
+
 from emberflow.errors import InputError
 from emberflow.flowsheets.reduced import (
     CaseMarket,
@@ -34,9 +37,10 @@ def reduced_model(bed: HotBed, market: CaseMarket, solver: str) -> ReducedModel:
     store = leaking_store("heat", stored, discharged, day, 0.0)
     hours = [t * discharge_time for t in discharge.block.time]
     power = [max(evaluate(discharge.power(t)) / 1e3, 0.0) for t in discharge.block.time]
+    least = inputs.dispatch.min_turbine_load
     checks = _part_charge(bed, solver, day)
     return ReducedModel(
-        machines=[Machine("heater", True, inputs.dispatch.min_heater_load), Machine("turbine", False)],
+        machines=[Machine("heater", True, inputs.dispatch.min_heater_load), Machine("turbine", False, least)],
         modes=[
             Mode("Charge", "heater", -charged / charge_time, {"heat": stored / charge_time}),
             Mode("Discharge", "turbine", max(power), {"heat": -max(power)}),
@@ -44,15 +48,26 @@ def reduced_model(bed: HotBed, market: CaseMarket, solver: str) -> ReducedModel:
         stores=[store._replace(capacity=_HEADROOM * store.capacity)],
         day=day,
         market=market,
-        taper=Taper("turbine", "heat", hours, power),
+        taper=Taper("turbine", "heat", *_held_up(hours, power, least * max(power))),
         checks=checks,
         notes=[
             "The bed's heat is counted as the electricity that it would give. Its wall loss in the design "
-            "cycle sets the standing loss, and the output falls to zero as it empties, as in the flowsheet. "
-            "The heat that stays in an emptied bed is taken not to leak."
+            "cycle sets the standing loss, and the output falls as it empties, as in the flowsheet, down to "
+            "dispatch.min_turbine_load. The heat that stays in an emptied bed is taken not to leak. The "
+            "machines keep their design efficiency at part load, so the margin is somewhat too high."
         ],
         warnings=[] if checks else ["The flowsheet did not solve at half a charge, so that is not checked."],
     )
+
+
+def _held_up(hours: list[float], power: list[float], least: float) -> tuple[list[float], list[float]]:
+    """A discharge whose weak tail gives its energy sooner, at `least`. Else no plan could empty the bed."""
+    last = max(n for n, given in enumerate(power) if given >= least)
+    if last == len(power) - 1:
+        return hours, power
+    crossing = float(np.interp(least, [power[last + 1], power[last]], [hours[last + 1], hours[last]]))
+    tail = float(trapezoid([least, *power[last + 1 :]], [crossing, *hours[last + 1 :]]))
+    return [*hours[: last + 1], crossing, crossing + tail / least], [*power[: last + 1], least, least]
 
 
 def _energies(bed: HotBed) -> tuple[float, float]:

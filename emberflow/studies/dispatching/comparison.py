@@ -1,6 +1,7 @@
 """The dispatch beside the fixed daily schedule, and the reduced model beside the flowsheet."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from math import gcd
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ from emberflow.studies.dispatching.foresight import with_foresight
 from emberflow.studies.dispatching.horizon import best_operation, fixed_schedule, usual_ends
 from emberflow.studies.dispatching.market import Market
 from emberflow.studies.dispatching.operation import Operation
-from emberflow.studies.dispatching.program import has_part_load, least_steps
+from emberflow.studies.dispatching.program import IDLE, Ends, has_part_load, least_steps
 
 _NOTABLE_GAP = 0.1
 
@@ -43,9 +44,9 @@ def compare(
         )
     is_limited = foresight is not None and foresight < len(market) * market.step
     ends = "empty" if is_limited else usual_ends(market)
-    fixed = fixed_schedule(model, market, start, ends)
+    fixed = _fixed(model, market, start, ends)
     perfect, bound = best_operation(model, market, ends)
-    if fixed.margin > perfect.margin and _keeps_least_runs(fixed):
+    if fixed.margin > perfect.margin and _keeps_rules(fixed):
         perfect = fixed
     best = perfect
     warnings: list[str] = []
@@ -105,9 +106,21 @@ def _sampled(operation: Operation) -> Iterator[Check | str]:
                 )
 
 
-def _keeps_least_runs(operation: Operation) -> bool:
+def _fixed(model: ReducedModel, market: Market, charge_start: float, ends: Ends) -> Operation:
+    """An output that falls as its store empties runs to the end, as it does in the flowsheet."""
+    tapering = model.taper and model.taper.machine
+    machines = [x._replace(least_load=0.0) if x.name == tapering else x for x in model.machines]
+    return replace(fixed_schedule(replace(model, machines=machines), market, charge_start, ends), model=model)
+
+
+def _keeps_rules(operation: Operation) -> bool:
+    """Those that the fixed schedule is free of: least running times, and a tapering machine's least load."""
+    taper = operation.model.taper
     for machine in operation.model.machines:
-        running = operation.load(machine.name) > 0
+        loads = operation.load(machine.name)
+        running = loads > 0
+        if taper and taper.machine == machine.name and (loads[running] < machine.least_load - IDLE).any():
+            return False
         steps = least_steps(machine, operation.market.step)
         if not all(running[t : t + steps].all() for t in np.flatnonzero(operation.starts(running))):
             return False
@@ -142,7 +155,7 @@ def _design_day(model: ReducedModel, step: float) -> list[Check]:
     starts = np.arange(0, minutes, round(step * HOUR))
     nothing = np.zeros(len(starts))
     market = Market(step, starts, nothing, nothing, nothing + np.inf, nothing, nothing)
-    found = fixed_schedule(model, market, day.charge_start, "alike")
+    found = _fixed(model, market, day.charge_start, "alike")
     return [
         Check("Electricity taken on the design day", "kWh", day.charged, found.total(found.intake), True),
         Check("Electricity given on the design day", "kWh", day.discharged, found.total(found.output), True),

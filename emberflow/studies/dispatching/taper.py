@@ -17,7 +17,8 @@ def taper_facets(taper: Taper, step: float) -> list[tuple[float, float]]:
     end = hours[-1]
     # At whole steps into a discharge, which the lines then follow exactly.
     stride = step * np.ceil(end / _FACETS / step)
-    times = np.unique([*np.arange(0, end, stride), *np.clip(end - stride * np.array([0, 0.25, 0.5]), 0, end)])
+    before_end = np.array([0, step, stride / 4, stride / 2])
+    times = np.unique([*np.arange(0, end, stride), *np.clip(end - before_end, 0, end)])
     left = 1 - delivered(times) / delivered(end)
     loads = (delivered(np.minimum(times + step, end)) - delivered(times)) / step / max(taper.power)
     hull: list[tuple[float, float]] = []
