@@ -11,8 +11,8 @@ from emberflow.flowsheets.reduced import CaseMarket, DesignDay, Machine, Mode, R
 from emberflow.reporting.case_template import optimum_files
 from emberflow.runtime.progress import watched_by
 from emberflow.studies.dispatching.market import Market
-from emberflow.studies.sizing.break_even import needed_grant, needed_spread
-from emberflow.studies.sizing.figures import GRANT, MARGIN, Design, Operated
+from emberflow.studies.sizing.break_even import needed_spread
+from emberflow.studies.sizing.figures import GRANT, MARGIN, Design, Operated, needed_grant
 from emberflow.studies.sizing.relaxation import Relaxation
 from emberflow.studies.sizing.search import Bound, Search
 
@@ -79,8 +79,23 @@ def test_the_least_grant_and_spread_are_those_worked_by_hand():
     search, best = searched(LosslessStore(20, fixed=100), GRANT, 1)
     assert best.values["hours"] == pytest.approx(3, rel=2e-3)
     assert needed_grant(best.year.project) == pytest.approx(70 / 160, rel=2e-3)
-    assert needed_spread(search.relaxation, best, best.year) == pytest.approx(160 / 90, rel=2e-3)
-    assert needed_grant(replace(best.year.project, operating_cost=1e3)) is None
+    # A plan that earns only 0.8 of the relaxed margin needs a spread that much wider.
+    for share in (1, 0.8):
+        found = needed_spread(
+            search.relaxation,
+            best.operated,
+            best.year,
+            lambda x, by=share: by * Relaxation().solve(x)[MARGIN],
+        )
+        assert found.factor == pytest.approx(160 / 90 / share, rel=3e-3)
+    assert needed_grant(replace(best.year.project, operating_cost=1e3)) > 1
+
+
+@pytest.mark.parametrize("losses", ["credited", "carried-forward"])
+@pytest.mark.parametrize("revenue", [0.5, 6, 30])
+def test_the_grant_brings_the_npv_to_zero(losses, revenue):
+    project = Project(100.0, revenue, 1.0, 0.08, 0.02, 0.3, 20, 5, tax_losses=losses)
+    assert replace(project, grant=needed_grant(project)).npv == pytest.approx(0, abs=1e-9)
 
 
 @pytest.fixture
@@ -107,6 +122,29 @@ def test_a_plant_is_sized_confirmed_and_written_as_a_case(case, tmp_path):
     assert found.results["co2_intensity"].value == pytest.approx(0.23, rel=0.15)
     store = next(row for row in found.tables["worth"].rows if row[2] == "h")
     assert store[3] > store[4] > 0  # only the cap on CO2 keeps it from growing
+
+
+def test_the_grant_and_the_spread_that_are_named_make_a_plain_dispatch_pay(case, tmp_path):
+    settings = {"costs.capital_multiplier": 5, "dispatch.foresight": "8 h"}
+    case = emberflow.load_case(case, settings | {"finance.tax_losses": "carried-forward"})
+    found = emberflow.optimize(case, maximize="npv", vary={"air_store.hours": "2:6 h"}, dispatch=True)
+    grant, factor = (found.results[x].value for x in (GRANT, "break_even_spread_factor"))
+    nearest = {name: number for name, number, _ in found.tables["nearest_to_paying"].rows}
+    sizes = {"air_store.hours": f"{nearest['air_store.hours']} h"}
+    prices = np.append(DAY, np.multiply(DAY, 4 / 3))
+    rows = [f"{hour},{x}" for hour, x in enumerate(prices.mean() + factor * (prices - prices.mean()))]
+    (file := tmp_path / "wider.csv").write_text("\n".join(["hour,price [GBP/MWh]", *rows]))
+    for change in ({"finance.grant": grant}, {"series.price.file": str(file)}):
+        npv = emberflow.dispatch(case, sizes | change).results["npv"].value
+        assert abs(npv) < 0.005 * nearest["capital_cost"]
+    parts = {cause: amount for cause, amount, _ in found.tables["gap"].rows}
+    assert sum(parts.values()) == pytest.approx(found.results["sizing_gap"].value)
+    assert parts["foresight"] > parts["search"] == found.results["search_gap"].value
+
+
+def test_a_result_of_the_design_day_cannot_be_an_objective(case):
+    with pytest.raises(emberflow.InputError, match="annual_revenue"):
+        emberflow.optimize(case, maximize="annual_revenue", vary={"air_store.hours": "2:6 h"}, dispatch=True)
 
 
 def test_an_interrupted_sizing_gives_the_best_so_far(case):

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.optimize import brentq
 
 from emberflow.costing.finance import Project
 from emberflow.flowsheets.reduced import ReducedModel
@@ -23,6 +24,7 @@ TOTALS = {
 }
 """Those that add up over the steps, with their units. So does `co2`, in t."""
 _LEAST_OUTPUT = 1e-6  # kWh a year, which gives an idle plant a vast cost of each kWh
+_VAST_GRANT = 1e6  # times the capital, for a plant that has next to none
 
 
 class Operated(NamedTuple):
@@ -70,14 +72,24 @@ class Year:
         if name in YEARLY:
             return float(YEARLY[name][1](self))
         if name == GRANT:
-            return _grant(self.project)
+            return needed_grant(self.project)
         return self.totals[name] if name in TOTALS else self.design.results[name]
 
 
-def _grant(project: Project) -> float:
-    """Where the line through the NPV with no grant and with a full one meets zero."""
-    none, full = (replace(project, grant=share).npv for share in (0.0, 1.0))
-    return float(none / (none - full))
+def needed_grant(project: Project) -> float:
+    """The share of the capital that brings the NPV to zero.
+
+    It is below 0 for a plant that pays, and above 1 for one that would not earn its upkeep even as a gift.
+    """
+
+    def npv(share: float) -> float:
+        return float(replace(project, grant=share).npv)
+
+    width = 1.0
+    while npv(-width) > 0 or npv(width) < 0:
+        if (width := 10 * width) > _VAST_GRANT:
+            return float(np.copysign(_VAST_GRANT, -npv(0.0)))
+    return float(brentq(npv, -width, width, xtol=1e-14))
 
 
 def _irr(year: Year) -> float:
@@ -99,9 +111,3 @@ YEARLY: dict[str, tuple[str, Callable[[Year], Any]]] = {
 def follows_margin(name: str) -> bool:
     """Whether the margin is all that this result reads of the operation."""
     return name in (MARGIN, GRANT, "npv", "irr") or name not in TOTALS | YEARLY
-
-
-def is_of_the_design_day(name: str) -> bool:
-    """Whether a flowsheet's result rests on its own day's running and prices, which a series replaces."""
-    yearly = ("annual_", "npv", "coe", "co2_", "levelised_", "break_even_", "life_cycle_")
-    return name.startswith(yearly) or name.endswith("_cost_of_storage")

@@ -5,9 +5,12 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
+from pyomo.common.collections import ComponentSet
+from pyomo.core.expr.visitor import identify_variables
+from pyomo.environ import Var
 
 from emberflow.errors import InfeasibleError, InputError
-from emberflow.solver.evaluation import evaluate
+from emberflow.solver.evaluation import Evaluator, evaluate
 from emberflow.studies.batch.model import PlantModel, State
 from emberflow.studies.case import Case
 from emberflow.studies.dispatching.emissions import co2_rate
@@ -15,7 +18,7 @@ from emberflow.studies.dispatching.market import UserSeries, build_market
 from emberflow.studies.dispatching.operation import Operation
 from emberflow.studies.optimization.request import Request
 from emberflow.studies.run import solve_case
-from emberflow.studies.sizing.figures import Design, Operated, is_of_the_design_day
+from emberflow.studies.sizing.figures import Design, Operated
 from emberflow.studies.variations import with_values
 
 Values = Mapping[str, float]
@@ -34,6 +37,7 @@ class SizedPlant(PlantModel):
 
     def __init__(self, case: Case, request: Request, series: UserSeries | None, solver: str) -> None:
         plant, _ = solve_case(case, solver)
+        self.units = _units_of_the_design(plant)  # before the varied inputs are set free
         super().__init__(case, request.ranges, solver, solved=plant)
         allowed = [limit.name for limit in self._limits if not limit.hard]
         for name in set(request.relaxed) - set(allowed):
@@ -41,9 +45,8 @@ class SizedPlant(PlantModel):
         # A store need not hold the design day's discharge, since the plant does not run that day.
         self.moot = [x for x in self._limits if not x.hard and x.name.endswith(".hours")]
         waived = {*request.relaxed, *(limit.name for limit in self.moot)}
-        self._imposed = np.array([limit.name not in waived for limit in self._limits], bool)
-        self.limits = [limit.name for limit in self._limits if limit.name not in waived]
-        self.units = {name: unit for name, unit in self._smooth if not is_of_the_design_day(name)}
+        self._imposed = [limit for limit in self._limits if limit.name not in waived]
+        self.limits = [limit.name for limit in self._imposed]
         self._series, self._last = series, self.anchor or self._first
 
     def allows(self, values: Values) -> bool:
@@ -53,7 +56,7 @@ class SizedPlant(PlantModel):
 
     def design(self, values: Values) -> Design:
         """Raises InfeasibleError, as `nearby` and `operated` do, if the plant has no solution there."""
-        return self._read(*self._solve(values))
+        return self._design(*self._solve(values))
 
     def nearby(self, values: Values, others: Sequence[Values]) -> list[Design]:
         """Designs along the exact tangents at `values`, which take one factorisation and no solve."""
@@ -63,7 +66,7 @@ class SizedPlant(PlantModel):
         for inputs in map(self._inputs, others):
             parameters = self.parameters(inputs)
             moved = state.point + moves @ (parameters - state.parameters)
-            designs.append(self._read(State(moved, parameters), inputs))
+            designs.append(self._design(State(moved, parameters), inputs))
         return designs
 
     def operated(self, values: Values) -> Operated:
@@ -102,14 +105,26 @@ class SizedPlant(PlantModel):
         self._last = state or self.solve_cold(inputs)
         return self._last, inputs
 
-    def _read(self, state: State, inputs: Any) -> Design:
-        results, levels, *_ = np.split(self.system.outputs(*state), self._ends)
-        room = self._signs * (levels[::2] - levels[1::2]) / np.maximum(np.abs(levels[1::2]), 1.0)
+    def _design(self, state: State, inputs: Any) -> Design:
+        results = dict(zip(dict(self._smooth), self.read(state).results.tolist(), strict=True))
         self.load(state, inputs)
-        named = {name: number for (name, _), number in zip(self._smooth, results.tolist(), strict=True)}
-        return Design(
-            self.plant.economics.project_with(0.0, 0.0),
-            named,
-            room[self._imposed],
-            inputs.finance.capacity_factor,
-        )
+        number = Evaluator()
+        room = np.array([number(x.margin) / max(abs(number(x.bound)), 1.0) for x in self._imposed])
+        project = self.plant.economics.project_with(0.0, 0.0)
+        return Design(project, results, room, inputs.finance.capacity_factor)
+
+
+def _units_of_the_design(plant: Any) -> dict[str, str]:
+    """Those of the results that do not rest on the design day's running, which a series replaces.
+
+    That running reaches a result through the days in a year, or through the costing's totals.
+    """
+    costing = plant.economics.costing
+    running = ComponentSet(x for x in costing.component_data_objects(Var) if not x.fixed)
+    running.discard(costing.aggregate_capital_cost)
+    running.add(costing.capacity_factor)
+    return {
+        name: output.unit
+        for name, output in plant.outputs().items()
+        if not any(x in running for x in identify_variables(output.expression))
+    }

@@ -6,8 +6,9 @@ from emberflow.flowsheets.tables import plain_columns
 from emberflow.runtime.progress import progress
 from emberflow.studies.case import Case
 from emberflow.studies.result import Quantity, Result, Table
-from emberflow.studies.sizing.break_even import WIDEST_SPREAD, daily_spread, needed_grant, needed_spread
-from emberflow.studies.sizing.figures import MARGIN, follows_margin
+from emberflow.studies.sizing.break_even import WIDEST_SPREAD, daily_spread, needed_spread
+from emberflow.studies.sizing.figures import GRANT, MARGIN, follows_margin
+from emberflow.studies.sizing.gap import CAUSES, SEARCH, gap_parts
 from emberflow.studies.sizing.study import Confirmed, Sizing
 from emberflow.studies.sizing.worth import worth_of_inputs, worth_of_parts
 
@@ -31,9 +32,10 @@ def describe_sizing(case: Case, sizing: Sizing) -> Result:
     added = [*request.results, *["levelised_cost_of_storage"] * bool(best.year.totals["discharged_energy"])]
     for name in added:
         results.setdefault(name, Quantity(best.year[name], sizing.units[name]))
-    gap = float(_gap(best, objective, request.sign))
-    results["sizing_gap"] = Quantity(gap, sizing.units[objective])
-    notes, warnings = _notes(sizing, best, gap), _warnings(sizing, best)
+    parts, unit = gap_parts(best, objective, request.sign), sizing.units[objective]
+    gap = sum(parts.values())
+    results |= {"sizing_gap": Quantity(gap, unit), "search_gap": Quantity(parts[SEARCH], unit)}
+    notes, warnings = _notes(sizing, best, parts), _warnings(sizing, best)
     progress("Valuing each part")
     tables = {
         "inputs_compared": Table(
@@ -45,10 +47,15 @@ def describe_sizing(case: Case, sizing: Sizing) -> Result:
             ],
         ),
         "sized": Table("Results of the full dispatch", plain_columns("result", "value", "unit"), []),
+        "gap": Table(
+            "The parts of sizing_gap",
+            [("cause", ""), ("amount", unit), ("meaning", "")],
+            [[cause, amount, CAUSES[cause]] for cause, amount in parts.items() if amount or cause == SEARCH],
+        ),
         "worth": worth_of_parts(sizing.search, sizing.plant, sample, sizing.currency),
         "worth_of_inputs": worth_of_inputs(sizing.plant, sample, units, sizing.currency),
     }
-    shown = [objective, "sizing_gap", *request.results, *_SHOWN]
+    shown = [objective, "sizing_gap", "search_gap", *request.results, *_SHOWN]
     if best.year["npv"] < 0:
         nearest = sizing.least_grant() if objective == "npv" else best
         found, said = _break_even(sizing, nearest, float(best.year["npv"]) + gap * (objective == "npv"))
@@ -81,25 +88,19 @@ def describe_sizing(case: Case, sizing: Sizing) -> Result:
     )
 
 
-def _gap(best: Confirmed, objective: str, sign: int) -> float:
-    """The cuts' promise, and what the objective would gain if the plan reached its relaxation."""
-    year, short = best.year, best.result.results.get("optimality_gap", Quantity(None)).value
-    ideal = [best.sample.year[objective]]
-    if isinstance(short, float) and short < 1:
-        ideal.append(replace(year, totals={**year.totals, MARGIN: year[MARGIN] / (1 - short)})[objective])
-    gains = [sign * (year[objective] - x) for x in ideal]
-    return best.promise + max(0.0, *(gains if follows_margin(objective) else map(abs, gains)))
-
-
-def _notes(sizing: Sizing, best: Confirmed, gap: float) -> list[str]:
+def _notes(sizing: Sizing, best: Confirmed, parts: dict[str, float]) -> list[str]:
     request, search, sample = sizing.request, sizing.search, best.sample
-    objective, amount = request.objective, f"{gap:,.0f}" if gap > 1e3 else f"{gap:.3g}"
-    amount = f"{amount} {sizing.units[objective]}".rstrip()
-    where = "in these ranges" if search.by_duals else "nearby"
+    objective, where = request.objective, "in these ranges" if search.by_duals else "nearby"
+    gap = sum(parts.values())
+    whole, searched = (
+        f"{x:{',.0f' if gap >= 1e3 else '.3g'}} {sizing.units[objective]}".rstrip()
+        for x in (gap, parts[SEARCH])
+    )
     notes = [
         f"After {len(search.samples)} designs, none {where} is expected to beat this {objective} by more "
-        f"than {amount} (sizing_gap). The search knows prices in advance and lets "
-        "machines be partly on; the results are those of a full design solve and a full dispatch."
+        f"than {whole} (sizing_gap). Of that, the search leaves {searched} open (search_gap). It knows "
+        "prices in advance and lets machines be partly on, and the rest is what the full dispatch of this "
+        "design falls short of that. Another design gains the rest only as far as it falls less short."
     ]
     if not follows_margin(objective):
         notes.append(f"Each design is operated for its margin, not for {objective}. This is a local optimum.")
@@ -131,26 +132,29 @@ def _warnings(sizing: Sizing, best: Confirmed) -> list[str]:
 
 def _break_even(sizing: Sizing, nearest: Confirmed, most_npv: float) -> tuple[dict[str, Quantity], str]:
     progress("Finding what would make it pay")
-    grant, now = needed_grant(nearest.year.project), daily_spread(nearest.sample.operated.market)
-    factor = needed_spread(sizing.search.relaxation, nearest.sample, nearest.year) if now else None
+    grant, now = max(nearest.year[GRANT], 0.0), daily_spread(nearest.sample.operated.market)
+    relaxation, operated = sizing.search.relaxation, nearest.sample.operated
+    spread = needed_spread(relaxation, operated, nearest.year, sizing.margin_of) if now else None
+    factor = spread.factor if spread else None
     unit = f"{sizing.currency}/kWh"
     said = "This design does not pay. It"
     if sizing.request.objective == "npv":
         verdict = "No size in these ranges pays" if most_npv < 0 else "No size pays by more than the gap"
         said = f"{verdict}, and this one only loses least. The design that comes nearest"
-    if grant is None:
+    if grant > 1:
         said += " does not earn its upkeep, so no grant would do."
     else:
         said += f" would pay with a grant of {grant:.1%} of its capital (finance.grant)."
-    if factor is not None:
+    if spread:
         said += (
-            f" It would pay if prices lay {factor:.3g} times as far from their mean: a daily spread of "
-            f"{factor * now:.3g} {unit}, against {now:.3g} now."
+            f" It would pay if prices lay {spread.factor:.3g} times as far from their mean: a daily spread "
+            f"of {spread.factor * now:.3g} {unit}, against {now:.3g} now. A full dispatch on those prices "
+            f"gives an NPV of {spread.npv:z,.0f} {sizing.currency}."
         )
     elif now:
         said += f" No spread of prices up to {WIDEST_SPREAD:g} times the present one was found to do."
     found = {
-        "break_even_grant": Quantity(grant),
+        GRANT: Quantity(None if grant > 1 else grant),
         "break_even_spread": Quantity(None if factor is None else factor * now, unit),
         "break_even_spread_factor": Quantity(factor),
     }

@@ -8,13 +8,14 @@ import numpy as np
 from emberflow.errors import InfeasibleError, InputError
 from emberflow.runtime.progress import counted, progress
 from emberflow.studies.case import Case
+from emberflow.studies.dispatching.comparison import compare
 from emberflow.studies.dispatching.market import UserSeries
 from emberflow.studies.dispatching.study import dispatch
 from emberflow.studies.optimization.design import shortfall
 from emberflow.studies.optimization.request import Request
 from emberflow.studies.optimization.unfinished import BestSoFar
 from emberflow.studies.result import Quantity, Result
-from emberflow.studies.sizing.figures import GRANT, TOTALS, YEARLY, Year
+from emberflow.studies.sizing.figures import GRANT, TOTALS, YEARLY, Operated, Year
 from emberflow.studies.sizing.flowsheet import SizedPlant
 from emberflow.studies.sizing.relaxation import Relaxation
 from emberflow.studies.sizing.search import HOLDS, Bound, Sample, Search
@@ -61,6 +62,13 @@ class Sizing:
     def least_grant(self) -> Confirmed:
         """The design that comes nearest to paying, which is seldom the one that loses least."""
         return self._confirmed(GRANT, 1, tolerance=_GRANT_TOLERANCE)
+
+    def margin_of(self, operated: Operated) -> float:
+        """That of a full dispatch, with the case's foresight."""
+        inputs: Any = self.case.inputs
+        model, rules = replace(operated.model, verify=None), inputs.dispatch
+        with counted("Finding what would make it pay"):
+            return compare(model, operated.market, rules.charge_start, rules.foresight).best.margin
 
     def _confirmed(self, objective: str, sign: int, **options: float) -> Confirmed:
         """If the full dispatch breaks a constraint that the relaxed one met, the search allows for it."""
