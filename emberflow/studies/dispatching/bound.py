@@ -47,10 +47,6 @@ class Bound:
             rows = slice(rows.start, rows.start + len(duals))
             self.duals[rows] = np.where(np.isinf(program.floor.ravel()[rows]), np.maximum(duals, 0), duals)
             self.reduced[used] -= self.duals[rows] @ matrix[: len(duals)]
-        values = np.zeros(program.gain.size)
-        values[used] = held.values()
-        self.last_step = values[-program.gain.shape[1] :].clip(0, 1)
-        """The linear program's own variables in that step."""
         self.gain = float(
             self.duals @ program.ceiling.ravel() + np.maximum(self.reduced, 0) @ program.upper.ravel()
         )

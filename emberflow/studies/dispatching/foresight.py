@@ -32,7 +32,7 @@ def with_foresight(
     day = round(_DAY / market.step)
     kept = int(np.clip(known // 2, 1, day))
     forecast = min(look_ahead(model, market.step), round(_LONGEST_FORECAST / market.step))
-    spells, cut_short = Spells(model, market.step), 0
+    spells, cut_short = Spells(model, market), 0
     for first in range(0, steps, kept):
         progress("Dispatching with limited foresight", first, steps)
         past, seen = min(first, whole.memory), min(first + known, steps)

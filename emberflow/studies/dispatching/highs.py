@@ -49,9 +49,6 @@ class HeldProgram:
     def aim(self, gain: np.ndarray) -> None:
         self._highs.changeColsCost(len(gain), np.arange(len(gain)), -gain)
 
-    def hold_row(self, row: int, total: float) -> None:
-        self._highs.changeRowBounds(row, total, total)
-
     @property
     def basis(self) -> Any:
         return self._highs.getBasis()

@@ -23,8 +23,8 @@ MOST_REPEATING_STEPS = 792
 _KEPT, _FIXED_KEPT = 2, 4  # times the look-ahead
 _EXACT_STEPS, _EXACT_NODES = 25, 1000
 _SHORTEST, _LONGEST, _NODES = 40, 108, 200
-_GOOD_ENOUGH = 0.009  # of the bound
-_REPLANNED = 0.15  # of the stretches
+_GOOD_ENOUGH, _POOR = 0.009, 0.08  # gaps, as shares of the bound
+_REPLANNED, _FEWEST_REPLANNED = 0.15, 4  # of the stretches, and their number
 _NEARLY_EMPTY = 0.1
 _FEW_MACHINES = 2  # with more, a search takes ten times as long, and gains no more
 # In units of the program's gain.
@@ -45,24 +45,33 @@ def usual_ends(market: Market) -> Ends:
 
 def best_operation(model: ReducedModel, market: Market, ends: Ends | None = None) -> Found:
     """The operation of greatest margin that was found, with every price known."""
-    program = build_program(model, market, ends or usual_ends(market))
-    bound = Bound(program)
-    suggestion = None
-    if spells := Spells(model, market.step):
-        suggestion = spells.suggest(
-            program, bound.duals, np.broadcast_to(bound.last_step, program.gain.shape)
-        )
-    plan = _roll(program, bound.duals, suggestion, _KEPT, _TOLERANCE)
+    spells, ends = Spells(model, market), ends or usual_ends(market)
+    is_simple = len(model.machines) <= _FEW_MACHINES
+    plan, most = np.zeros(0), np.inf
+    # The lean program takes half the time, but may misprice the heat that a long wait loses.
+    tries_lean = spells.bounds and not is_simple and len(market) > MOST_REPEATING_STEPS
+    for is_lean in (True, False) if tries_lean else (False,):
+        program = build_program(model, market, ends, is_lean=is_lean)
+        bound = Bound(program)
+        suggestion = spells.suggest(program, bound.duals, np.zeros_like(program.gain)) if spells else None
+        found = _roll(program, bound.duals, suggestion, _KEPT, _TOLERANCE)
+        plan = found if not plan.size or _gain(program, found) > _gain(program, plan) else plan
+        most = min(most, bound.gain, suggestion.bound if suggestion else np.inf)
+        if _gain(program, plan) >= (1 - _POOR) * most:
+            break
     if len(plan) <= _EXACT_STEPS:
         plan, more = Window(program, plan, range(len(plan))).search(_EXACT_NODES, WEAR)
-        bound.gain = min(bound.gain, _gain(program, plan) + more)
-    elif len(model.machines) <= _FEW_MACHINES:
-        _improve(program, plan, bound, replans=not spells)
+        most = min(most, _gain(program, plan) + more)
+    elif _gain(program, plan) < (1 - _GOOD_ENOUGH) * most:
+        if (is_simple and not spells) or _gain(program, plan) < (1 - _POOR) * most:
+            _replan(program, plan, bound)
+        if is_simple:
+            _tighten(program, plan, bound)
     if Operation.of(program, plan).margin < 0:
         plan[:] = 0.0
     operation = Operation.of(program, plan)
     plan[:, program.columns.vent] = 0.0  # its penalty is no money
-    more = bound.gain - _gain(program, plan)
+    more = min(bound.gain, most) - _gain(program, plan)
     return Found(operation, operation.margin + program.money * more * (more > WEAR))
 
 
@@ -81,11 +90,12 @@ def next_steps(
 ) -> np.ndarray | None:
     """The first `kept` of these steps, as suggested if the plant can do that. None if it can do nothing."""
     if suggestion:
-        window = Window(program, plan, steps, duals)
-        window.follow(suggestion.machines, suggestion.on[steps.start : steps.stop])
-        found = window.dive(kept, tolerance)
-        if found is not None and found[-1, program.columns.vent].max() < IDLE:
-            return found
+        for heed in (Window.follow, Window.prefer):
+            window = Window(program, plan, steps, duals)
+            heed(window, suggestion.machines, suggestion.on[steps.start : steps.stop])
+            found = window.dive(kept, tolerance)
+            if found is not None and found[-1, program.columns.vent].max() < IDLE:
+                return found
     return Window(program, plan, steps, duals).dive(kept, tolerance)
 
 
@@ -98,9 +108,13 @@ def _roll(
     for first in range(0, steps, kept):
         progress("Dispatching the steps", first, steps)
         last = steps if first + kept + ahead >= steps else first + kept
+        # A plant that waits with its store full may lose the heat to empty it, so it looks to its next cycle.
+        seen = max(
+            last + ahead, suggestion.cycle_end(last) if suggestion and len(program.model.stores) > 1 else 0
+        )
         # Earlier steps may have left no way on, such as a run that cannot last. Then they are planned again.
         for start in range(first, -1, -kept):
-            window = range(start, min(last + ahead, steps))
+            window = range(start, min(seen, steps))
             found = next_steps(program, plan, window, last - start, duals, suggestion, tolerance)
             if found is not None:
                 plan[start:last] = found
@@ -112,17 +126,29 @@ def _roll(
     return plan
 
 
-def _improve(program: Program, plan: np.ndarray, bound: Bound, replans: bool) -> None:
-    """Search the stretches in which the plan falls furthest short, for a lower bound or a better plan too."""
-    shortfall = bound.shortfall(plan)
-    stretches = sorted(_stretches(program, plan), key=lambda steps: -shortfall[steps].mean())
-    for steps in stretches[: ceil(len(stretches) * (_REPLANNED if replans else 1))]:
-        if shortfall[steps].sum() < _TOLERANCE or _gain(program, plan) > (1 - _GOOD_ENOUGH) * bound.gain:
+def _replan(program: Program, plan: np.ndarray, bound: Bound) -> None:
+    """Search the worst stretches for a better plan."""
+    worst = _worst_first(program, plan, bound)
+    for steps in worst[: max(ceil(len(worst) * _REPLANNED), _FEWEST_REPLANNED)]:
+        if _gain(program, plan) > (1 - _GOOD_ENOUGH) * bound.gain:
             break
         progress("Searching for a better plan")
-        if replans:
-            plan[steps], _ = Window(program, plan, steps, holds_end=True).search(_NODES, _TOLERANCE)
+        plan[steps], _ = Window(program, plan, steps, holds_end=True).search(_NODES, _TOLERANCE)
+
+
+def _tighten(program: Program, plan: np.ndarray, bound: Bound) -> None:
+    for steps in _worst_first(program, plan, bound):
+        if _gain(program, plan) > (1 - _GOOD_ENOUGH) * bound.gain:
+            break
+        progress("Proving the plan")
         bound.tighten(plan, steps, _NODES, _TOLERANCE)
+
+
+def _worst_first(program: Program, plan: np.ndarray, bound: Bound) -> list[range]:
+    """The stretches in which the plan falls short of the linear program."""
+    shortfall = bound.shortfall(plan)
+    short = [steps for steps in _stretches(program, plan) if shortfall[steps].sum() >= _TOLERANCE]
+    return sorted(short, key=lambda steps: -shortfall[steps].mean())
 
 
 def _stretches(program: Program, plan: np.ndarray) -> Iterator[range]:

@@ -69,6 +69,8 @@ class Program:
     """The share of the step for which a machine that is on runs, by [machine, step]."""
     inventories: np.ndarray
     """Where each store's balance stands among the rows of one step."""
+    start_rows: list[range]
+    """The same for the rules of each machine's starts and least run."""
 
     @property
     def memory(self) -> int:
@@ -99,18 +101,27 @@ def least_load(machine: Machine, step: float) -> float:
 
 
 def build_program(
-    model: ReducedModel, market: Market, ends: Ends = "empty", hours: np.ndarray | None = None
+    model: ReducedModel,
+    market: Market,
+    ends: Ends = "empty",
+    hours: np.ndarray | None = None,
+    is_lean: bool = False,
 ) -> Program:
-    """The program of greatest margin over the whole of `market`."""
+    """The program of greatest margin over the whole of `market`.
+
+    One that `is_lean` allows the same plans and is quicker to solve, but its optimum is a looser bound.
+    """
     counts = [len(model.modes), *[len(model.machines)] * 3, *[len(model.stores)] * 2, 1, 1, 1]
     columns = Columns(*(np.arange(end - n, end) for n, end in zip(counts, accumulate(counts), strict=True)))
     hours = np.ones((len(model.machines), len(market))) if hours is None else hours
     rows = _Rows(model, market, columns, hours, ends == "alike")
+    start_rows = []
     for index in range(len(model.machines)):
         rows.add_loads(index)
-        rows.add_starts(index)
+        start_rows.append(rows.add_starts(index))
         rows.add_levels(index)
-    rows.add_spells()
+    if not is_lean:
+        rows.add_spells()
     rows.add_wind()
     rows.add_demand()
     inventories = rows.add_inventories()
@@ -127,7 +138,19 @@ def build_program(
         upper[-1, columns.level], upper[-1, columns.vent] = 0.0, [not x.spills for x in model.stores]
     matrix, floor, ceiling = rows.assembled(gain.shape[1])
     return Program(
-        model, market, ends, columns, matrix, floor, ceiling, upper, gain, money, hours, inventories
+        model,
+        market,
+        ends,
+        columns,
+        matrix,
+        floor,
+        ceiling,
+        upper,
+        gain,
+        money,
+        hours,
+        inventories,
+        start_rows,
     )
 
 
@@ -212,12 +235,14 @@ class _Rows:
         if not is_led:
             self._add(_Term(on), _Term(charging, -1 if machine.charges else 1), at_most=not machine.charges)
 
-    def add_starts(self, index: int) -> None:
+    def add_starts(self, index: int) -> range:
         machine, on, start = self._model.machines[index], self._at.on[index], self._at.start[index]
+        first = len(self._rows)
         if remembers(machine, self._step):
             self._add(_Term(on), _Term(on, -1, lag=1), _Term(start, -1))
         if (steps := min(least_steps(machine, self._step), self._steps)) > 1:
             self._add(*(_Term(start, lag=lag) for lag in range(steps)), _Term(on, -1))
+        return range(first, len(self._rows))
 
     def _moved(self, index: int) -> np.ndarray:
         """The share of the first store that each mode of a machine fills, or empties, in a step."""

@@ -1,118 +1,177 @@
 """When to charge and when to discharge, by dynamic programming on the first store's level.
 
 A linear program sees little of what starts cost, so it is a poor guide to the spells of a plant that cycles
-often. Here starts count in full, but the other stores are only priced, so the answer is a suggestion.
+often. Here starts count in full, but other stores are only priced. So the answer is a suggestion, and its
+gain is a bound.
 """
 
-from typing import NamedTuple
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from emberflow.flowsheets.reduced import ReducedModel
+from emberflow.studies.dispatching.corners import TooManyModes
+from emberflow.studies.dispatching.level_search import LevelSearch, Place
+from emberflow.studies.dispatching.market import Market
+from emberflow.studies.dispatching.pricing import Priced, is_tight, price
 from emberflow.studies.dispatching.program import Program, least_steps, owners
-from emberflow.studies.dispatching.ways import Ways
+from emberflow.studies.dispatching.ways import Rest, Ways
 
-_CELLS_A_STEP, _MOST_CELLS = 12, 1000
+_CELLS_A_STEP, _MOST_CELLS = 24, 1000
 _FEWEST_CELLS_A_STEP = 4
-_MOST_VALUES = 20_000_000  # held in memory at once
-_LONGEST_RUN = 48  # steps
+_COVERING_CELLS_A_STEP, _COVERING_MOVES = 12, 10_000  # the second is of all levels together
+_OVERSHOOT = 0.002  # of a full load, that is not worth more cells
+_MOST_VALUES = 45_000_000  # held in memory at once
+_AT_ONCE = 100  # steps whose gains are found together
+_LONGEST_RUN, _LONGEST_WAIT = 48, 700  # steps
 _MOST_MACHINES = 6
+_EMPTY = Place(0, 0, 0.0)
 
 
 class Suggestion(NamedTuple):
-    """Whether each of these machines is `on`, by [step, machine]."""
+    """Whether each of these machines is `on`, by [step, machine]. No plan gains more than `bound`."""
 
     machines: list[int]
     on: np.ndarray
+    bound: float
+
+    def cycle_end(self, step: int) -> int:
+        """The step after the next discharge and the charge that follows it, as far as there are any."""
+        for side, is_on in ((1, 1), (0, 1), (0, 0)):
+            later = np.flatnonzero(self.on[step : step + _LONGEST_WAIT, side] == is_on)
+            step += int(later[0]) if len(later) else 0
+        return step
 
 
 class Spells:
-    """False unless one machine fills the first store and one empties it, neither in steps too fine."""
+    """False unless one machine fills the first store and one empties it, neither in steps too fine.
 
-    def __init__(self, model: ReducedModel, step: float) -> None:
-        self._model, self._step, store = model, step, model.stores[0]
+    It `bounds` the gain if that store loses nothing and the modes do not depend on its level. Gains are then
+    raised to straight lines between whole cells. On those a best plan moves whole cells, as a best flow in a
+    network does, so the search misses none.
+    """
+
+    def __init__(self, model: ReducedModel, market: Market) -> None:
+        step, store = market.step, model.stores[0]
+        self._model, self._step = model, step
         moved = owners(model) * [
             abs(x.flows.get(store.name, 0.0)) * step / store.capacity for x in model.modes
         ]
         movers = np.flatnonzero(moved.any(axis=1)).tolist()
         self.machines = sorted(movers, key=lambda i: not model.machines[i].charges)
         self._sides: list[Ways] = []
-        is_plain = [model.machines[i].charges for i in self.machines] == [True, False] and not model.taper
-        if is_plain and len(model.machines) <= _MOST_MACHINES:
-            slowest = moved[self.machines].max(axis=1).min()
-            fineness = _CELLS_A_STEP * (
-                2 if len(model.stores) == 1 else 1
-            )  # nothing else is approximate then
-            self._cells = int(np.clip(round(fineness / slowest), _CELLS_A_STEP, _MOST_CELLS))
-            if self._cells * slowest >= _FEWEST_CELLS_A_STEP:
-                self._sides = [Ways(model, step, index, self._cells) for index in self.machines]
+        self._covers = _moves_plainly(model)
+        is_pair = [model.machines[i].charges for i in self.machines] == [True, False]
+        if is_pair and not model.taper and len(model.machines) <= _MOST_MACHINES:
+            fastest = moved[self.machines].max(axis=1)
+            if self._covers:
+                cells = _covering_cells(fastest, bool((market.wind < model.wind_rating).any()))
+            else:
+                cells = round(_CELLS_A_STEP / fastest.min())
+            cells = int(np.clip(cells, _CELLS_A_STEP / 2, _MOST_CELLS))
+            if cells * fastest.min() >= _FEWEST_CELLS_A_STEP:
+                try:
+                    self._rest = Rest(model, step, self.machines)
+                    self._sides = [Ways(model, step, x, cells, self._covers) for x in self.machines]
+                except TooManyModes:
+                    pass
 
     def __bool__(self) -> bool:
-        return bool(self._sides) and all(side.moves for side in self._sides)
+        return bool(self._sides) and all(len(side.moves) for side in self._sides)
+
+    @property
+    def bounds(self) -> bool:
+        return bool(self) and self._covers
 
     def suggest(self, program: Program, duals: np.ndarray, plan: np.ndarray, first: int = 0) -> Suggestion:
         """For the steps that follow those of `plan` before `first`. `duals` price the other stores."""
-        at, steps = program.columns, len(plan)
+        priced = price(program, duals, self.machines)
         runs = [min(least_steps(self._model.machines[i], self._step), _LONGEST_RUN) for i in self.machines]
-        costs = -program.gain[0, at.start[self.machines]]
-        search = _Search(self._cells, self._sides, costs, runs)
-        is_alike = program.ends == "alike"
-        level = round(float(plan[first - 1, at.level[0]]) * self._cells) if first or is_alike else 0
-        end = None if program.ends == "free" else level * is_alike
-        state = 0
+        costs = -program.gain[0, program.columns.start[self.machines]]
+        search, steps = LevelSearch(self._sides, costs, runs, priced.prices), range(first, len(plan))
+        worth = search.ending(_EMPTY if program.ends == "empty" else None)
+        place = self._place(search, priced, plan, first) if first else _EMPTY
+        if program.ends == "alike":
+            # A repeating plan gains no more than the greatest rise in any worth. This pass makes one apt.
+            self._go_back(search, priced, steps, worth)
+            at_end = worth.copy()
+            self._go_back(search, priced, steps, worth)
+            most = search.greatest_rise(worth, at_end)
+            place = self._follow(search, priced, steps, at_end, place)[1]
+            sides = self._follow(search, priced, steps, search.ending(place), place)[0]
+        else:
+            sides = self._follow(search, priced, steps, worth, place)[0]
+            most = float(worth[0, 0].min())
+        on = np.equal.outer([-1] * first + sides, [0, 1]).astype(float)
+        return Suggestion(self.machines, on, priced.fixed + most if self.bounds and not first else np.inf)
+
+    def _place(self, search: LevelSearch, priced: Priced, plan: np.ndarray, first: int) -> Place:
+        at, state = priced.program.columns, 0
         for side, machine in enumerate(self.machines):
-            ran = np.append(plan[max(first - runs[side], 0) : first, at.on[machine]][::-1], 0).argmin()
+            ran = np.append(plan[max(first - search.runs[side], 0) : first, at.on[machine]][::-1], 0).argmin()
             state = search.entry[side] + int(ran) - 1 if ran else state
-        on = np.zeros((steps, 2))
-        span = _MOST_VALUES // max((1 + sum(runs)) * self._cells, 2000)
-        for start in range(first, steps, span):
-            last = min(start + span + span // 4, steps)
-            gains = [side.gains(program, duals, slice(start, last)) for side in self._sides]
-            worths = search.worths(gains, end if last == steps else None)
-            for t, worth in enumerate(worths[:span], start):
-                side, state, level = search.choose([x[t - start] for x in gains], worth, state, level)
-                on[t, side] = side >= 0
-        return Suggestion(self.machines, on)
+        levels = plan[first - 1, at.level]
+        return Place(state, round(float(levels[0]) * search.cells), float(levels[priced.second].sum()))
 
-
-class _Search:
-    """A state is rest, or a side (0 charges) with the steps that it has run, counted up to its least run."""
-
-    def __init__(self, cells: int, sides: list[Ways], costs: np.ndarray, runs: list[int]) -> None:
-        self._levels, self._sides, self._costs = np.arange(cells + 1), sides, costs
-        self.entry, self._exit = [1, 1 + runs[0]], [runs[0], sum(runs)]
-
-    def worths(self, gains: list[np.ndarray], end: int | None) -> np.ndarray:
-        """What can still be gained after each step, by [step, state, level], if the last level is `end`."""
-        worth = np.zeros((self._exit[1] + 1, len(self._levels) + 1))
-        worth[:, -1] = -np.inf  # beyond the store
-        if end is not None:
-            worth[:, :-1] = -np.abs(self._levels - end)
-        worths = np.empty((len(gains[0]), *worth.shape), np.float32)
-        for t in reversed(range(len(worths))):
-            worth -= worth[0, 0]
-            worths[t] = worth
-            going = [
-                (worth[entry : last + 1, side.reached] + gain[t][side.places]).max(axis=1)
-                for entry, last, side, gain in zip(self.entry, self._exit, self._sides, gains, strict=True)
+    def _follow(
+        self, search: LevelSearch, priced: Priced, steps: range, worth: np.ndarray, place: Place
+    ) -> tuple[list[int], Place]:
+        """The best side to run in each step, and the last place. `worth` goes back to before the steps."""
+        span = _MOST_VALUES // max(worth.size, 2000)
+        parts, ends, sides = [steps[x : x + span] for x in range(0, len(steps), span)], [worth], []
+        for part in parts[:0:-1]:  # too long to hold whole, so later parts are searched twice
+            ends.insert(-1, worth.copy())
+            self._go_back(search, priced, part, worth)
+        for part, end in zip(parts, reversed(ends), strict=True):
+            known = [
+                (gains, (end - end[0, 0].min()).astype(np.float32))
+                for gains in self._steps_back(search, priced, part, end)
             ]
-            starting = np.maximum(going[0][0] - self._costs[0], going[1][0] - self._costs[1])
-            worth[0, :-1] = free = np.maximum(starting, worth[0, :-1])
-            for entry, last, ahead in zip(self.entry, self._exit, going, strict=True):
-                worth[entry:last, :-1] = ahead[1:]
-                worth[last, :-1] = np.maximum(free, ahead[-1])
-        return worths
+            for gains, after in reversed(known):
+                side, place = search.choose(gains, after, place)
+                sides.append(side)
+        return sides, place
 
-    def choose(
-        self, gains: list[np.ndarray], worth: np.ndarray, state: int, level: int
-    ) -> tuple[int, int, int]:
-        """The side to run, or -1 for neither, with the state and level that follow."""
-        is_free = state in (0, *self._exit)
-        options = [(worth[0, level] if is_free else -np.inf, -1, 0, level)]
-        for side, (entry, last) in enumerate(zip(self.entry, self._exit, strict=True)):
-            if (is_running := entry <= state <= last) or is_free:
-                after, ways = min(state + 1, last) if is_running else entry, self._sides[side]
-                reached, cost = ways.reached[:, level], self._costs[side] * (not is_running)
-                totals = worth[after, reached] + gains[side][ways.places[:, level]] - cost
-                options.append((totals.max(), side, after, reached[totals.argmax()]))
-        return max(options, key=lambda option: option[0])[1:]
+    def _go_back(self, search: LevelSearch, priced: Priced, steps: range, worth: np.ndarray) -> None:
+        for _ in self._steps_back(search, priced, steps, worth):
+            pass
+
+    def _steps_back(
+        self, search: LevelSearch, priced: Priced, steps: range, worth: np.ndarray
+    ) -> Iterator[Any]:
+        """Each step's gains from the last on, while `worth` is that after the step."""
+        for start in reversed(steps[::_AT_ONCE]):
+            part = slice(start, min(start + _AT_ONCE, steps.stop))
+            found = [*(side.gains(priced, part) for side in self._sides), self._rest.gains(priced, part)]
+            for gains in zip(*(x[::-1] for x in found), strict=True):
+                yield gains
+                search.step_back(worth, gains)
+
+
+def _moves_plainly(model: ReducedModel) -> bool:
+    store, charges = model.stores[0], {machine.name: machine.charges for machine in model.machines}
+    return (
+        is_tight(model, store)
+        and model.machines[0].charges
+        and all(
+            mode.level is None
+            and not (charges[mode.machine] and mode.power > 0)
+            and mode.flows.get(store.name, 0.0) * (1 if charges[mode.machine] else -1) >= 0
+            for mode in model.modes
+        )
+    )
+
+
+def _covering_cells(fastest: np.ndarray, lacks_wind: bool) -> int:
+    """A full load is rounded up to whole cells, so this is a count at which that adds little.
+
+    So is a load that the wind limits, which no count suits: it gets finer cells.
+    """
+    a_step = _COVERING_CELLS_A_STEP * (2 if lacks_wind else 1)
+    fewest = min(int(np.ceil(a_step / fastest.min() - 1e-6)), _MOST_CELLS // 2)
+    most = min(np.sqrt(_COVERING_MOVES / np.minimum(fastest, 1).sum()), _MOST_CELLS)
+    counts = np.arange(max(fewest, _CELLS_A_STEP // 2), max(int(most), fewest * 3 // 2, _CELLS_A_STEP) + 1)
+    full = counts[:, None] * fastest
+    overshoot = (np.ceil(full - 1e-6) / full - 1).sum(axis=1)
+    return int(counts[(overshoot + _OVERSHOOT * counts / counts[0]).argmin()])

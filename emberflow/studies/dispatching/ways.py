@@ -1,94 +1,158 @@
-"""A few ways to run one side of the plant, each of which moves the first store by a whole number of cells."""
+"""The most that some machines can gain in a step, for each whole number of cells that they move the store."""
 
-from collections.abc import Iterator
-from itertools import product
+from itertools import combinations
 
 import numpy as np
-from scipy import sparse
 
 from emberflow.flowsheets.reduced import ReducedModel
-from emberflow.studies.dispatching.highs import HeldProgram
-from emberflow.studies.dispatching.program import Program, has_part_load, least_load, owners
+from emberflow.studies.dispatching.corners import Mixes, mixes
+from emberflow.studies.dispatching.pricing import Priced
+from emberflow.studies.dispatching.program import owners
 
 _MOST_MOVES = 60
 _BANDS = 24  # of the store's level, if the modes depend on it
+_NEAR = 1e-6  # cells
+_SHORT_OF_LEAST, _PAST_MOST = 0.1, 0.5  # cells that a suggested move may lie outside the machines' range
 
 
 class Ways:
-    """Those in which the machine `mover` runs, with or without the others of its side."""
+    """Those in which the machine `mover` runs, with or without the others of its side.
 
-    def __init__(self, model: ReducedModel, step: float, mover: int, cells: int) -> None:
-        self._model, self._step, self._mover, self._owns = model, step, mover, owners(model)
-        self._charges = model.machines[mover].charges
-        flows = [[x.flows.get(s.name, 0.0) / s.capacity for x in model.modes] for s in model.stores]
-        self._flows, self._power = step * np.array(flows), np.array([x.power for x in model.modes])
-        way = 1 if self._charges else -1
-        self._moved = way * cells * self._flows[0]
-        self._bands = _BANDS if any(mode.level is not None for mode in model.modes) else 1
-        self._found: dict[tuple[int, int], list[np.ndarray]] = {}
-        for move, band, shares in self._solve(cells):
-            self._found.setdefault((move, band), []).append(shares)
-        self.moves = sorted({move for move, _ in self._found})
-        moves, levels = way * np.array(self.moves, int)[:, None], np.arange(cells + 1)
+    With `covers`, straight lines between the gains of whole moves lie above the gain of every move.
+    """
+
+    def __init__(self, model: ReducedModel, step: float, mover: int, cells: int, covers: bool) -> None:
+        charges, store = model.machines[mover].charges, model.stores[0]
+        way, self._covers = 1 if charges else -1, covers
+        flows = np.array([x.flows.get(store.name, 0.0) for x in model.modes])
+        self._moved = way * cells * step * flows / store.capacity
+        self._bands = bands = _BANDS if any(mode.level is not None for mode in model.modes) else 1
+        self._choices = [
+            (band, running, found)
+            for band in range(bands)
+            for running in ([mover, *others] for others in _teams(model, charges, [mover]))
+            if len((found := mixes(model, step, running, (band + 0.5) / bands)).corners)
+        ]
+        reach = np.concatenate([[], *(found.corners @ self._moved for *_, found in self._choices)])
+        moves = np.arange(cells + 1)
+        moves = moves[self._allows(moves, reach.min(initial=np.inf), reach.max(initial=-np.inf))]
+        stride = 1 if covers else moves.max(initial=0) // _MOST_MOVES + 1
+        self.moves = np.unique([*moves[moves % stride == 0], *moves[:1], *moves[-1:]]).astype(int)
+        moves, levels = way * self.moves[:, None], np.arange(cells + 1)
         self.reached = np.where((levels + moves < 0) | (levels + moves > cells), cells + 1, levels + moves)
         """The level after each move, by [move, level]. One beyond the store is put just above it."""
-        bands = ((levels + moves / 2) / cells * self._bands).astype(int).clip(0, self._bands - 1)
-        self.places = np.arange(len(moves))[:, None] * self._bands + bands
+        in_band = ((levels + moves / 2) / cells * bands).astype(int).clip(0, bands - 1)
+        self.places = np.arange(len(moves))[:, None] * bands + (in_band if bands > 1 else 0)
         """Where each move's gain stands among those of `gains`, by [move, level]."""
 
-    def _solve(self, cells: int) -> Iterator[tuple[int, int, np.ndarray]]:
-        """Each move and band of level, with the modes' shares that give most power, least, or store most."""
-        model, owns, moved = self._model, self._owns, self._moved
-        loads = np.array([x.load for x in model.modes])
-        asked = [0.0 if x.level is None else 1 - x.level if self._charges else x.level for x in model.modes]
-        needs = [
-            (own * [x.needs == other.name for x in model.modes] - owns[k]) * loads
-            for own, (k, other) in product(owns, enumerate(model.machines))
-        ]
-        matrix = sparse.csr_array(np.vstack([moved, owns, owns * loads, owns * asked, *needs]))
-        is_banded = np.array([has_part_load(model, x) for x in model.machines])
-        least = np.array([least_load(x, self._step) for x in model.machines])
-        power = self._power / model.output_rating
-        aims = [power, -power, *(flows + 1e-3 * power for flows in self._flows[1:])]
-        stride = int(moved.max() // _MOST_MOVES) + 1
-        choices = [
-            [1] if i == self._mover else range(1 + (x.charges == self._charges))
-            for i, x in enumerate(model.machines)
-        ]
-        for on, band in product(product(*choices), range(self._bands)):
-            level = (band + 0.5) / self._bands
-            offered = np.full(len(on), 1 - level if self._charges else level)
-            floor = np.concatenate(
-                [[0.0], is_banded * on, least * on, np.full(len(on) + len(needs), -np.inf)]
-            )
-            ceiling = np.concatenate([[cells], on, on, offered, np.zeros(len(needs))])
-            held = HeldProgram(moved, np.ones(len(moved)), matrix, floor, ceiling)
-            if (most := held.solve()) <= 0:
-                continue
-            held.aim(-moved)
-            fewest = -held.solve()
-            lowest, highest = max(int(np.ceil(fewest - 0.1)), 1), round(most)
-            for move in {x for x in range(lowest, highest + 1) if x % stride == 0 or x in (lowest, highest)}:
-                held.hold_row(0, min(max(move, fewest), most))
-                for aim in aims:
-                    held.aim(aim)
-                    if held.solve() > -np.inf:
-                        yield move, band, held.values().round(9)
+    def _allows(self, moves: np.ndarray, least: np.ndarray, most: np.ndarray) -> np.ndarray:
+        if self._covers:
+            return np.asarray((moves > least - 1 + _NEAR) & (moves < most + 1 - _NEAR))
+        return np.asarray((moves > 0) & (moves >= least - _SHORT_OF_LEAST) & (moves <= most + _PAST_MOST))
 
-    def gains(self, program: Program, duals: np.ndarray, steps: slice) -> np.ndarray:
-        """Of the best way to make each move, by [step, place], with the other stores priced by `duals`."""
-        model, at = self._model, program.columns
-        prices = duals.reshape(program.floor.shape)[steps, program.inventories[1:]]
-        of_modes = program.gain[steps, at.share] + prices @ self._flows[1:]
-        wind = program.market.wind[steps, None] + 1e-6 * model.wind_rating
-        premium, demand = program.gain[steps, at.served], program.upper[steps, at.served]
-        best = np.full((len(self.moves), self._bands, len(of_modes)), -np.inf)
-        for (move, band), found in self._found.items():
-            shares = np.array(found)
-            gains = of_modes @ shares.T
-            if self._charges:
-                gains[-shares @ (self._power * self._owns[0]) > wind] = -np.inf
-            else:
-                gains += premium * np.minimum(shares @ self._power / model.output_rating, demand)
-            best[self.moves.index(move), band] = gains.max(axis=1)
-        return best.reshape(-1, len(of_modes)).T
+    def gains(self, priced: Priced, steps: slice) -> np.ndarray:
+        """Of the best way to make each move, by [step, place, price]."""
+        best = np.full((len(priced.gain[steps]) * len(priced.prices), len(self.moves), self._bands), -np.inf)
+        for band, running, found in self._choices:
+            moved, gain = _points(priced, steps, running, found, self._moved)
+            can = np.isfinite(gain).any(axis=1)
+            moved, gain = _ridge(moved[can], gain[can])
+            at_moves = _cover(moved, gain, self.moves) if self._covers else _read(moved, gain, self.moves)
+            at_moves[~self._allows(self.moves, moved[:, :1], moved[:, -1:])] = -np.inf
+            best[can, :, band] = np.maximum(best[can, :, band], at_moves)
+        return np.ascontiguousarray(
+            best.reshape(len(priced.gain[steps]), len(priced.prices), -1).swapaxes(1, 2)
+        )
+
+
+class Rest:
+    """The ways to run without the `movers`, such as an engine alone."""
+
+    def __init__(self, model: ReducedModel, step: float, movers: list[int]) -> None:
+        teams = [x for charges in (True, False) for x in _teams(model, charges, movers) if x]
+        self._choices = [(x, found) for x in teams if len((found := mixes(model, step, x, 0.5)).corners)]
+
+    def gains(self, priced: Priced, steps: slice) -> np.ndarray:
+        """By [step, price]."""
+        best = np.zeros(len(priced.gain[steps]) * len(priced.prices))
+        for running, found in self._choices:
+            best = np.maximum(best, _points(priced, steps, running, found, 0 * priced.stored)[1].max(axis=1))
+        return best.reshape(len(priced.gain[steps]), -1)
+
+
+def _teams(model: ReducedModel, charges: bool, without: list[int]) -> list[list[int]]:
+    others = [i for i, x in enumerate(model.machines) if x.charges == charges and i not in without]
+    return [list(x) for count in range(len(others) + 1) for x in combinations(others, count)]
+
+
+def _points(
+    priced: Priced, steps: slice, running: list[int], found: Mixes, moved: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The move and gain, by [step and price, point], at corners and where edges meet the wind or demand."""
+    program, gain, stored, prices = priced.program, priced.gain[steps], priced.stored, priced.prices
+    model, at = program.model, program.columns
+    power = np.array([x.power for x in model.modes])
+    if is_drawing := 0 in running:
+        measure = -power * owners(model)[0] / model.wind_rating
+        limits = np.minimum(program.market.wind[steps] / model.wind_rating, 1.0)
+        limits = limits if (program.market.wind < model.wind_rating).any() else limits + np.inf
+    else:
+        measure, limits = np.maximum(power, 0) / model.output_rating, program.upper[steps, at.served[0]]
+    edges, places = found.cut(measure, limits)
+
+    def spread(at_corners: np.ndarray) -> np.ndarray:
+        values = np.broadcast_to(at_corners, (len(gain), len(found.corners)))
+        return np.hstack([values, values[:, edges[:, 0]] * (1 - places) + values[:, edges[:, 1]] * places])
+
+    measured = spread(found.corners @ measure)
+    gains = spread(gain[:, at.share] @ found.corners.T + gain[:, at.on[running]].sum(axis=1, keepdims=True))
+    if is_drawing:
+        gains[measured > limits[:, None] + _NEAR] = -np.inf
+    else:
+        gains += gain[:, at.served] * np.minimum(measured, limits[:, None])
+    gains = gains[:, None] + prices[:, None] * spread(found.corners @ stored)[:, None]
+    return spread(found.corners @ moved).repeat(len(prices), axis=0), gains.reshape(-1, gains.shape[2])
+
+
+def _ridge(moved: np.ndarray, gain: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """In each step, the points of the upper convex hull from left to right, with the last one repeated."""
+    rows, least = np.arange(len(gain)), np.where(np.isfinite(gain), moved, np.inf).min(axis=1, keepdims=True)
+    chain = [np.where(moved < least + _NEAR, gain, -np.inf).argmax(axis=1)]
+    while True:
+        further, more = moved - moved[rows, chain[-1], None], gain - gain[rows, chain[-1], None]
+        # Round-off is taken off the rise, so that of points in line the furthest is taken.
+        slopes = np.where(further > _NEAR, (more - 1e-13) / np.maximum(further, _NEAR), -np.inf)
+        goes_on = np.isfinite(slopes.max(axis=1))
+        chain.append(np.where(goes_on, slopes.argmax(axis=1), chain[-1]))
+        if not goes_on.any():
+            places = rows[:, None], np.transpose(chain)
+            return moved[places], gain[places]
+
+
+def _extend(moved: np.ndarray, gain: np.ndarray, moves: np.ndarray) -> np.ndarray:
+    """The ridge at `moves`, with its first and last edges going on beyond its ends."""
+    lengths = np.diff(moved)
+    slopes = np.diff(gain) / np.maximum(lengths, _NEAR)
+    found = gain[:, :1] + slopes[:, :1] * (moves - moved[:, :1])
+    for k in range(1, lengths.shape[1]):
+        line = gain[:, k, None] + slopes[:, k, None] * (moves - moved[:, k, None])
+        found = np.where(lengths[:, k, None] > 0, np.minimum(found, line), found)
+    return np.asarray(found)
+
+
+def _read(moved: np.ndarray, gain: np.ndarray, moves: np.ndarray) -> np.ndarray:
+    return _extend(moved, gain, moves.clip(moved[:, :1], moved[:, -1:]))
+
+
+def _cover(moved: np.ndarray, gain: np.ndarray, moves: np.ndarray) -> np.ndarray:
+    """The ridge at `moves`, which leave no gaps, raised on both sides of each peak between two of them."""
+    found, rows = _extend(moved, gain, moves), np.arange(len(gain))
+    raised = np.zeros_like(found)
+    for peak, height in zip(moved.T - moves[0], gain.T, strict=True):
+        sides = [np.floor(peak + _NEAR).astype(int), np.ceil(peak - _NEAR).astype(int)]
+        below, above = (found[rows, side.clip(0, len(moves) - 1)] for side in sides)
+        missed = (height - below - (above - below) * (peak - sides[0])) * (sides[1] < len(moves))
+        for side in sides:
+            places = rows, side.clip(0, len(moves) - 1)
+            raised[places] = np.maximum(raised[places], missed)
+    return np.asarray(found + raised)

@@ -12,6 +12,9 @@ from emberflow.studies.dispatching.program import (
     remembers,
 )
 
+# The prices of departing from a suggestion for a step. One at rated output and a high price gains 1.
+_MISSED, _ADDED = 2.0, 0.3
+
 
 class Window:
     """The `steps` of a program, after those of `plan`. `duals` value what it leaves to later steps.
@@ -58,6 +61,12 @@ class Window:
         held = np.minimum(on, self._upper[switches]).ravel()
         self._held.bound(switches, held, held)
         self._follows = True
+
+    def prefer(self, machines: list[int], on: np.ndarray) -> None:
+        """As `follow`, but a machine may depart from `on` at a price."""
+        gain = self._gain.copy()
+        gain[self._switches[: len(on), machines]] += np.where(on, _MISSED, -_ADDED)
+        self._held.aim(gain)
 
     def duals(self) -> np.ndarray:
         """The linear program's prices for its rows, or zeros if it has no solution."""
