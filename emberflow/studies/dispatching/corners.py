@@ -1,5 +1,6 @@
 """The corners and edges of all the ways in which some running machines can mix their modes."""
 
+from collections.abc import Iterable, Sequence
 from itertools import combinations, product
 from math import comb
 from typing import NamedTuple
@@ -18,24 +19,47 @@ class TooManyModes(Exception):
 
 
 class Mixes(NamedTuple):
-    """`corners` are shares by [corner, mode], and `edges` pairs of corners."""
+    """Shares of the modes with the machines `running`, at those of the levels asked for that allow any.
 
+    `corners` are by [level, corner, mode], and `edges` by [end, level, edge, mode]. Where a level
+    has fewer than another, they repeat.
+    """
+
+    running: list[int]
+    levels: list[int]
     corners: np.ndarray
     edges: np.ndarray
 
     def cut(self, measure: np.ndarray, limits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The edges on which `measure` of the shares meets any of `limits`, and where, by [limit, edge].
+        """The edges on which `measure` meets any of `limits`, and where, by [limit, level, edge].
 
         The place is a share of the edge's length, and the nearer end if the edge falls short.
         """
-        first, second = (self.corners @ measure)[self.edges.T]
-        low, high = np.minimum(first, second), np.maximum(first, second)
-        met = (high - low > _ROUND_OFF) & (high > limits.min()) & (low < limits.max())
-        return self.edges[met], ((limits[:, None] - first[met]) / (second - first)[met]).clip(0, 1)
+        ends = self.edges @ measure
+        met = ((ends.max(axis=0) > limits.min()) & (ends.min(axis=0) < limits.max())).any(axis=0)
+        first, second = ends[..., met]
+        lengths = np.where(np.abs(second - first) > _ROUND_OFF, second - first, 1.0)
+        return self.edges[:, :, met], ((limits[:, None, None] - first) / lengths).clip(0, 1)
 
 
-def mixes(model: ReducedModel, step: float, running: list[int], level: float) -> Mixes:
-    """With just these machines on, and the first store at this share of its capacity."""
+def mixes(model: ReducedModel, step: float, running: list[int], levels: Iterable[float]) -> Mixes | None:
+    """With just these machines on, and the first store at these shares of its capacity."""
+    shapes = {k: x for k, level in enumerate(levels) if len((x := _shape(model, step, running, level))[0])}
+    if not shapes:
+        return None
+
+    def stacked(parts: Sequence[np.ndarray]) -> np.ndarray:
+        most = max(map(len, parts))
+        return np.array([np.resize(x, (most, *x.shape[1:])) for x in parts])
+
+    corners, edges = map(stacked, zip(*shapes.values(), strict=True))
+    return Mixes(running, list(shapes), corners, np.moveaxis(edges, 2, 0))
+
+
+def _shape(
+    model: ReducedModel, step: float, running: list[int], level: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """The corners, and the edges by [edge, end, mode]."""
     used = owners(model)[running].any(axis=0)
     rows, limits, totals = _rules(model, step, running, level)
     count, is_rule = int(used.sum()), rows[:, used].any(axis=1) | (limits < 0)
@@ -55,7 +79,8 @@ def mixes(model: ReducedModel, step: float, running: list[int], level: float) ->
     corners = np.zeros((len(points), len(model.modes)))
     corners[:, used] = points
     # A few pairs that share so many rules are no edge, but they lie inside, where they do no harm.
-    return Mixes(corners, np.argwhere(np.triu(touches @ touches.T >= freedom - 1, 1)))
+    pairs = np.argwhere(np.triu(touches @ touches.T >= freedom - 1, int(len(points) > 1)))
+    return corners, corners[pairs]
 
 
 def _rules(

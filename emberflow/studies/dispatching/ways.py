@@ -27,13 +27,10 @@ class Ways:
         flows = np.array([x.flows.get(store.name, 0.0) for x in model.modes])
         self._moved = way * cells * step * flows / store.capacity
         self._bands = bands = _BANDS if any(mode.level is not None for mode in model.modes) else 1
-        self._choices = [
-            (band, running, found)
-            for band in range(bands)
-            for running in ([mover, *others] for others in _teams(model, charges, [mover]))
-            if len((found := mixes(model, step, running, (band + 0.5) / bands)).corners)
-        ]
-        reach = np.concatenate([[], *(found.corners @ self._moved for *_, found in self._choices)])
+        middles = (np.arange(bands) + 0.5) / bands
+        teams = ([mover, *others] for others in _teams(model, charges, [mover]))
+        self._choices = [found for team in teams if (found := mixes(model, step, team, middles))]
+        reach = np.concatenate([[], *((found.corners @ self._moved).ravel() for found in self._choices)])
         moves = np.arange(cells + 1)
         moves = moves[self._allows(moves, reach.min(initial=np.inf), reach.max(initial=-np.inf))]
         stride = 1 if covers else moves.max(initial=0) // _MOST_MOVES + 1
@@ -52,17 +49,17 @@ class Ways:
 
     def gains(self, priced: Priced, steps: slice) -> np.ndarray:
         """Of the best way to make each move, by [step, place, price]."""
-        best = np.full((len(priced.gain[steps]) * len(priced.prices), len(self.moves), self._bands), -np.inf)
-        for band, running, found in self._choices:
-            moved, gain = _points(priced, steps, running, found, self._moved)
-            can = np.isfinite(gain).any(axis=1)
-            moved, gain = _ridge(moved[can], gain[can])
-            at_moves = _cover(moved, gain, self.moves) if self._covers else _read(moved, gain, self.moves)
-            at_moves[~self._allows(self.moves, moved[:, :1], moved[:, -1:])] = -np.inf
-            best[can, :, band] = np.maximum(best[can, :, band], at_moves)
-        return np.ascontiguousarray(
-            best.reshape(len(priced.gain[steps]), len(priced.prices), -1).swapaxes(1, 2)
-        )
+        count = len(priced.gain[steps])
+        best = np.full((count, len(self.moves), self._bands, len(priced.prices)), -np.inf)
+        for found in self._choices:
+            moved, gain = _points(priced, steps, found, self._moved)
+            can = np.isfinite(gain).any(axis=-1)
+            moved, gain = _ridge(np.broadcast_to(moved, gain.shape)[can], gain[can])
+            on_ridge = _cover(moved, gain, self.moves) if self._covers else _read(moved, gain, self.moves)
+            at_moves = np.full((*can.shape, len(self.moves)), -np.inf)
+            at_moves[can] = np.where(self._allows(self.moves, moved[:, :1], moved[:, -1:]), on_ridge, -np.inf)
+            best[:, :, found.levels] = np.maximum(best[:, :, found.levels], np.moveaxis(at_moves, 3, 1))
+        return best.reshape(count, -1, len(priced.prices))
 
 
 class Rest:
@@ -70,14 +67,14 @@ class Rest:
 
     def __init__(self, model: ReducedModel, step: float, movers: list[int]) -> None:
         teams = [x for charges in (True, False) for x in _teams(model, charges, movers) if x]
-        self._choices = [(x, found) for x in teams if len((found := mixes(model, step, x, 0.5)).corners)]
+        self._choices = [found for team in teams if (found := mixes(model, step, team, [0.5]))]
 
     def gains(self, priced: Priced, steps: slice) -> np.ndarray:
         """By [step, price]."""
-        best = np.zeros(len(priced.gain[steps]) * len(priced.prices))
-        for running, found in self._choices:
-            best = np.maximum(best, _points(priced, steps, running, found, 0 * priced.stored)[1].max(axis=1))
-        return best.reshape(len(priced.gain[steps]), -1)
+        best = np.zeros((len(priced.gain[steps]), len(priced.prices)))
+        for found in self._choices:
+            best = np.maximum(best, _points(priced, steps, found, 0 * priced.stored)[1].max(axis=(1, 3)))
+        return best
 
 
 def _teams(model: ReducedModel, charges: bool, without: list[int]) -> list[list[int]]:
@@ -85,33 +82,34 @@ def _teams(model: ReducedModel, charges: bool, without: list[int]) -> list[list[
     return [list(x) for count in range(len(others) + 1) for x in combinations(others, count)]
 
 
-def _points(
-    priced: Priced, steps: slice, running: list[int], found: Mixes, moved: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """The move and gain, by [step and price, point], at corners and where edges meet the wind or demand."""
-    program, gain, stored, prices = priced.program, priced.gain[steps], priced.stored, priced.prices
-    model, at = program.model, program.columns
+def _points(priced: Priced, steps: slice, found: Mixes, moved: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The move and gain by [step, level, price, point], at corners and where edges meet wind or demand."""
+    program, gain = priced.program, priced.gain[steps]
+    model, at, wind = program.model, program.columns, program.market.wind
     power = np.array([x.power for x in model.modes])
-    if is_drawing := 0 in running:
+    if is_drawing := 0 in found.running:
         measure = -power * owners(model)[0] / model.wind_rating
-        limits = np.minimum(program.market.wind[steps] / model.wind_rating, 1.0)
-        limits = limits if (program.market.wind < model.wind_rating).any() else limits + np.inf
+        most = 1.0 if (wind < model.wind_rating).any() else np.inf
+        limits = np.minimum(wind[steps] / model.wind_rating, most)
     else:
         measure, limits = np.maximum(power, 0) / model.output_rating, program.upper[steps, at.served[0]]
     edges, places = found.cut(measure, limits)
 
-    def spread(at_corners: np.ndarray) -> np.ndarray:
-        values = np.broadcast_to(at_corners, (len(gain), len(found.corners)))
-        return np.hstack([values, values[:, edges[:, 0]] * (1 - places) + values[:, edges[:, 1]] * places])
+    def at_points(of_modes: np.ndarray) -> np.ndarray:
+        by_step = np.broadcast_to(of_modes, (len(gain), len(power)))
+        corners, first, second = (np.tensordot(by_step, x, (1, 2)) for x in (found.corners, *edges))
+        return np.concatenate([corners, first + (second - first) * places], axis=2)[:, :, None]
 
-    measured = spread(found.corners @ measure)
-    gains = spread(gain[:, at.share] @ found.corners.T + gain[:, at.on[running]].sum(axis=1, keepdims=True))
+    def each_step(numbers: np.ndarray) -> np.ndarray:
+        return numbers.reshape(-1, 1, 1, 1)
+
+    measured = at_points(measure)
+    gains = at_points(gain[:, at.share]) + each_step(gain[:, at.on[found.running]].sum(axis=1))
     if is_drawing:
-        gains[measured > limits[:, None] + _NEAR] = -np.inf
+        gains[measured > each_step(limits) + _NEAR] = -np.inf
     else:
-        gains += gain[:, at.served] * np.minimum(measured, limits[:, None])
-    gains = gains[:, None] + prices[:, None] * spread(found.corners @ stored)[:, None]
-    return spread(found.corners @ moved).repeat(len(prices), axis=0), gains.reshape(-1, gains.shape[2])
+        gains += each_step(gain[:, at.served]) * np.minimum(measured, each_step(limits))
+    return at_points(moved), gains + priced.prices[:, None] * at_points(priced.stored)
 
 
 def _ridge(moved: np.ndarray, gain: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
