@@ -18,7 +18,7 @@ from emberflow.studies.dispatching.pricing import Priced, is_tight, price
 from emberflow.studies.dispatching.program import Program, least_steps, owners
 from emberflow.studies.dispatching.ways import Rest, Ways
 
-_CELLS_A_STEP, _MOST_CELLS = 24, 1000
+_CELLS_A_STEP, _FEWEST_CELLS, _MOST_CELLS = 96, 12, 1000
 _FEWEST_CELLS_A_STEP = 4
 _COVERING_CELLS_A_STEP, _COVERING_MOVES = 12, 10_000  # the second is of all levels together
 _OVERSHOOT = 0.002  # of a full load, that is not worth more cells
@@ -69,7 +69,7 @@ class Spells:
                 cells = _covering_cells(fastest, bool((market.wind < model.wind_rating).any()))
             else:
                 cells = round(_CELLS_A_STEP / fastest.min())
-            cells = int(np.clip(cells, _CELLS_A_STEP / 2, _MOST_CELLS))
+            cells = int(np.clip(cells, _FEWEST_CELLS, _MOST_CELLS))
             if cells * fastest.min() >= _FEWEST_CELLS_A_STEP:
                 try:
                     self._rest = Rest(model, step, self.machines)
@@ -171,7 +171,7 @@ def _covering_cells(fastest: np.ndarray, lacks_wind: bool) -> int:
     a_step = _COVERING_CELLS_A_STEP * (2 if lacks_wind else 1)
     fewest = min(int(np.ceil(a_step / fastest.min() - 1e-6)), _MOST_CELLS // 2)
     most = min(np.sqrt(_COVERING_MOVES / np.minimum(fastest, 1).sum()), _MOST_CELLS)
-    counts = np.arange(max(fewest, _CELLS_A_STEP // 2), max(int(most), fewest * 3 // 2, _CELLS_A_STEP) + 1)
+    counts = np.arange(max(fewest, _FEWEST_CELLS), max(int(most), fewest * 3 // 2, 2 * _FEWEST_CELLS) + 1)
     full = counts[:, None] * fastest
     overshoot = (np.ceil(full - 1e-6) / full - 1).sum(axis=1)
     return int(counts[(overshoot + _OVERSHOOT * counts / counts[0]).argmin()])
