@@ -14,6 +14,7 @@ from emberflow.studies.dispatching.program import (
 
 # The prices of departing from a suggestion for a step. One at rated output and a high price gains 1.
 _MISSED, _ADDED = 2.0, 0.3
+_APART = 5  # steps
 
 
 class Window:
@@ -79,13 +80,19 @@ class Window:
         The earliest undecided switch is tried both ways, unless the nearer loses less than `tolerance`.
         """
         held, switches = self._held, self._switches[:kept].ravel()
-        gain, rested = held.solve(presolve=self._follows), 0
+        gain, rested, tried = held.solve(presolve=self._follows), 0, -1
         while gain > -np.inf:
             found = self._values()[:kept]
             on = self._switched(found)
             if not len(undecided := np.flatnonzero(np.abs(on - on.round()) > IDLE)):
                 return self._settled(found, on)
             first = undecided[0]
+            apart = undecided[np.append(True, np.diff(undecided // on.shape[1]) > _APART)]
+            if self._follows and len(apart) > 1 and apart[0] > tried:
+                if (together := self._round(switches[apart], on.flat[apart], gain - tolerance)) is not None:
+                    gain = together
+                    continue
+                tried = apart[0]
             gain = self._decide(switches[first], round(on.flat[first]), gain - tolerance)
             # At a dead end the plant rests, from ever further back.
             while gain == -np.inf and rested < 2 * kept:
@@ -95,6 +102,14 @@ class Window:
                 held.bound(before, on.flat[: len(before)].round(), on.flat[: len(before)].round())
                 held.bound(self._switches[max(step - rested, 0) : min(step + rested, kept)], 0.0, 0.0)
                 gain = held.solve()
+        return None
+
+    def _round(self, switches: np.ndarray, on: np.ndarray, enough: float) -> float | None:
+        """Switches far apart are rounded in one solve, and freed again unless it gains `enough`."""
+        self._held.bound(switches, on.round(), on.round())
+        if (gain := self._held.solve()) > enough:
+            return gain
+        self._held.bound(switches, 0.0, self._upper[switches])
         return None
 
     def _decide(self, switch: int, nearer: int, enough: float) -> float:
