@@ -8,7 +8,6 @@ lowered so that the optimum lies inside the ranges. Times are of the processor, 
 
 import sys
 import time
-from contextlib import suppress
 from itertools import product
 
 import emberflow
@@ -45,21 +44,25 @@ def main(file: str, unit: str, name: str, points: str) -> None:
         f"{best}: NPV {npv:,.0f}, gap {gap:,.0f}, {found.study['samples']} designs, {seconds:.1f} s",
         flush=True,
     )
+    print({cause: round(amount) for cause, amount, _ in found.tables["gap"].rows}, found.notes[1], flush=True)
     if points == "grid":
         axes = [[low * (high / low) ** x for x in (0.2, 0.5, 0.8)] for low, high in ranges.values()]
         others = [dict(zip(ranges, point, strict=True)) for point in product(*axes)]
     else:
         others = [best | {key: best[key] * by} for key in ranges for by in (1 / STEP, STEP)]
     for values in others:
-        with suppress(emberflow.InfeasibleError):
-            start = time.process_time()
+        start = time.process_time()
+        try:
             result = emberflow.dispatch(case, {key: typed(key, x) for key, x in values.items()})
-            one = time.process_time() - start
-            print(
-                f"{values}: {result.results['npv'].value - npv:+,.0f} on the optimum; {one:.1f} s, and "
-                f"sizing takes {seconds / one:.1f} times that",
-                flush=True,
-            )
+        except emberflow.InfeasibleError as error:
+            print(f"{values}: {error}", flush=True)
+            continue
+        one = time.process_time() - start
+        print(
+            f"{values}: {result.results['npv'].value - npv:+,.0f} on the optimum; {one:.1f} s, and "
+            f"sizing takes {seconds / one:.1f} times that",
+            flush=True,
+        )
 
 
 if __name__ == "__main__":
