@@ -78,6 +78,7 @@ class PlantCostingData(InvestmentData):
         # Vars that one equation each defines, in the order of their evaluation.
         self._defined: list[tuple[Any, Any]] = []
         self._purchases: dict[str, Any] = {}
+        self._standing: list[str] = []  # the purchases that `pay` booked
         self._sales: dict[str, Any] = {}
 
     def buy(self, name: str, daily_amount: Any, price: Any) -> None:
@@ -87,6 +88,11 @@ class PlantCostingData(InvestmentData):
     def pay(self, name: str, yearly_cost: Any) -> None:
         """Pay a cost, in money a year, that does not depend on how much the plant runs."""
         self._book(self._purchases, name, yearly_cost)
+        self._standing.append(name)
+
+    def running_purchases(self) -> Any:
+        """The yearly cost of what `buy` booked, which stops when the plant does."""
+        return sum(cost for name, cost in self.purchases.items() if name not in self._standing)
 
     def sell(self, name: str, daily_amount: Any, price: Any) -> None:
         """Earn `price` for an amount of a by-product in each cycle that the plant runs."""

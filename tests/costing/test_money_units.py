@@ -122,3 +122,17 @@ def test_an_own_plants_prices_and_results_are_of_its_cost_year(price_first):
         assert value(Output(3 * units.tonne * price, "GBP").in_unit()) == approx(150)
     assert economics.daily_cost("fuel") == approx(100)
     assert economics.project_with(revenue=9, purchases=4).operating_cost == approx(4)
+
+
+def test_another_years_operation_still_pays_the_standing_costs():
+    m = ConcreteModel()
+    m.fs = fs = FlowsheetBlock(dynamic=False)
+    spec = Specification(fs, inputs := Inputs())
+    economics = PlantEconomics(fs, inputs, spec, cost_year=2022)
+    fs.costing.buy("fuel", 2 * units.tonne, spec["prices.fuel"])
+    fs.costing.pay("lease", 600 * units.tonne * spec["prices.fuel"] / fs.costing.base_period)
+    fs.costing.cost_process()
+    economics.estimate()
+
+    assert economics.project().operating_cost == approx(30_000 + 100 * 0.85 * 365)
+    assert economics.project_with(revenue=9, purchases=4).operating_cost == approx(30_000 + 4)

@@ -229,9 +229,9 @@ class PlantEconomics:
         return replace(project, **{name: level * getattr(project, name) for name in amounts})
 
     def project_with(self, revenue: float, purchases: float) -> Project:
-        """The same investment and maintenance, with another year's sales and purchases."""
+        """The same investment, maintenance and standing costs, with another year's sales and purchases."""
         project = self.project()
-        standing = project.operating_cost - self.price_level * value(sum(self.costing.purchases.values()))
+        standing = project.operating_cost - self.price_level * value(self.costing.running_purchases())
         return replace(project, revenue=revenue, operating_cost=standing + purchases)
 
     def add_note(self, text: str) -> None:
