@@ -51,7 +51,7 @@ KINDS = {
     "heat-store": Kind("stores:HeatStorage", gas_side.HeatStore, _GAS),
     "bed-store": Kind("bed_store:BedStorage", RestingBed, _GAS, {"grid": BedGrid}),
     "two-tank-store": Kind("two_tanks:TwoTankStorage", TwoTanks),
-    "tank-exchanger": Kind("two_tanks:TankExchange", TankExchanger, ("fluid", "store")),
+    "tank-exchanger": Kind("tank_exchanger:TankExchange", TankExchanger, ("fluid", "store")),
     "hot-bed": Kind("hot_bed:HotBed", tables={"dispatch": ItEssDispatch}, base=HotBedTables),
     "bed-rig": Kind("bed_rig:BedRig", base=BedStoreInputs),
     "fuel-store": Kind("fuel_handling:FuelStorage"),
