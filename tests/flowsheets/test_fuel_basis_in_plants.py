@@ -11,7 +11,7 @@ from emberflow.property_packages import FuelAnalysis, SolidFuelProperties
 from emberflow.studies.calibration.fit import run_inputs
 from emberflow.studies.calibration.runs import Run
 from emberflow.studies.run import reference_values
-from emberflow.studies.sensitivities.derivatives import exact_derivatives
+from emberflow.studies.sensitivities.derivatives import derivatives_of, solved_model
 
 pytestmark = [pytest.mark.component, pytest.mark.solver]
 WET = emberflow.load_case("gasifier", overrides("as-received", "lhv"))
@@ -81,7 +81,7 @@ def test_ranges_that_depend_on_each_other_are_refused():
 
 def test_derivatives_follow_the_basis():
     def slopes(case):
-        found = exact_derivatives(case, "embedded")
+        found = derivatives_of(solved_model(case, "embedded"))
         return dict(zip(found.keys, found.slopes[found.results.index("gas_temperature")], strict=True))
 
     wet, dry = slopes(WET), slopes(PLAIN)

@@ -59,11 +59,7 @@ def fit_runs(runs: Sequence[Run], solver: str) -> Fit:
         flowsheet = FlowsheetBlock(dynamic=False, time_units=units.s)
         model.add_component(f"run_{number}", flowsheet)
         plants.append(run.case.plant.build(own, flowsheet))
-        try:
-            with watched_by(None):
-                solve_plant(plants[-1], solver)
-        except InfeasibleError as error:
-            raise InfeasibleError(f"{run.place}: {error}") from None
+        solve_run(plants[-1], run.place, solver)
     progress("Fitting")
     predictions = [run_predictions(plant, run) for plant, run in zip(plants, runs, strict=True)]
     before = evaluated(predictions)
@@ -97,6 +93,14 @@ def fit_runs(runs: Sequence[Run], solver: str) -> Fit:
     errors, correlation = _uncertainty(plants, residuals, parameters)
     ratios = [own.gasifier.equivalence_ratio for own in inputs]
     return Fit(parameters, on_bound, errors, correlation, ratios, before, after, warnings, outcome)
+
+
+def solve_run(plant: Plant, place: str, solver: str) -> SolveOutcome:
+    try:
+        with watched_by(None):
+            return solve_plant(plant, solver)
+    except InfeasibleError as error:
+        raise InfeasibleError(f"{place}: {error}") from None
 
 
 def run_inputs(run: Run) -> Any:
@@ -191,8 +195,16 @@ def _uncertainty(
     }
     best = residuals_at({})
     slopes = np.array([residuals_at({key: moved}) - best for key, moved in probes.items()]) / _PROBE
-    variance = max(best @ best / max(len(residuals) - len(FITTED), 1), _LEAST_SCATTER**2)
+    (loss, reactivity), correlation = standard_errors(slopes.T, best)
+    return (_LOSS_UNIT * loss, reactivity), correlation
+
+
+def standard_errors(slopes: np.ndarray, errors: np.ndarray) -> tuple[list[float], float]:
+    """Those of the linearised problem, from `slopes` by [error, parameter], and its strongest correlation."""
+    count = slopes.shape[1]
+    variance = max(errors @ errors / max(len(errors) - count, 1), _LEAST_SCATTER**2)
     # The small diagonal keeps the inverse finite when a parameter has no effect at all.
-    covariance = variance * np.linalg.inv(slopes @ slopes.T + 1e-9 * np.eye(len(FITTED)))
-    loss, reactivity = np.sqrt(np.diag(covariance)).tolist()
-    return (_LOSS_UNIT * loss, reactivity), float(covariance[0, 1]) / (loss * reactivity)
+    covariance = variance * np.linalg.inv(slopes.T @ slopes + 1e-9 * np.eye(count))
+    spread = np.sqrt(np.diag(covariance))
+    pairs = (covariance / np.outer(spread, spread))[np.triu_indices(count, 1)]
+    return spread.tolist(), float(max(pairs, key=abs))

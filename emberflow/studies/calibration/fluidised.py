@@ -11,11 +11,17 @@ from scipy.optimize import least_squares
 
 from emberflow.errors import InfeasibleError
 from emberflow.flowsheets.plant import Plant
-from emberflow.flowsheets.solving import solve_plant
-from emberflow.runtime.progress import progress, watched_by
+from emberflow.runtime.progress import progress
 from emberflow.solver import SolveOutcome
 from emberflow.solver.evaluation import evaluate
-from emberflow.studies.calibration.fit import Fit, evaluated, run_inputs, run_predictions
+from emberflow.studies.calibration.fit import (
+    Fit,
+    evaluated,
+    run_inputs,
+    run_predictions,
+    solve_run,
+    standard_errors,
+)
 from emberflow.studies.calibration.report import describe_fit
 from emberflow.studies.calibration.runs import FACTORS, Run
 from emberflow.studies.case import Case
@@ -26,7 +32,6 @@ _LOSS = "gasifier.heat_loss"
 _LOSS_UNIT = 0.05
 _LOSS_RANGE, _FACTOR_RANGE = (0.0, 0.3), (0.02, 50.0)
 _PULL = 0.05  # points for one such unit from the start; it settles what the runs leave open
-_LEAST_SCATTER = 0.5  # points
 _LOOSE = math.log(3)  # standard error
 _ON_BOUND = 1e-3
 
@@ -70,7 +75,7 @@ def calibrate_fluidised(case: Case, runs: Sequence[Run], unused: list[str], solv
     best = found.x - shift
     residuals(best)
     outcome = _solve(plants, runs, solver, ", with the fitted parameters")
-    spread, correlation = _uncertainty(found.jac, found.fun[: -len(keys)])
+    spread, correlation = standard_errors(found.jac, found.fun[: -len(keys)])
     room = np.minimum(best - low, high - best)
     fit = Fit(
         parameters=_unscaled(keys, best),
@@ -114,22 +119,8 @@ def _unscaled(keys: list[str], point: np.ndarray) -> dict[str, float]:
 def _solve(plants: list[Plant], runs: Sequence[Run], solver: str, when: str) -> SolveOutcome:
     for number, (plant, run) in enumerate(zip(plants, runs, strict=True)):
         progress("Solving the runs", number, len(runs))
-        try:
-            with watched_by(None):
-                outcome = solve_plant(plant, solver)
-        except InfeasibleError as error:
-            raise InfeasibleError(f"{run.place}{when}: {error}") from None
+        outcome = solve_run(plant, run.place + when, solver)
     return outcome
-
-
-def _uncertainty(slopes: np.ndarray, errors: np.ndarray) -> tuple[list[float], float]:
-    """Standard errors of the linearised problem, and its strongest correlation."""
-    count = slopes.shape[1]
-    variance = max(errors @ errors / max(len(errors) - count, 1), _LEAST_SCATTER**2)
-    covariance = variance * np.linalg.inv(slopes.T @ slopes)
-    spread = np.sqrt(np.diag(covariance))
-    pairs = (covariance / np.outer(spread, spread))[np.triu_indices(count, 1)]
-    return spread.tolist(), float(max(pairs, key=abs))
 
 
 def _doubts(fit: Fit, spread: list[float]) -> list[str]:

@@ -44,10 +44,6 @@ def solved_model(case: Case, solver: str, plant: Plant | None = None) -> SolvedM
     return solved
 
 
-def exact_derivatives(case: Case, solver: str) -> Derivatives:
-    return derivatives_of(solved_model(case, solver))
-
-
 def derivatives_of(solved: SolvedModel) -> Derivatives:
     case, model, state = solved
     names = list(model.plant.outputs())
