@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
+from small_storage import BATTERY, HYBRID, assert_possible, market
 
 from emberflow.flowsheets.reduced import Mode
 from emberflow.studies.dispatching import horizon
@@ -12,7 +13,6 @@ from emberflow.studies.dispatching.bound import Bound
 from emberflow.studies.dispatching.horizon import best_operation
 from emberflow.studies.dispatching.program import build_program
 from emberflow.studies.dispatching.spells import Spells
-from tests.studies.test_dispatch_program import BATTERY, HYBRID, assert_possible, market
 
 pytestmark = pytest.mark.component
 
