@@ -9,9 +9,11 @@ from typing import TYPE_CHECKING, Any
 from emberflow.errors import EmberflowError, InfeasibleError, InputError, InstallError
 from emberflow.runtime.folders import provide_missing_folders
 from emberflow.runtime.turns import my_turn
+from emberflow.runtime.views import provide_views
 
 if TYPE_CHECKING:
     from emberflow.reporting.json_format import load_result
+    from emberflow.reporting.notebook.study_plots import plot
     from emberflow.solver import use_embedded_ipopt
     from emberflow.studies.calibration.study import calibrate
     from emberflow.studies.case import load_case
@@ -39,6 +41,7 @@ __all__ = [
     "load_case",
     "load_result",
     "optimize",
+    "plot",
     "reduced_model",
     "register_plant",
     "run",
@@ -57,6 +60,7 @@ _HOMES = {
     "load_case": "emberflow.studies.case",
     "load_result": "emberflow.reporting.json_format",
     "optimize": "emberflow.studies.optimization.study",
+    "plot": "emberflow.reporting.notebook.study_plots",
     "reduced_model": "emberflow.studies.dispatching.study",
     "register_plant": "emberflow.studies.own_plants.registration",
     "run": "emberflow.studies.run",
@@ -69,6 +73,7 @@ _HOMES = {
 
 
 provide_missing_folders()
+provide_views("emberflow.reporting.notebook")
 
 
 def _taking_turns(function: Callable[..., Any]) -> Callable[..., Any]:

@@ -4,11 +4,16 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import ceil, exp
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
 from scipy.special import exprel
+
+from emberflow.runtime.views import Shown, views
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _FASTEST_DECAY = 5.0  # 1/h
 
@@ -118,8 +123,8 @@ class CaseMarket:
     demands: Mapping[str, tuple[np.ndarray, str]] = field(default_factory=dict)
 
 
-@dataclass(frozen=True)
-class ReducedModel:
+@dataclass(frozen=True, repr=False)
+class ReducedModel(Shown):
     """The first machine is the one that the wind drives, and the first store the one that counts cycles.
 
     Heat is sold from the store named `heat_store`, if there is one.
@@ -154,6 +159,10 @@ class ReducedModel:
             max(0.0, *(mode.power for mode in self.modes if mode.machine == machine.name))
             for machine in self.machines
         )
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row a mode, with its power, its flows into the stores and its fuel cost in the case's money."""
+        return views().to_frame(self)
 
 
 def leaking_store(name: str, stored: float, returned: float, day: DesignDay, hold_time: float) -> Store:

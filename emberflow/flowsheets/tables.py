@@ -2,20 +2,30 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+from emberflow.runtime.views import Shown, views
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
 
 
-@dataclass(frozen=True)
-class Table:
+@dataclass(frozen=True, repr=False)
+class Table(Shown):
     """Rows under columns of (name, unit)."""
 
     title: str
     columns: list[tuple[str, str]]
     rows: list[list[Any]]
 
+    def to_frame(self) -> "pd.DataFrame":
+        """The rows under headings `name [unit]`. An empty cell is NaN, and a dated `time` is a real date."""
+        return views().to_frame(self)
 
-@dataclass(frozen=True)
-class Chart:
+
+@dataclass(frozen=True, repr=False)
+class Chart(Shown):
     """Lines from the table named `table`: each column in `y` against the column `x`.
 
     With `group`, each value of that column gives a line of its own. Other values of `kind`:
@@ -31,6 +41,10 @@ class Chart:
     y: tuple[str, ...]
     group: str = ""
     kind: str = "line"
+
+    def plot(self, table: Table) -> "Figure":
+        """This chart of `table`, as a matplotlib figure."""
+        return views().chart_figure(self, table)
 
 
 def with_currency(tables: Mapping[str, Table], currency: str) -> dict[str, Table]:

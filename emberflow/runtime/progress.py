@@ -2,13 +2,16 @@
 
 import os
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
+from importlib import import_module
 from typing import Any
 
 Watcher = Callable[[str, int | None, int | None], None]
 
+_REFRESH = 0.5  # s
 _watcher: ContextVar[Watcher | None] = ContextVar("progress_watcher", default=None)
 
 
@@ -48,28 +51,56 @@ def counted(stage: str, total: int | None = None, done: int = 0) -> Iterator[Cal
 def shown(wanted: bool = True) -> Iterator[None]:
     """Show progress on standard error, if that is a terminal or a notebook and nobody is watching yet."""
     on_terminal = sys.stderr is not None and sys.stderr.isatty()
-    if not wanted or _watcher.get() or not (on_terminal or "ipykernel" in sys.modules):
+    if not wanted or _watcher.get() or not (on_terminal or _in_kernel()):
         yield
         return
-    with ExitStack() as cleanup, watched_by(_Line(cleanup, on_terminal)):
+    with ExitStack() as cleanup, watched_by(_CellLine(cleanup) if _in_kernel() else _Line(cleanup)):
         yield
+
+
+def _in_kernel() -> bool:
+    ipython = sys.modules.get("IPython")
+    return ipython is not None and hasattr(ipython.get_ipython(), "kernel")
+
+
+def _count(done: int | None, total: int | None) -> str:
+    return "" if done is None else f"{done:,}" if total is None else f"{done:,}/{total:,}"
+
+
+class _CellLine:
+    """One line of text below a notebook's cell, erased at the end. Rich's bar would need ipywidgets."""
+
+    def __init__(self, cleanup: ExitStack) -> None:
+        self._cleanup = cleanup
+        self._output: Any = None
+        self._stage, self._due, self._process = "", 0.0, os.getpid()
+
+    def __call__(self, stage: str, done: int | None, total: int | None) -> None:
+        # A forked process must not write to the kernel's socket.
+        if os.getpid() != self._process or (stage == self._stage and time.monotonic() < self._due):
+            return
+        self._stage, self._due = stage, time.monotonic() + _REFRESH
+        line = {"text/plain": f"{stage} {_count(done, total)}".rstrip()}
+        if self._output is None:
+            self._output = import_module("IPython.display").display(line, raw=True, display_id=True)
+            self._cleanup.callback(self._output.update, {"text/plain": ""}, raw=True)
+        else:
+            self._output.update(line, raw=True)
 
 
 class _Line:
     """One line, which appears with the first stage and is erased at the end."""
 
-    def __init__(self, cleanup: ExitStack, on_terminal: bool) -> None:
+    def __init__(self, cleanup: ExitStack) -> None:
         self._cleanup = cleanup
         self._bar: Any = None
-        self._file = None
-        if on_terminal:
-            # A descriptor of its own, since Pyomo captures standard error while a solver runs.
-            own = os.fdopen(os.dup(sys.stderr.fileno()), "w", encoding=sys.stderr.encoding, errors="replace")
-            self._file = cleanup.enter_context(own)
+        # A descriptor of its own, since Pyomo captures standard error while a solver runs.
+        own = os.fdopen(os.dup(sys.stderr.fileno()), "w", encoding=sys.stderr.encoding, errors="replace")
+        self._file = cleanup.enter_context(own)
 
     def __call__(self, stage: str, done: int | None, total: int | None) -> None:
         bar = self._bar = self._bar or self._start()
-        count = "" if done is None else f"{done:,}" if total is None else f"{done:,}/{total:,}"
+        count = _count(done, total)
         task = bar.tasks[0]
         is_new = stage != task.description
         # `update` cannot take a total away, and would keep the pace of the stage before.

@@ -15,15 +15,18 @@ from emberflow.inputs import Section
 from emberflow.inputs.case_file import CaseFile, builtin_case_names, parse_case_file, read_case_file
 from emberflow.inputs.kinds import existing_file
 from emberflow.inputs.layers import Layer, read_layers
+from emberflow.runtime.views import Shown, views
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from emberflow.flowsheets.registry import PlantType
 
 _OWN_PLANTS = "A plant of your own needs --plugin FILE.py, or emberflow.register_plant."
 
 
-@dataclass(frozen=True)
-class Case:
+@dataclass(frozen=True, repr=False)
+class Case(Shown):
     """A plant with every input settled.
 
     `builtin` is the built-in case that this one is or extends, if any. `given` holds the keys that the
@@ -38,6 +41,10 @@ class Case:
     given: frozenset[str] = frozenset()
     builtin: str | None = None
     studies: Mapping[str, Mapping[str, Any]] = field(default_factory=dict, compare=False)
+
+    def to_frame(self) -> pd.DataFrame:
+        """The inputs by key, with the columns `value`, `unit` and, for choices, flags and files, `text`."""
+        return views().inputs_frame(self)
 
 
 def builtin_cases() -> dict[str, str]:

@@ -1,10 +1,15 @@
 """What a study returns: plain values with their units, and no model."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from emberflow import __version__
 from emberflow.flowsheets.tables import Chart, Table
+from emberflow.runtime.views import Shown, views
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
 
 __all__ = ["Chart", "Quantity", "Result", "Table", "about"]
 
@@ -17,8 +22,8 @@ class Quantity:
     unit: str = ""
 
 
-@dataclass(frozen=True)
-class Result:
+@dataclass(frozen=True, repr=False)
+class Result(Shown):
     """A solved case.
 
     `balances` are relative residuals over the plant boundary, `headline` names the results to show first,
@@ -48,6 +53,34 @@ class Result:
     energy: dict[str, Any] = field(default_factory=dict)
     provenance: dict[str, Any] = field(default_factory=dict)
     design: "Result | None" = None
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The results by name, with the columns `value` and `unit`, and `text` if any is not a number."""
+        return views().to_frame(self)
+
+    def inputs_frame(self) -> "pd.DataFrame":
+        """The inputs by key, with the columns `value`, `unit` and, for choices, flags and files, `text`."""
+        return views().inputs_frame(self)
+
+    def streams_frame(self) -> "pd.DataFrame":
+        """The design point's streams by name, with columns headed `name [unit]`."""
+        return views().streams_frame(self)
+
+    def plot(self, name: str | None = None) -> "Figure":
+        """The plot `name` as a matplotlib figure, by default the first of `plots`."""
+        return views().result_figure(self, name)
+
+    def plots(self) -> "dict[str, Figure]":
+        """Every plot by name: those in `charts`, then any of "capital", "exergy" and "cash_flow"."""
+        return views().result_figures(self)
+
+    def flowsheet_diagram(self) -> Any:
+        """The flowsheet, as a picture that a notebook shows. It has `svg()`, `png()` and `save(path)`."""
+        return views().flowsheet_diagram(self)
+
+    def energy_diagram(self) -> Any:
+        """The energy flows, as a picture like that of `flowsheet_diagram`."""
+        return views().energy_diagram(self)
 
 
 def about(design: Result) -> dict[str, Any]:

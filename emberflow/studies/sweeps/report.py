@@ -26,7 +26,7 @@ _MOST_DRAWN = 20_000  # points
 _LEAST_LEVELS = 4  # an axis with fewer reads better as lines
 
 
-def _column(title: str) -> tuple[str, str]:
+def name_and_unit(title: str) -> tuple[str, str]:
     name, _, unit = title.partition(" [")
     return name, unit.removesuffix("]")
 
@@ -37,7 +37,7 @@ def sweep_result(case: Case, path: Path, plot: str | None = None, headline: Sequ
 
     titles = list(read_frame(path, nrows=0).columns)
     axes, known = titles[: titles.index("status")], titles[titles.index("message") + 1 :]
-    results = {_column(title)[0]: title for title in known}
+    results = {name_and_unit(title)[0]: title for title in known}
     if plot is not None and results and plot not in results:
         raise unknown_result(plot, results)
     usual = "npv" if "optimality_gap" in results else "coe"  # a dispatch that stays idle has no COE
@@ -48,16 +48,16 @@ def sweep_result(case: Case, path: Path, plot: str | None = None, headline: Sequ
     figures = {"points": Quantity(len(frame)), "failed_points": Quantity(failed)}
     tables, charts, notes = {}, {}, []
     if name is not None:
-        title, unit = results[name], _column(results[name])[1]
+        title, unit = results[name], name_and_unit(results[name])[1]
         frame[title] = pd.to_numeric(frame[title], errors="coerce").astype(float)
         if frame[title].notna().any():
             rows = []
             for label, place in (("lowest", frame[title].idxmin()), ("highest", frame[title].idxmax())):
                 figures[f"{name}_{label}"] = Quantity(float(frame.at[place, title]), unit)
                 rows.append([label, *frame.loc[[place], [title, *axes]].astype(object).to_numpy()[0]])
-            columns = [("point", ""), *map(_column, (title, *axes))]
+            columns = [("point", ""), *map(name_and_unit, (title, *axes))]
             tables["extremes"] = Table(f"Extremes of {name}", columns, rows)
-            charts[name], tables["plotted"] = _chart(frame, axes, title)
+            charts[name], tables["plotted"] = sweep_chart(frame, axes, title)
             if (drawn := len(tables["plotted"].rows)) < len(frame):
                 notes.append(f"The plot shows {drawn:,} of the {len(frame):,} points.")
     return Result(
@@ -85,7 +85,7 @@ def with_rows(result: Result, path: Path, warned: int = 0) -> Result:
         warnings.append(f"{warned:,} of the solved points have warnings, in the column `message`.")
     if points != len(rows):
         warnings.append(f"The workbook has the first {len(rows):,} of {points:,} rows; {path.name} has all.")
-    table = Table("Every point and result", [_column(title) for title in frame.columns], rows)
+    table = Table("Every point and result", [name_and_unit(title) for title in frame.columns], rows)
     return replace(result, tables={"rows": table, **result.tables}, warnings=warnings)
 
 
@@ -101,17 +101,17 @@ def with_design_point(result: Result, case: Case, solver: str = "auto") -> Resul
     return replace(result, notes=[*result.notes, said])
 
 
-def _chart(frame: Any, axes: list[str], title: str) -> tuple[Chart, Table]:
+def sweep_chart(frame: Any, axes: list[str], title: str) -> tuple[Chart, Table]:
     levels = {axis: int(frame[axis].nunique()) for axis in axes}
     varied = [axis for axis in axes if levels[axis] > 1] or axes[:1]
     numeric = sorted((x for x in varied if frame[x].dtype.kind in "if"), key=lambda x: -levels[x])
     is_grid = prod(levels[axis] for axis in varied) == len(frame)
-    name, unit = _column(title)
+    name, unit = name_and_unit(title)
     if is_grid and len(varied) == len(numeric) == 2 and levels[numeric[1]] >= _LEAST_LEVELS:
         for axis in varied:
             values = np.unique(frame[axis])
             frame = frame[frame[axis].isin(values[_spread(len(values), _MOST_LEVELS)])]
-        columns = [_column(x) for x in (*varied, title)]
+        columns = [name_and_unit(x) for x in (*varied, title)]
         rows = [[x, y, cell(z)] for x, y, z in frame[[*varied, title]].to_numpy().tolist()]
         chart = Chart(
             f"{name}; points with no result are blank",
@@ -130,7 +130,7 @@ def _chart(frame: Any, axes: list[str], title: str) -> tuple[Chart, Table]:
         )
     others = [axis for axis in varied if axis not in numeric[:1]]
     is_few = prod(levels[axis] for axis in others) <= _MOST_SERIES
-    across = _column(numeric[0]) if numeric else ("point", "")
+    across = name_and_unit(numeric[0]) if numeric else ("point", "")
     places = (frame[numeric[0]] if numeric else frame.index + 1).tolist()
     # NaN breaks a line at a failed point, where None would bridge it.
     triples = zip(places, frame[title].tolist(), _labels(frame, others if is_few else []), strict=True)

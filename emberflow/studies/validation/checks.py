@@ -1,9 +1,14 @@
 """What `validate` returns: each figure beside our value, and the verdict."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
+from emberflow.runtime.views import Shown, views
 from emberflow.studies.validation import tolerances
 from emberflow.studies.validation.figures import UNEXPLAINED, Figure
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 AGREES, DISAGREES, MISSES, MOVED, UNSOLVED = "agrees", "disagrees", "misses", "moved", "unsolved"
 REFUTED = "refuted"
@@ -47,8 +52,8 @@ class Check:
         return (self.figure.reason or "").startswith(UNEXPLAINED)
 
 
-@dataclass(frozen=True)
-class Validation:
+@dataclass(frozen=True, repr=False)
+class Validation(Shown):
     """`passed` is whether each figure agrees, or is a known disagreement that has not moved."""
 
     checks: list[Check]
@@ -60,3 +65,7 @@ class Validation:
     @property
     def passed(self) -> bool:
         return not self.failures
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row a check, with the published value, ours, their unit and the outcome."""
+        return views().to_frame(self)
