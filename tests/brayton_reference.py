@@ -6,7 +6,8 @@ Ergun's pressure loss; no conduction along a bed and no heat held by its gas or 
 along the bed, with 4 idle hours after each flow; and machines that see a bed's mean outlet, not its drift.
 
 They differ in method and data. This has finite cells and explicit steps, reads the JANAF table itself where
-Emberflow has a fit, and takes argon's viscosity from Sutherland's law (White, Viscous Fluid Flow; recalled).
+Emberflow has a fit, and takes argon's viscosity from Sutherland's law
+(White, Viscous Fluid Flow; not checked against the source).
 """
 
 import numpy as np

@@ -11,10 +11,9 @@ from pyomo.common.collections import ComponentSet
 from pyomo.core.expr.calculus.derivatives import Modes, differentiate
 from pyomo.core.expr.visitor import identify_variables
 
-COMMON_SHARE = 0.5
-"""Of the variance of an item's error, the part that all items share. A guess."""
+COMMON_SHARE = 0.5  # share of the variance of an item's price that all items have in common; a guess
+# Error of a price that states none, as AACE class 4; not checked against the source
 DEFAULT_ERROR = (0.7, 1.5)
-"""For an item whose method states none: the outer limits of an AACE class 4 estimate, recalled."""
 _Z90 = 1.2815515655446004  # the 90th percentile of a standard normal variable
 _FLOOR = 1e-18  # keeps the slope of a square root finite where nothing is in doubt
 

@@ -198,7 +198,7 @@ class Project:
         return (revenue - cost) / self.loan_payment
 
     def min_debt_cover(self) -> float | None:
-        """That of the worst year; None with no loan."""
+        """The debt cover of the worst year; None with no loan."""
         return min(map(self.debt_cover, range(1, self.loan_years + 1))) if self.loan > 0 else None
 
     def without_debt(self) -> "Project":

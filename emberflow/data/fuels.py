@@ -19,10 +19,11 @@ MOST_MOISTURE = 0.9
 _SUM_TOLERANCE = 0.01  # of the dry fuel
 _HEATING_VALUE_TOLERANCE = 0.02  # between the HHV given and that of the LHV given; our own choice
 _DOUBTFUL_HHV = 0.10  # from the correlation, whose own mean error is about 1.5 %
-_NOTABLE_CHLORINE = 0.001  # of dry fuel; the usual guide value for corrosion and HCl (recalled)
+# Chlorine in dry fuel above which corrosion and HCl matter; not checked against the source
+_NOTABLE_CHLORINE = 0.001
 
-# The correlation of Channiwala and Parikh (2002), in MJ/kg per unit mass fraction. The coefficients
-# are as quoted second-hand; the ranges of the fuels it was fitted to are recalled.
+# In MJ/kg per unit mass fraction, as quoted second-hand.
+# Channiwala and Parikh's (2002) HHV, and the range of its fuels; not checked against the source
 _HHV_COEFFICIENTS = {
     "carbon": 34.91,
     "hydrogen": 117.83,

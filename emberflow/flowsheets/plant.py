@@ -79,17 +79,17 @@ class Plant(Network):
         return tuple(cls.settled_inputs(inputs).items())
 
     def better_structure(self, inputs: Any) -> dict[str, Any]:
-        """Discrete inputs to change, if `build` made a choice for `inputs` that this solution disowns."""
+        """Discrete inputs to change if the solved plant needs another option than `build` chose."""
         return {}
 
     def adopt(self, inputs: Any) -> None:
-        """Word the warnings for these inputs, which have the same structure. `spec` is left alone."""
+        """Use these inputs, which have the same structure, in later warnings. `spec` is not changed."""
         self.inputs = inputs
         if self.economics:
             self.economics.inputs = inputs
 
     def restate(self, inputs: Any) -> None:
-        """Follow the inputs that were unset when it was built, and that these give their standby value."""
+        """Take up inputs that were unset at the build, and that `inputs` sets to their standby value."""
         self.adopt(inputs)
         self.spec.restate(inputs)
         if self.economics:
@@ -155,7 +155,7 @@ class Plant(Network):
         return [f"{member.label}: {text}" for member in members for text in member.unit.breaches()]
 
     def describe_equation(self, name: str) -> str:
-        """What a message calls the constraint of this full name."""
+        """The words that messages use for the constraint of this full name."""
         return name
 
     def unit_limits(self, unit: Unit) -> list[Limit]:
@@ -183,14 +183,14 @@ class Plant(Network):
         return self._boundary(Evaluator()).residuals()
 
     def boundary_terms(self) -> Account:
-        """The account behind `balances` with expressions for its terms, to be compiled."""
+        """The terms of `balances` as expressions, so that they can be compiled."""
         return self._boundary(lambda expression: expression)
 
     def _boundary(self, value: Valuation) -> Account:
         return boundary_account(self.members, self.inner_ports(), self._dead_state(), value)
 
     def inlet_rules(self, stream: str) -> list[Constraint]:
-        """Equations that give way, with no input to follow, if a user's own unit feeds this inlet."""
+        """Equations to deactivate when a user's own unit feeds this inlet."""
         return []
 
     def unit_balances(self) -> dict[str, dict[str, float]]:
@@ -198,14 +198,14 @@ class Plant(Network):
         return {member.unit.name: account.residuals() for member, account in self._unit_accounts()}
 
     def exergy_destroyed(self) -> dict[str, float]:
-        """By unit, heat lost to the surroundings included: kWh a cycle, or kW if the plant has none."""
+        """Exergy destroyed by unit, lost heat included: kWh a cycle, or kW if the plant has none."""
         destroyed: dict[str, float] = {}
         for member, account in self._unit_accounts():
             destroyed[member.label] = destroyed.get(member.label, 0.0) + account.exergy_kwh
         return destroyed
 
     def exergy_accounts(self, value: Valuation) -> list[ExergyAccount]:
-        """Of each unit, with `value` applied to every term."""
+        """The exergy balance of each unit, with `value` applied to every term."""
         return [ExergyAccount.of(x.label, unit_account(x, self._dead_state(), value)) for x in self.members]
 
     def exergy_discarded(self) -> dict[str, float]:
@@ -248,7 +248,7 @@ class Plant(Network):
         return [*(limit.describe() for limit in self.broken_limits()), *self.doubts()]
 
     def doubts(self) -> list[str]:
-        """The warnings that no limit expresses."""
+        """Warnings other than those of broken limits."""
         enrolled = (*self.members, *self.outsiders)
         doubts = [f"{member.label}: {text}" for member in enrolled for text in member.unit.warnings()]
         return doubts + self._air_checks.doubts() + (self.economics.warnings() if self.economics else [])
@@ -258,7 +258,7 @@ class Plant(Network):
         return AirChecks((*self.members, *self.outsiders))
 
     def idle_inputs(self) -> list[str]:
-        """Inputs, or whole tables, that have no effect although they are not plain numbers left unused."""
+        """Inputs or whole tables with no effect here, beyond the numbers that no equation uses."""
         return []
 
     def switched_off(self) -> list[str]:
@@ -266,7 +266,7 @@ class Plant(Network):
         return []
 
     def notes(self) -> list[str]:
-        """The basis of the figures."""
+        """Notes that tell the user what the results rest on."""
         return self.economics.notes() if self.economics else []
 
     def _unit_accounts(self) -> list[tuple[Member, Account]]:

@@ -19,7 +19,7 @@ _FASTEST_DECAY = 5.0  # 1/h
 
 
 class Machine(NamedTuple):
-    """It is off, or runs from `least_load` to 1. One that `charges` never runs with one that does not.
+    """A machine that is off, or runs from `least_load` to 1. Charging and discharging never overlap.
 
     Each start costs `start_cost`, in GBP, and is followed by at least `least_run` hours of running.
     `start_price` is that cost for each MW, if the machine has one apart from the plant's.

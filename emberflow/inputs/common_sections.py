@@ -39,7 +39,7 @@ class Fuel(Section):
 
     name: str | None = choice(None, fuel_names, "Library fuel")
     basis: str = choice(
-        "dry", BASES, "What the analysis and heating values are of; daf is the dry, ash-free fuel"
+        "dry", BASES, "Basis of the analysis and heating values; daf is the dry, ash-free fuel"
     )
     carbon: float = fraction(None, "Carbon, by mass, on fuel.basis", gt=0)
     hydrogen: float = fraction(None, "Hydrogen, by mass, on fuel.basis; without that of the moisture")
@@ -64,7 +64,9 @@ class Fuel(Section):
     )
     moisture: float = fraction(0.5, "Moisture as received, wet basis", le=MOST_MOISTURE)
     analysis_moisture: float | None = fraction(
-        None, "Moisture of the sample that as-received figures are of, if not fuel.moisture", le=MOST_MOISTURE
+        None,
+        "Moisture of the sample that was analysed as received, if it differs from fuel.moisture",
+        le=MOST_MOISTURE,
     )
     temperature: float = quantity(293.15, "K", "Temperature as received", ge=233.15, le=373.15)
 

@@ -11,9 +11,8 @@ from pyomo.environ import log
 from emberflow.property_packages.saturation import saturation_pressure
 from emberflow.property_packages.species import DATUM_PRESSURE, DRY_AIR, GAS_CONSTANT, gibbs_energy
 
-# Both follow Szargut's standard environment (recalled).
-_RELATIVE_HUMIDITY = 0.7
-_SO2_EXERGY = 313.4e3  # J/mol
+_RELATIVE_HUMIDITY = 0.7  # humidity of Szargut's standard environment; not checked against the source
+_SO2_EXERGY = 313.4e3  # J/mol; Szargut's exergy of SO2; not checked against the source
 
 
 def element_potentials(temperature: Any, pressure: Any) -> dict[str, Any]:

@@ -29,7 +29,8 @@ from emberflow.property_packages.water import (
 _ELEMENT_OF = {"carbon": "C", "hydrogen": "H", "oxygen": "O", "nitrogen": "N", "sulfur": "S"}
 ANALYSIS = (*_ELEMENT_OF, "ash")
 _LATENT_HEAT = species.FORMATION_ENTHALPY["H2O"] - LIQUID_FORMATION_ENTHALPY  # J/mol at the datum
-_SULFUR_EXERGY_SURPLUS = 9.683e6  # J/kg, exergy less heating value; Szargut (recalled)
+# J/kg; Szargut's exergy of sulfur, less its heating value; not checked against the source
+_SULFUR_EXERGY_SURPLUS = 9.683e6
 
 
 def _analysis(fuel: str | FuelAnalysis) -> FuelAnalysis:
@@ -116,7 +117,7 @@ class DieselPropertiesData(FuelParameterData):
 
     CONFIG = FuelParameterData.CONFIG()
     CONFIG.declare("fuel", ConfigValue(default=DIESEL, domain=_analysis, description="A FuelAnalysis"))
-    HEAT_CAPACITY = 1900.0  # recalled
+    HEAT_CAPACITY = 1900.0  # J/kg/K; heat capacity of diesel; not checked against the source
 
     def build(self) -> None:
         self.Liq = LiquidPhase()

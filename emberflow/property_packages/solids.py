@@ -17,7 +17,7 @@ from emberflow.property_packages.base import (
 )
 from emberflow.property_packages.species import ATOMIC_MASS, DATUM_TEMPERATURE
 
-_ASH_HEAT_CAPACITY = 840.0  # J/kg/K, a guess typical of silicate ash
+_ASH_HEAT_CAPACITY = 840.0  # J/kg/K; heat capacity of ash, as of silicates; a guess
 
 
 def ash_enthalpy(temperature: Any) -> Any:

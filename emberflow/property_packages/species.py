@@ -23,7 +23,7 @@ NORMAL_MOLAR_VOLUME = GAS_CONSTANT * 273.15 / 101325.0  # m^3/mol at 0 C and 1 a
 ATOMIC_MASS = {"C": 12.011e-3, "H": 1.008e-3, "O": 15.999e-3, "N": 14.007e-3, "S": 32.06e-3, "Ar": 39.95e-3}
 ELEMENTS = tuple(ATOMIC_MASS)
 GASES = ("N2", "O2", "Ar", "CO2", "H2O", "H2", "CO", "CH4", "H2S", "SO2")
-# Mole fractions; US Standard Atmosphere 1976 (recalled), with CO2 taking up the trace gases
+# Mole fractions of air (US Standard Atmosphere 1976), with trace gases as CO2; not checked against the source
 DRY_AIR = {"N2": 0.78084, "O2": 0.20946, "Ar": 0.00934, "CO2": 0.00036}
 HUMID_AIR = (*DRY_AIR, "H2O")
 

@@ -19,7 +19,7 @@ from emberflow.property_packages.species import ATOMIC_MASS, DATUM_PRESSURE, DAT
 _FORMULA = {"C": 1.0, "H": 1.03, "O": 0.33}  # Diyoke (2018)
 _FORMULA_MASS = sum(ATOMIC_MASS[e] * count for e, count in _FORMULA.items())
 TAR_ATOMS = {e: count / _FORMULA_MASS for e, count in _FORMULA.items()}  # mol/kg
-TAR_LHV = 24.9e6  # J/kg; a guess, from the formula by Diyoke (2018), Eq. 4.29
+TAR_LHV = 24.9e6  # J/kg; LHV of tar, from its formula by Diyoke (2018), eq. 4.29; a guess
 _HEAT_CAPACITY = (-100.0, 4.40, -1.57e-3)  # J/kg/K, in powers of T; Diyoke (2018), Eq. 4.35
 _EXERGY = 1.074 * TAR_LHV  # J/kg; the ratio that DieselProperties gives a liquid of this formula
 _FORMATION_ENTHALPY = TAR_LHV + species.burnt_enthalpy(TAR_ATOMS)

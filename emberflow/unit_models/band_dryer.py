@@ -25,7 +25,10 @@ _MOST_ENLARGEMENT = 100.0
 
 
 def _vapour_pressure(kelvin: Any) -> Any:
-    """In Pa, by Buck's equation (recalled). Unlike the IAPWS line, it is defined for every iterate."""
+    """Saturation pressure in Pa, by Buck's equation (not checked against the source).
+
+    Unlike the IAPWS line, it is defined for every iterate.
+    """
     celsius = kelvin - 273.15
     return 611.21 * exp((18.678 - celsius / 234.5) * celsius / (257.14 + celsius))
 

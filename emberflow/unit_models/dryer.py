@@ -11,7 +11,7 @@ from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import assign, copy_state, solve_for
 
 _ROUNDING = 1e-6  # in moisture fraction
-_PRACTICAL_HUMIDITY = 0.9  # a guess; drying stalls as the air nears saturation
+_PRACTICAL_HUMIDITY = 0.9  # humidity of the exhaust at which drying stalls; a guess
 
 
 @declare_unit("HotAirDryer")

@@ -11,7 +11,7 @@ from emberflow.unit_models.base import EmberflowUnit, declare_unit, in_kelvin, i
 from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import copy_state, settle_temperature, solve_for
 
-_HOTTEST_OUTLET = 1373.15  # K; a guess, some 300 K below the recalled limit of iron-chromium-aluminium wire
+_HOTTEST_OUTLET = 1373.15  # K; hottest outlet, some 300 K below the limit of FeCrAl wire; a guess
 
 
 @declare_unit("ElectricHeater")

@@ -19,7 +19,7 @@ from emberflow.unit_models.starting_values import (
     solve_for,
 )
 
-_LEAST_EXCESS_AIR = 1.2  # a guess at the smoke limit
+_LEAST_EXCESS_AIR = 1.2  # excess air ratio at the smoke limit; a guess
 _MOST_SYNGAS = 0.8  # Diyoke et al. (2018)
 _MOST_SWEEPS, _SETTLED = 40, 1e-4  # of the estimate of the efficiency
 

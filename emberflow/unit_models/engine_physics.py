@@ -21,7 +21,8 @@ REPLACES = {
 _DIESEL_AIR = 1.156e-5 * units.mol / units.J  # burns diesel of 87.3 % C, 12.6 % H and 42.9 MJ/kg
 _FRICTION_RATING = 3e5 * units.W
 _NORMAL_VOLUME = 0.022414  # m^3/mol at 0 degC and 1 atm
-_LEAST_DIESEL = 0.01  # of the fuel at the rating; what micro-pilot engines need (recalled)
+# Least diesel over the rated fuel, as in micro-pilot engines; not checked against the source
+_LEAST_DIESEL = 0.01
 _RATING_RANGE = (20, 2000)  # kW, of the fitted chart
 # The other ranges are our own judgement.
 _LEAST_LOAD, _GAS_RANGE, _MOST_HYDROGEN = 0.5, (4, 6), 0.25

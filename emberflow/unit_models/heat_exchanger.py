@@ -32,7 +32,7 @@ COEFFICIENT_UNIT = units.W / units.m**2 / units.K
 _IMBALANCE_ROUNDING = 1e-5  # costs balanced streams this share of their duty
 _NO_FLOW = 1e-12 * units.W / units.K  # keeps two dry sides from giving 0/0
 _LEAST_SPAN = 1.234e-3  # K; keeps capacity rates defined at equal inlet temperatures. Not round, on purpose.
-_LEAST_APPROACH = 5.0  # K; a guess at the closest approach worth building
+_LEAST_APPROACH = 5.0  # K; closest approach worth building; a guess
 
 
 def dew_point_limits(state: Any) -> list[Limit]:

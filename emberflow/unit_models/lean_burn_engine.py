@@ -28,8 +28,8 @@ _JACKET_SHARE = 31.0 / 57.9  # of the heat in coolant and exhaust
 # The source gives no ranges. These enclose its own plants, and its study of weak gas.
 _INTAKE_RANGE = (0.3, 2.2)  # m^3/s for one engine
 _INTAKE_RATIO_RANGE = (0.99, 1.6)
-_EXCESS_AIR_RANGE = (1.6, 1.8)  # the fits are for 1.7; the width is a guess
-_BEST_EFFICIENCY = 0.5  # brake; about that of the largest gas engines (recalled)
+_EXCESS_AIR_RANGE = (1.6, 1.8)  # range of excess air for fits that were made at 1.7; a guess
+_BEST_EFFICIENCY = 0.5  # brake efficiency of the largest gas engines; not checked against the source
 _VOLUME_FLOW = units.m**3 / units.s
 
 

@@ -21,7 +21,7 @@ BALANCE_ROUNDING = 0.002  # of the capacity ratio; costs balanced streams a sixt
 _FLOOR_ROUNDING = 1.0  # K
 _LEAST_SPAN = 0.5  # K; keeps the gas's mean heat capacity defined at equal inlet temperatures
 _CLOSEST = 0.01  # K; gives streams that touch a finite area
-_LEAST_APPROACH = 5.0  # K; a guess at the closest approach worth building
+_LEAST_APPROACH = 5.0  # K; closest approach worth building; a guess
 _SETTLING_PASSES = 2
 
 

@@ -14,7 +14,7 @@ from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import copy_state, settle_outlet, settle_temperature, solve_for
 
 _FILL = 0.95  # of the tank's volume; Diyoke (2018), eq. 3.10
-_LEAST_APPROACH = 5.0  # K; a guess at the closest approach worth building
+_LEAST_APPROACH = 5.0  # K; closest approach worth building; a guess
 
 
 @declare_unit("LumpedPCMStore")

@@ -54,7 +54,7 @@ class OxygenPlantData(SteadyUnitData):
         product, vent = outlets.values()
         self.purity = fixed_var(0.9, None, "Mole fraction of O2 in the product", time)
         self.recovery = fixed_var(
-            0.5, None, "Share of the O2 won; a guess that sets only the air drawn", time
+            0.5, None, "Share of the O2 won, which sets only the air drawn; a guess", time
         )
         self.oxygen_flow = Expression(
             time,

@@ -58,7 +58,7 @@ class RecuperatorData(SteadyUnitData):
             vapour.add_probe(self, "hot_limit", hot_in, lambda t: in_kelvin(cold_in[t].temperature))
             vapour.add_probe(self, "cold_limit", cold_in, lambda t: in_kelvin(hot_in[t].temperature))
         self.effectiveness = Var(initialize=0.8, bounds=(0, 0.999), doc="Duty over the largest possible")
-        self.heat_transfer_coefficient = fixed_var(50, COEFFICIENT_UNIT, "Overall, gas to gas; a guess")
+        self.heat_transfer_coefficient = fixed_var(50, COEFFICIENT_UNIT, "Coefficient, gas to gas; a guess")
         self.pressure_loss_fraction = fixed_var(0, None, "Of each side's inlet pressure, also in bypass")
         self.heat_duty = self._time_var(0, "Heat passed from the hot side to the cold", units.W)
 

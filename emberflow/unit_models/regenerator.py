@@ -26,15 +26,15 @@ from emberflow.unit_models.starting_values import assign, copy_state, settle_tem
 _SIDES = ("hot", "cold")
 _FILM_PROPERTIES = ("flow_mol", "mw", "cp_mol", "visc_d", "therm_cond")
 _TYPICAL_COEFFICIENT = 20.0  # W/m^2/K; about what the packing mode gives for 150 mm spheres
-# Default, unit and meaning. From Brammer (2001), sections 5.2.3 and 5.3.2, but the conductivity is a guess.
+# Default, unit and meaning. But for the conductivity, from Brammer (2001), sections 5.2.3 and 5.3.2.
 _FIRECLAY_BED = {
     "packing_density": (2160.0, units.kg / units.m**3, "Density of a sphere"),
     "packing_heat_capacity": (1160.0, units.J / units.kg / units.K, "Specific heat capacity of a sphere"),
-    "packing_conductivity": (1.5, units.W / units.m / units.K, "Thermal conductivity of a sphere"),
+    "packing_conductivity": (1.5, units.W / units.m / units.K, "Conductivity of a sphere; a guess"),
     "void_fraction": (0.38, None, "Share of a bed that is gas"),
     "aspect_ratio": (4.0, None, "Length over diameter of a bed"),
 }
-_LEAST_STORAGE = 2.0  # the storage ratio down to which Kays and London's correction holds; recalled
+_LEAST_STORAGE = 2.0  # least storage ratio for Kays and London's correction; not checked against the source
 _NO_STORAGE = 0.5  # below this the correction falls away to negative duties
 _TYPICAL_STORAGE = 4.0  # starts a free packing mass
 _FEWEST_SPHERES = 4.0  # across a bed; the narrowest in Brammer (2001)
@@ -182,7 +182,7 @@ class RegeneratorData(HeatExchangerData):
 
         @self.Constraint(time)
         def rating(b: Any, t: float) -> Any:
-            # Kays and London's loss of effectiveness, on Razelos's equivalent balanced beds (both recalled)
+            # Kays and London's correction, in Razelos's form; not checked against the source
             loss, rate = b.storage_ratio[t] ** -1.93 / 9, b.balanced_rate[t]
             return (
                 b.heat_transfer_coefficient[t] * (b.resistance[t] * rate + loss * b.area) == (1 - loss) * rate

@@ -10,12 +10,13 @@ from pyomo.environ import exp
 
 # The first roots of tan(b) = b, by their asymptotic series: the modes of conduction in a sphere.
 _MODES = [q - 1 / q - 2 / (3 * q**3) for q in ((n + 0.5) * math.pi for n in range(1, 13))]
-REYNOLDS_RANGE = (100.0, 2e4)  # of Gnielinski's correlation for spheres, on the speed in the voids; recalled
+# Reynolds range of Gnielinski's film, on the speed in the voids; not checked against the source
+REYNOLDS_RANGE = (100.0, 2e4)
 LEAST_REYNOLDS, LEAST_PRANDTL = 10.0, 0.35  # the correlation has a pole just below these
 
 
 def nusselt(reynolds: Any, prandtl: Any, void_fraction: Any) -> Any:
-    """Gnielinski's correlation for packed spheres (recalled), which Brammer (2001) uses."""
+    """Gnielinski's correlation for packed spheres, as in Brammer (2001); not checked against the source."""
     laminar = 0.664 * reynolds**0.5 * prandtl ** (1 / 3)
     turbulent = 0.037 * reynolds**0.9 * prandtl / (reynolds**0.1 + 2.443 * (prandtl ** (2 / 3) - 1))
     return (1 + 1.5 * (1 - void_fraction)) * (2 + (laminar**2 + turbulent**2) ** 0.5)

@@ -14,7 +14,7 @@ from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import assign, has_free_flow, resize_stream, solve_for
 
 COMBUSTIBLES = ("H2", "CO", "CH4")
-_CO2_TOLERANCE = 0.01  # mole fraction; a guess at the accuracy of a gas analysis
+_CO2_TOLERANCE = 0.01  # accuracy of a gas analysis, as a mole fraction; a guess
 
 
 @declare_unit("SpecifiedGasifier")

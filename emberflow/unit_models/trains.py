@@ -41,8 +41,9 @@ from emberflow.unit_models.vapour import (
     require_properties,
 )
 
-_ICING_TEMPERATURE = 278.0  # K; a guess, 5 K above freezing
-_HOTTEST_DELIVERY = 900.0  # K; recalled for the compressors of gas turbines
+_ICING_TEMPERATURE = 278.0  # K; outlet at which an expander may ice up; a guess
+# K; hottest outlet of a compressor, as in gas turbines; not checked against the source
+_HOTTEST_DELIVERY = 900.0
 _COLDEST_IDEAL = 100.0  # K; an isentropic outlet lies far below the real one when the ratio is great
 _TINY = 1e-6  # lower bound of what is divided by, or under a logarithm
 

@@ -68,7 +68,9 @@ class TwoTankStoreData(CyclicUnitData):
         self.liquid_mass = Var(initialize=1, units=units.kg, doc="Liquid that moves in a cycle")
         self.loss_fraction = fixed_var(0.01, None, "Heat lost in a cycle, over the heat stored; assumed")
         self.margin = fixed_var(1.1, None, "A tank's volume over that of the liquid; assumed")
-        self.cooler_coefficient = fixed_var(500, COEFFICIENT_UNIT, "Overall, of the liquid's cooler; assumed")
+        self.cooler_coefficient = fixed_var(
+            500, COEFFICIENT_UNIT, "Coefficient of the tanks' cooler; assumed"
+        )
         for phase in _PHASES:
             for name in self._names(phase):
                 self._add_branch(name, self.cold_temperature if phase == "charge" else self.hot_temperature)

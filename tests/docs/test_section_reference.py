@@ -2,6 +2,7 @@
 
 import inspect
 import re
+import runpy
 from pkgutil import resolve_name
 
 import pytest
@@ -19,12 +20,6 @@ def example(kind):
     return "".join(re.findall(r"(?ms)^\[\w+\]$.*", doc))
 
 
-def shown(default):
-    if default is None or isinstance(default, bool):
-        return {None: "", True: "true", False: "false"}[default]
-    return f"{default:g}" if isinstance(default, int | float) else str(default)
-
-
 @pytest.mark.unit
 def test_every_kind_has_an_entry():
     assert sorted(ENTRIES) == sorted(KINDS)
@@ -32,13 +27,15 @@ def test_every_kind_has_an_entry():
 
 @pytest.mark.unit
 @pytest.mark.parametrize("kind", KINDS)
-def test_an_entry_gives_each_setting_with_its_default_and_unit(kind):
-    rows = re.findall(r"(?m)^\| `(\S+)` \|(.*?)\|(.*?)\|", ENTRIES[kind])
-    settings = KINDS[kind].inputs().flatten()
-    assert {name: (default.strip(), unit.strip()) for name, default, unit in rows} == {
-        name: (shown(setting.value), setting.unit) for name, setting in settings.items()
-    }
+def test_an_entry_lists_each_setting(kind):
+    assert re.findall(r"(?m)^\| `(\S+)` \|", ENTRIES[kind]) == list(KINDS[kind].inputs().flatten())
     assert all(f"`{key}`" in ENTRIES[kind] for key in KINDS[kind].keys)
+
+
+@pytest.mark.unit
+def test_the_tables_of_settings_are_current():
+    script = runpy.run_path(str(ROOT / "scripts" / "write_section_settings.py"))
+    assert script["PAGE"].read_text(encoding="utf-8") == script["page"](), "Run that script"
 
 
 @pytest.mark.integration

@@ -54,7 +54,7 @@ def references():
     yield from (IAPWS97(P=p, T=t) for p in (0.001, 100) for t in (273.15, 1073.15))
 
 
-# The release's verification values (recalled, and some shown in the documentation of iapws)
+# The release's verification values, some as shown by iapws; not checked against the release itself
 @pytest.mark.parametrize(
     ("phase", "temperature", "megapascal", "expected"),
     [
@@ -115,7 +115,8 @@ def test_datum_is_that_of_the_gas_and_of_codata():
     assert [if97.vapour_enthalpy(298.15, thin), if97.vapour_entropy(298.15, thin) - expansion] == (
         pytest.approx(gas, rel=1e-9)
     )
-    # CODATA key values (recalled), within their uncertainties. Our gases are read at 1 atm for 1 bar.
+    # CODATA key values (not checked against the source), within their uncertainties.
+    # Our gases are read at 1 atm for 1 bar.
     assert if97.liquid_enthalpy(298.15, 1e5) * MOLAR_MASS == pytest.approx(-285830, abs=40)
     shift = species.GAS_CONSTANT * np.log(1.01325)
     assert if97.liquid_entropy(298.15, 1e5) * MOLAR_MASS - shift == pytest.approx(69.95, abs=0.04)

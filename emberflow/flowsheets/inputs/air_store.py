@@ -7,26 +7,30 @@ from emberflow.data.air_stores import COMPENSATED, STORE_KINDS
 from emberflow.errors import InputError
 from emberflow.inputs import Section, choice, count, fraction, quantity
 
-_BY_KIND = "by default, that of the kind"
+_BY_KIND = "by default, set by the kind of store"
 
 
 class StoreWall(Section):
     """The wall and the limits of a store. Its pressures are those in the store, not at a wellhead."""
 
     wall_temperature: float | None = quantity(
-        None, "K", f"Of the rock, or of what surrounds the steel; {_BY_KIND}", ge=230, le=500
+        None, "K", f"Temperature of the rock, or around the steel; {_BY_KIND}", ge=230, le=500
     )
     wall_area: float | None = quantity(
-        None, "m^2", "Area of the wall; by default, from the kind and the volume", ge=0, le=1e9
+        None, "m^2", "Area of the wall; by default, from the kind of store and its volume", ge=0, le=1e9
     )
     heat_transfer_coefficient: float | None = quantity(
-        None, "W/m^2/K", f"From the air to the wall, and 0 for none; {_BY_KIND}", ge=0, le=1e9
+        None, "W/m^2/K", f"Heat transfer from air to wall, 0 for none; {_BY_KIND}", ge=0, le=1e9
     )
     outside_coefficient: float | None = quantity(
-        None, "W/m^2/K", f"From steel to its surroundings, and 0 if it is insulated; {_BY_KIND}", ge=0, le=1e9
+        None, "W/m^2/K", f"Heat transfer from steel to outside, 0 if insulated; {_BY_KIND}", ge=0, le=1e9
     )
     wall_heat_capacity: float | None = quantity(
-        None, "kJ/K", "Of a steel wall; by default, that of the steel that the pressure needs", gt=0, le=1e15
+        None,
+        "kJ/K",
+        "Heat capacity of a steel wall; by default, that of the steel that the pressure needs",
+        gt=0,
+        le=1e15,
     )
     pressure_rating: float | None = quantity(
         None, "bar", f"Highest pressure allowed; {_BY_KIND}", gt=0, le=1000
@@ -64,12 +68,16 @@ class AirStore(StoreWall):
         "also leaves at max_pressure for a throttle, and nothing slides",
     )
     volume: float | None = quantity(
-        None, "m^3", "Of a store that exists, which then need not fall to min_pressure", gt=0, le=1e9
+        None,
+        "m^3",
+        "Volume of an existing store, whose pressure then need not fall to min_pressure",
+        gt=0,
+        le=1e9,
     )
     hours: float | None = quantity(
         None,
         "h",
-        "Hours of discharge that it and the other stores hold; by default, one cycle's",
+        "Hours of discharge that the air store and the other stores hold; by default, one cycle's",
         ge=0.01,
         le=8760,
     )
@@ -81,7 +89,7 @@ class AirStore(StoreWall):
     )
     time_points: int | None = count(
         None,
-        "Radau points in a sliding phase; by default 2, or 3 if the pressure more than halves",
+        "Times at which a sliding phase is solved; by default 2, or 3 if the pressure more than halves",
         ge=2,
         le=5,
     )

@@ -31,12 +31,14 @@ class LoneStore(StoreWall):
         tuple(STORE_KINDS),
         "Steel vessel, buried pipe, cavern in salt or lined rock, or one that water keeps at one pressure",
     )
-    volume: float = quantity(310e3, "m^3", "Of the store", ge=1e-4, le=1e8)
-    initial_pressure: float = quantity(50, "bar", "At the start, absolute", ge=0.5, le=_HIGHEST_PRESSURE)
-    initial_temperature: float | None = quantity(
-        None, "K", "Of the air at the start; if not given, that of the wall", ge=230, le=900
+    volume: float = quantity(310e3, "m^3", "Volume of the store", ge=1e-4, le=1e8)
+    initial_pressure: float = quantity(
+        50, "bar", "Absolute pressure at the start", ge=0.5, le=_HIGHEST_PRESSURE
     )
-    inlet_temperature: float = quantity(323.15, "K", "Of the air that enters", ge=230, le=900)
+    initial_temperature: float | None = quantity(
+        None, "K", "Temperature of the air at the start; if not given, that of the wall", ge=230, le=900
+    )
+    inlet_temperature: float = quantity(323.15, "K", "Temperature of the air that enters", ge=230, le=900)
     initial_fill: float = fraction(0.5, "Share of a compensated store that is air at the start", ge=0.001)
     model: str = choice(
         "real", ("real", "isothermal"), "The air exchanges heat with the wall, or stays at wall_temperature"
@@ -56,7 +58,7 @@ class Schedule(Section):
     file: Path | None = file_path(
         "Columns duration [h] and flow [kg/s], positive inwards; if not given, Huntorf's day"
     )
-    repeats: int = count(1, "How many times it is run through", ge=1, le=MOST_PERIODS)
+    repeats: int = count(1, "How many times the schedule is run", ge=1, le=MOST_PERIODS)
 
     _periods: list[Period] = PrivateAttr(default_factory=list)
     _doubts: list[str] = PrivateAttr(default_factory=list)

@@ -20,10 +20,10 @@ _END = "Outlet temperature at which it stops, in place of the duration"
 class Charge(Section):
     """The fluid that flows down through the bed."""
 
-    mass_flow: float = quantity(16.45, "kg/s", "Of the fluid, with the heater off", ge=1e-4, le=1e4)
-    temperature: float = quantity(600.15, "K", "At the inlet, with the heater off", **_GAS_RANGE)
-    pressure: float = quantity(1.01325, "bar", "At the inlet", ge=0.5, le=300)
-    duration: float = quantity(12, "h", "Of the charge", **_DURATION)
+    mass_flow: float = quantity(16.45, "kg/s", "Flow of the fluid, with the heater off", ge=1e-4, le=1e4)
+    temperature: float = quantity(600.15, "K", "Inlet temperature, with the heater off", **_GAS_RANGE)
+    pressure: float = quantity(1.01325, "bar", "Inlet pressure", ge=0.5, le=300)
+    duration: float = quantity(12, "h", "Length of the charge", **_DURATION)
     end_temperature: float | None = quantity(None, "K", _END, **_GAS_RANGE)
     heater_share: float = fraction(
         0.0, "Share of the compressor's power that goes to a heater instead, for less but hotter air", le=0.9
@@ -33,12 +33,18 @@ class Charge(Section):
 class Discharge(Section):
     """The fluid that flows up through the bed, unless operation.cycle is "charge"."""
 
-    mass_flow: float | None = quantity(None, "kg/s", "If not given, that of the charge", ge=1e-4, le=1e4)
-    temperature: float | None = quantity(
-        None, "K", "At the inlet; if not given, bed.initial_temperature", **_GAS_RANGE
+    mass_flow: float | None = quantity(
+        None, "kg/s", "Flow of the fluid; if not given, that of the charge", ge=1e-4, le=1e4
     )
-    pressure: float | None = quantity(None, "bar", "At the inlet; if not given, the charge's", ge=0.5, le=300)
-    duration: float | None = quantity(None, "h", "If not given, charge.duration", **_DURATION)
+    temperature: float | None = quantity(
+        None, "K", "Inlet temperature; if not given, bed.initial_temperature", **_GAS_RANGE
+    )
+    pressure: float | None = quantity(
+        None, "bar", "Inlet pressure; if not given, the charge's", ge=0.5, le=300
+    )
+    duration: float | None = quantity(
+        None, "h", "Length of the discharge; if not given, charge.duration", **_DURATION
+    )
     end_temperature: float | None = quantity(None, "K", _END, **_GAS_RANGE)
 
 
@@ -60,7 +66,7 @@ class Report(Section):
     """Profiles along the bed."""
 
     times: str | None = quantity_list(
-        "h", "Since the start, at which the table bed_profiles is given", most=500, ge=0, le=4000
+        "h", "Times since the start at which the table bed_profiles is given", most=500, ge=0, le=4000
     )
 
     @property

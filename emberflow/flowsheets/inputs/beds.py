@@ -10,23 +10,27 @@ class BedPacking(Section):
 
     void_fraction: float = fraction(0.4, "Share of the bed between the particles", ge=0.2, le=0.7)
     particle_diameter: float = quantity(0.05, "m", "Diameter of a particle or capsule", ge=0.001, le=0.5)
-    capsule_wall: float = quantity(0, "m", "Steel wall of a capsule, which displaces medium", ge=0, le=0.02)
-    wall_loss: float = quantity(0.7, "W/m^2/K", "Loss coefficient of the vessel", ge=0, le=100)
-    film: str = choice("wakao", ("wakao", "beek"), "Correlation for the gas film")
+    capsule_wall: float = quantity(
+        0, "m", "Thickness of a capsule's steel wall, which displaces medium", ge=0, le=0.02
+    )
+    wall_loss: float = quantity(0.7, "W/m^2/K", "Heat loss coefficient of the vessel", ge=0, le=100)
+    film: str = choice(
+        "wakao", ("wakao", "beek"), "Correlation for heat transfer from the gas to the particles"
+    )
     particles: str = choice(
         "lumped",
         ("lumped", "isothermal", "resolved"),
-        "One temperature behind an inner resistance, one without it, or conduction through shells",
+        "A particle has one temperature, with or without an inner resistance, or is resolved in shells",
     )
     heat_transfer_coefficient: float | None = quantity(
         None,
         "W/m^2/K",
-        "Overall, gas to particle, in place of the correlations; to its surface if it is resolved",
+        "Heat transfer from gas to particle (its surface, if resolved), in place of the correlations",
         ge=0.1,
         le=1e4,
     )
     vessel_thickness: float = quantity(
-        0, "m", "Of the vessel's steel side, for its heat capacity; 0 leaves that out", ge=0, le=0.5
+        0, "m", "Thickness of the vessel's steel side, for its heat capacity; 0 leaves that out", ge=0, le=0.5
     )
     capsule_heat: bool = flag(False, "Whether the capsules' steel walls hold heat")
     axial_conduction: bool = flag(False, "Whether heat is conducted, dispersed and radiated along the bed")
@@ -43,19 +47,35 @@ class BedStore(BedPacking):
     """A heat store as a packed bed in an upright pressure vessel."""
 
     medium: str | None = choice(
-        None, medium_names, "If not given, KNO3-NaNO2; in the hybrid plant LiNO3-NaNO3-KNO3 but for the last"
+        None,
+        medium_names,
+        "Storage medium; by default KNO3-NaNO2, or LiNO3-NaNO3-KNO3 in the hybrid plant's earlier beds",
     )
-    volume: float = quantity(30, "m^3", "Of the bed, voids included (assumed)", ge=0.05, le=1e6)
+    volume: float = quantity(30, "m^3", "Volume of the bed, voids included (assumed)", ge=0.05, le=1e6)
     aspect_ratio: float = number(1.875, "Height over diameter", ge=0.1, le=20)
-    particle_diameter: float = quantity(0.04, "m", "Of a capsule or particle (assumed)", ge=0.001, le=0.5)
-    capsule_wall: float = quantity(0.0004, "m", "Steel wall of a salt capsule (assumed)", ge=0, le=0.02)
+    particle_diameter: float = quantity(
+        0.04, "m", "Diameter of a capsule or particle (assumed)", ge=0.001, le=0.5
+    )
+    capsule_wall: float = quantity(
+        0.0004, "m", "Thickness of a salt capsule's steel wall (assumed)", ge=0, le=0.02
+    )
     vessel_thickness: float | None = quantity(  # type: ignore[assignment]
-        0, "m", "Of the steel side, for its heat capacity; none is as the pressure needs", ge=0, le=0.5
+        0,
+        "m",
+        'Thickness of the steel side, for its heat capacity; "none" is what the pressure needs',
+        ge=0,
+        le=0.5,
     )
     melting_temperature: float | None = quantity(
-        None, "K", "In place of the salt's own; its other data and its price are kept", ge=250, le=1000
+        None,
+        "K",
+        "Melting temperature, in place of the salt's own; its other data and its price are kept",
+        ge=250,
+        le=1000,
     )
-    soft_melting: bool = flag(False, "Whether melting starts and ends gradually, as it does in a search")
+    soft_melting: bool = flag(
+        False, "Whether melting starts and ends gradually, as it does while optimize searches"
+    )
 
 
 class RestingBed(BedStore):
@@ -70,7 +90,7 @@ class PressureBed(BedStore):
     vessel_thickness: float | None = quantity(
         None,
         "m",
-        "Of the steel side, for its heat capacity; if not given, as the pressure needs",
+        "Thickness of the steel side, for its heat capacity; if not given, what the pressure needs",
         ge=0,
         le=0.5,
     )

@@ -14,7 +14,7 @@ _LEAST_COMBUSTIBLE = 0.05
 
 
 def burner_temperature(default: float) -> Any:
-    return quantity(default, "K", "Of the burnt gas, into the turbine", ge=350, le=2500)
+    return quantity(default, "K", "Temperature of the burnt gas, into the turbine", ge=350, le=2500)
 
 
 class Burner(Section):
@@ -22,7 +22,7 @@ class Burner(Section):
 
     temperature: float = burner_temperature(1098.15)
     efficiency: float = fraction(1.0, "Share of the fuel's LHV not lost as heat (assumed)", ge=0.5)
-    pressure_loss_fraction: float = pressure_loss(0.03, "Loss over the air's pressure")
+    pressure_loss_fraction: float = pressure_loss(0.03, "Share of the air's pressure that is lost")
 
 
 def _share(species: str) -> Any:
@@ -32,12 +32,16 @@ def _share(species: str) -> Any:
 class FuelGas(Section):
     """The burners' fuel. Its price is prices.gas, prices.hydrogen or prices.syngas."""
 
-    name: str = choice("natural-gas", tuple(FUEL_GASES), "It sets the analysis, pressure and fossil CO2")
+    name: str = choice(
+        "natural-gas",
+        tuple(FUEL_GASES),
+        "The gas that is bought, which sets its analysis, pressure and fossil CO2",
+    )
     supply_pressure: float | None = pressure(
-        "If not given: natural gas as the burners need it, hydrogen 30 bar and syngas 1 bar"
+        "Supply pressure; by default, what the burners need for natural gas, 30 bar for H2, 1 for syngas"
     )
     compressor_efficiency: float = fraction(
-        0.7, "Isothermal, of the fuel's compressors with their motors (a guess)", ge=0.2
+        0.7, "Isothermal efficiency of the fuel's compressors with their motors (a guess)", ge=0.2
     )
     CH4: float | None = _share("CH4")
     H2: float | None = _share("H2")

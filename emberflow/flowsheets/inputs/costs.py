@@ -89,7 +89,9 @@ class Costs(Section):
     liquid_price: float | None = _own_price("GBP/kg", "Purchase price of the liquid in a two-tank store")
     heater_price: float | None = _own_price("GBP/kW", "Purchase price of the heater, on electric power")
     turbine_price: float | None = _own_price("GBP/kW", "Purchase price of the turbine, on its peak power")
-    lining_price: float = quantity(_LINING, "GBP/m^2", "Refractory lining (a guess)", ge=0, le=1e6)
+    lining_price: float = quantity(
+        _LINING, "GBP/m^2", "Purchase price of the refractory lining (a guess)", ge=0, le=1e6
+    )
     reverse_flow_factor: float = number(
         1.0, "Cost of a reverse-flow reactor over that of a conventional one", ge=0.5, le=5
     )
@@ -109,7 +111,11 @@ class Costs(Section):
         le=1,
     )
     cooling_water_temperature: float = quantity(
-        _CYCLE["cooling_water_temperature"], "K", "Cooling water that sizes the condenser", ge=274, le=330
+        _CYCLE["cooling_water_temperature"],
+        "K",
+        "Temperature of the cooling water, which sizes the condenser",
+        ge=274,
+        le=330,
     )
     condenser_coefficient: float = quantity(
         _CYCLE["condenser_coefficient"], "W/m^2/K", "Overall heat transfer coefficient", ge=100, le=10_000

@@ -29,7 +29,11 @@ class WindFile(SeriesFile):
     """The wind power on offer for charging, for `emberflow dispatch`."""
 
     rated_power: float | None = quantity(
-        None, "kW", "The wind farm behind a per-unit series; if not given, the charging power", gt=0, le=1e8
+        None,
+        "kW",
+        "Rated power of the wind farm, for a per-unit series; if not given, the charging power",
+        gt=0,
+        le=1e8,
     )
 
 
@@ -75,7 +79,7 @@ class DispatchRules(Section):
     start_cost: float = quantity(
         _START_COST,
         "GBP/MW",
-        "Of each start, on the machine's electric power (a gas turbine's)",
+        "Cost of each start, on the machine's electric power; the default is a gas turbine's",
         ge=0,
         le=1e7,
     )
@@ -88,7 +92,7 @@ class RatedDispatch(DispatchRules):
     """For an air plant. A machine's own limits raise a least load that the case does not state."""
 
     part_load: bool = flag(
-        True, "Efficiency follows the load and the store's pressure, or stays the design's"
+        True, "Whether efficiency follows the load and the store's pressure, or keeps its design value"
     )
 
     def is_stated(self, name: str) -> bool:
@@ -108,7 +112,7 @@ class HybridDispatch(RatedDispatch):
     min_expander_load: float = least_load(0.25, "expanders")
     min_engine_load: float = least_load(0.3, "engine")
     engine_start_cost: float = quantity(
-        0, "GBP/MW", "Of each start of the engine, in place of start_cost", ge=0, le=1e7
+        0, "GBP/MW", "Cost of each start of the engine, in place of start_cost", ge=0, le=1e7
     )
     min_gasifier_run_time: float = quantity(
         2, "h", "The gasifier's least running time, if that is the longer (a guess)", ge=0, le=168

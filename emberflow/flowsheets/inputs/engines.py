@@ -49,7 +49,10 @@ class DualFuelEngine(Section):
     )
     load: float = fraction(0.8, "Output over the set's rating on diesel (assumed)", ge=0.1, le=1.25)
     diesel_efficiency: float | None = fraction(
-        None, "At the rating on diesel alone; if given, it replaces marginal_efficiency", ge=0.1, le=0.55
+        None,
+        "Efficiency at full load on diesel alone; if given, it replaces marginal_efficiency",
+        ge=0.1,
+        le=0.55,
     )
     efficiency: float | None = fraction(
         None,
@@ -58,19 +61,26 @@ class DualFuelEngine(Section):
         le=MOST_EFFICIENCY,
     )
     efficiency_points: str | None = point_list(
-        AXES, "Measured points; if given, a smooth fit replaces the efficiency"
+        AXES, "Measured pairs of syngas fraction and efficiency; a smooth fit replaces the efficiency"
     )
     efficiency_file: Path | None = file_path(
-        "The same as a table, with columns syngas fraction and efficiency"
+        "Measured efficiency as a table, with columns syngas fraction and efficiency"
     )
     excess_air_ratio: float | None = number(
         None, "Air over stoichiometric; if not given, a result, or 1.74 in the constant model", ge=1, le=5
     )
     jacket_fraction: float | None = fraction(
-        None, "Jacket heat over the fuels' LHV; if not given, a result, or 0.3 likewise", ge=0.01, le=0.6
+        None,
+        "Jacket heat over the fuels' LHV; if not given, a result, or 0.3 in the constant model",
+        ge=0.01,
+        le=0.6,
     )
     exhaust_temperature: float | None = quantity(
-        None, "K", "Exhaust temperature; if not given, a result, or 734.15 K likewise", ge=400, le=1200
+        None,
+        "K",
+        "Exhaust temperature; if not given, a result, or 734.15 K in the constant model",
+        ge=400,
+        le=1200,
     )
     marginal_efficiency: float = _coefficient("marginal_efficiency", ge=0.15, le=0.6)
     friction: float = _coefficient("friction", ge=0, le=0.5)
@@ -87,8 +97,12 @@ class DualFuelEngine(Section):
     idle_charge: float = _coefficient("idle_charge", ge=0.1, le=1)
     min_pilot: float = _coefficient("min_pilot", ge=0.01, le=0.5)
     min_excess_air: float = _coefficient("min_excess_air", ge=1, le=2.5)
-    coolant_inlet_temperature: float = quantity(333.15, "K", "Jacket water into it", ge=300, le=383)
-    coolant_outlet_temperature: float = quantity(363.15, "K", "Jacket water out of it", ge=320, le=393)
+    coolant_inlet_temperature: float = quantity(
+        333.15, "K", "Temperature of the jacket water into the engine", ge=300, le=383
+    )
+    coolant_outlet_temperature: float = quantity(
+        363.15, "K", "Temperature of the jacket water out of the engine", ge=320, le=393
+    )
 
     _curve: Spline | None = PrivateAttr(default=None)
 
@@ -155,19 +169,25 @@ class GasEngine(Section):
     """Lean-burn spark-ignition engines."""
 
     count: int = count(3, "Number of equal engines", ge=1, le=50)
-    excess_air_ratio: float = number(1.7, "Oxygen supplied over that which burns the gas", ge=1.3, le=2.2)
+    excess_air_ratio: float = number(1.7, "Oxygen supplied over the stoichiometric oxygen", ge=1.3, le=2.2)
     generator_efficiency: float = fraction(0.97, "Electric over shaft power", ge=0.8)
-    coolant_inlet_temperature: float = quantity(333.15, "K", "Coolant into the engines", ge=303.15, le=383.15)
-    coolant_outlet_temperature: float = quantity(363.15, "K", "Coolant out of them", ge=323.15, le=393.15)
+    coolant_inlet_temperature: float = quantity(
+        333.15, "K", "Temperature of the coolant into the engines", ge=303.15, le=383.15
+    )
+    coolant_outlet_temperature: float = quantity(
+        363.15, "K", "Temperature of the coolant out of the engines", ge=323.15, le=393.15
+    )
 
 
 class Combustor(Section):
     """The combustor of a gas turbine, which draws the air that holds its temperature."""
 
-    temperature: float = temperature("Of the burnt gas", 1373.15)
+    temperature: float = temperature("Temperature of the burnt gas", 1373.15)
     efficiency: float = fraction(0.97, "Share of the gas's LHV not lost as heat", ge=0.5)
     pressure_drop: float = quantity(0.02, "bar", "Pressure drop of the gas", ge=0, le=10)
-    pressure_loss_fraction: float = fraction(0.0, "Further loss, over the air's pressure", le=0.2)
+    pressure_loss_fraction: float = fraction(
+        0.0, "Further pressure loss, as a share of the air's pressure", le=0.2
+    )
 
 
 class Firing(Section):
@@ -182,31 +202,43 @@ class HeatSupply(Section):
     """Heat sold from an engine's jacket, through a tank."""
 
     recovery: float = fraction(0.7, "Share of the jacket heat that reaches the district water", ge=0.01)
-    supply_temperature: float = quantity(328.15, "K", "District water supplied", ge=290, le=373)
-    return_temperature: float = quantity(308.15, "K", "District water returned", ge=278, le=363)
+    supply_temperature: float = quantity(
+        328.15, "K", "Supply temperature of the district water", ge=290, le=373
+    )
+    return_temperature: float = quantity(
+        308.15, "K", "Return temperature of the district water", ge=278, le=363
+    )
     heat_transfer_coefficient: float = coefficient()
 
 
 class DistrictHeating(Section):
     """Heat sold as hot water, from the coolant, the product gas and the exhaust."""
 
-    return_temperature: float = quantity(323.15, "K", "District water returned", ge=278.15, le=363.15)
-    preheat_temperature: float = quantity(
-        358.15, "K", "Water out of the coolant heater", ge=303.15, le=388.15
+    return_temperature: float = quantity(
+        323.15, "K", "Return temperature of the district water", ge=278.15, le=363.15
     )
-    supply_temperature: float = quantity(373.15, "K", "District water supplied", ge=313.15, le=393.15)
+    preheat_temperature: float = quantity(
+        358.15, "K", "Temperature of the water out of the coolant heater", ge=303.15, le=388.15
+    )
+    supply_temperature: float = quantity(
+        373.15, "K", "Supply temperature of the district water", ge=313.15, le=393.15
+    )
     gas_outlet_temperature: float = quantity(
         393.15, "K", "Gas is cooled no further than this", ge=343.15, le=573.15
     )
-    coolant_coefficient: float = quantity(938, "W/m^2/K", "Overall, in the coolant heater", ge=50, le=1e4)
-    gas_coefficient: float = quantity(50, "W/m^2/K", "Overall, in the gas and exhaust heaters", ge=5, le=500)
+    coolant_coefficient: float = quantity(
+        938, "W/m^2/K", "Overall heat transfer coefficient of the coolant heater", ge=50, le=1e4
+    )
+    gas_coefficient: float = quantity(
+        50, "W/m^2/K", "Overall heat transfer coefficient of the gas and exhaust heaters", ge=5, le=500
+    )
 
 
 class GridConnection(Section):
     """Grid connection."""
 
     parasitic_fraction: float = fraction(
-        0.05, "Other loads, after the dryer's and the oxygen plant's", le=0.5
+        0.05, "Share of the power that other loads take, after the dryer and the oxygen plant", le=0.5
     )
 
 
@@ -214,9 +246,11 @@ class Generators(Section):
     """The plant as a whole."""
 
     net_power: float | None = quantity(30_000, "kW", "Net electric power; assumed", ge=100, le=1e6)
-    generator_efficiency: float = fraction(1.0, "Of the generators; the source has no loss", ge=0.5)
+    generator_efficiency: float = fraction(
+        1.0, "Efficiency of the generators; Desta (2011) has no loss", ge=0.5
+    )
     auxiliary_fraction: float = fraction(
-        0.0, "Share of generated power for fuel handling and cooling; the source has none", le=0.3
+        0.0, "Share of generated power for fuel handling and cooling; Desta (2011) has none", le=0.3
     )
 
 

@@ -58,7 +58,7 @@ class Finance(Money):
     debt_term: int | None = count(None, "Years of level repayments; if not given, the lifetime", ge=1, le=100)
     maintenance_fraction: float | None = fraction(
         _FINANCE["maintenance_fraction"],
-        "Yearly operation and maintenance over capital before any grant; if it is none, each item's own",
+        "Yearly O&M as a share of the capital before any grant; if not given, each item's own share",
     )
     replacement_interval: int | None = count(None, "Years between replacements", ge=1, le=100)
     replacement_fraction: float | None = fraction(
@@ -76,7 +76,9 @@ class Finance(Money):
     )
     overhead_fraction: float = fraction(0.0, "Yearly overheads over capital")
     shifts: int = count(0, "Crews on the payroll", ge=0, le=10)
-    plant_number: int = count(1, "Which plant of its kind this is", ge=1, le=1000)
+    plant_number: int = count(
+        1, "Number of this plant in its series, for the learning curve: 1 is the first built", ge=1, le=1000
+    )
     learning_ratio: float = fraction(
         _ANNUITY["learning_ratio"], "Factor on capital for each doubling of the plant number", ge=0.5
     )

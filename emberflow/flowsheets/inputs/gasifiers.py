@@ -11,7 +11,7 @@ from emberflow.inputs.common_sections import Fuel
 class Firing(Section):
     """What sets the temperature of any gasifier."""
 
-    equivalence_ratio: float = number(0.3, "Oxygen supplied over that which burns the fuel", ge=0.01, le=0.95)
+    equivalence_ratio: float = number(0.3, "Oxygen supplied over the stoichiometric oxygen", ge=0.01, le=0.95)
     heat_loss: float = fraction(0.0, "Heat loss, as a share of the dry fuel's LHV", le=0.5)
 
 
@@ -31,7 +31,9 @@ class FluidisedBed(FiringOrTemperature):
     )
     char_factor: float = number(1.0, "Fluidised: factor on the law for char and tar", ge=0.01, le=100)
     methane_factor: float = number(1.0, "Fluidised: factor on the law for hydrocarbons", ge=0.01, le=100)
-    shift_factor: float = number(1.0, "Fluidised: factor on the shift's approach", ge=0.01, le=100)
+    shift_factor: float = number(
+        1.0, "Fluidised: factor on the water-gas shift's approach to equilibrium", ge=0.01, le=100
+    )
 
     def check(self) -> None:
         if (
@@ -48,10 +50,15 @@ class Equilibrium(FiringOrTemperature):
     """Gibbs gasifier."""
 
     temperature_approach: float = quantity(
-        0, "K", "Gas temperature less that of its equilibrium", ge=-300, le=300, difference=True
+        0,
+        "K",
+        "Gas temperature minus the temperature at which its equilibrium is taken",
+        ge=-300,
+        le=300,
+        difference=True,
     )
     unconverted_carbon: float = fraction(
-        0.0, "Share of the fuel's carbon that leaves as char regardless", le=0.5
+        0.0, "Share of the fuel's carbon that bypasses equilibrium and leaves as char", le=0.5
     )
 
 
@@ -131,22 +138,33 @@ class Gasification(AnyModel, OptionalGraphite):
 
     pressure_drop: float | None = quantity(None, "bar", "Pressure drop of the gas", ge=0, le=0.5)
     steam_ratio: float | None = number(None, "Mass of steam over that of dry fuel", ge=0, le=5)
-    steam_temperature: float = quantity(573.15, "K", "Of the steam", ge=373.15, le=1500)
-    steam_pressure: float = quantity(1.01325, "bar", "Of the steam", ge=0.5, le=100)
+    steam_temperature: float = quantity(573.15, "K", "Temperature of the steam", ge=373.15, le=1500)
+    steam_pressure: float = quantity(1.01325, "bar", "Pressure of the steam", ge=0.5, le=100)
     outside_heat: bool = flag(True, "Whether a set temperature may take heat from outside, with a warning")
     reactor: str = choice(
-        "any", ("any", "downdraft", "fluidised"), "What equilibrium stands for, to state its measured error"
+        "any",
+        ("any", "downdraft", "fluidised"),
+        "Kind of real reactor, so that the result can state equilibrium's measured error",
     )
 
 
 class BoundaryGasification(Section):
     """Equilibrium gasifier, given the least oxidant that leaves no solid carbon."""
 
-    loss_share: float = fraction(0.05, "Heat loss over fuel HHV and oxidant sensible heat", le=0.3)
-    temperature_approach: float = quantity(
-        50, "K", "Gas temperature less that of its equilibrium", ge=-100, le=200, difference=True
+    loss_share: float = fraction(
+        0.05, "Heat loss, as a share of the fuel's HHV plus the oxidant's sensible heat", le=0.3
     )
-    least_temperature: float = quantity(873.15, "K", "More oxidant keeps the gas this hot", ge=750, le=1500)
+    temperature_approach: float = quantity(
+        50,
+        "K",
+        "Gas temperature minus the temperature at which its equilibrium is taken",
+        ge=-100,
+        le=200,
+        difference=True,
+    )
+    least_temperature: float = quantity(
+        873.15, "K", "Lowest gas temperature, held by adding oxidant", ge=750, le=1500
+    )
 
 
 class FuelFeed(Fuel):

@@ -28,10 +28,14 @@ class Charge(Section):
     """Charging: fan, electric heater, and down through the bed."""
 
     mass_flow: float = quantity(5, "kg/s", "Air flow", ge=0.01, le=2000)
-    temperature: float = quantity(1273.15, "K", "Heater outlet", ge=400, le=1800)
+    temperature: float = quantity(1273.15, "K", "Temperature of the air out of the heater", ge=400, le=1800)
     duration: float = quantity(6, "h", "Length of the charge", ge=0.1, le=100)
     end_temperature: float | None = quantity(
-        None, "K", "Bed outlet that ends the charge; if given, it replaces the duration", ge=250, le=1800
+        None,
+        "K",
+        "Bed outlet temperature that ends the charge; if given, it replaces the duration",
+        ge=250,
+        le=1800,
     )
 
     def check(self) -> None:
@@ -54,15 +58,17 @@ class Bed(BedPacking):
     particles: str = choice(
         "isothermal",
         ("lumped", "isothermal", "resolved"),
-        "One temperature behind an inner resistance, one without it, or conduction through shells",
+        "A particle has one temperature, with or without an inner resistance, or is resolved in shells",
     )
     medium: str = choice("alumina", _solid_names, "Storage medium")
     height: float = quantity(5, "m", "Height", ge=0.1, le=100)
     diameter: float = quantity(sqrt(40 / pi), "m", "Inner diameter; the default gives 10 m^2", ge=0.1, le=100)
-    initial_temperature: float = quantity(300.15, "K", "Before the first cycle", ge=230, le=1800)
+    initial_temperature: float = quantity(
+        300.15, "K", "Temperature of the bed before the first cycle", ge=230, le=1800
+    )
     end_losses: bool = flag(False, "Whether the two ends lose heat as the side does")
     pressure_loss: str = choice(
-        "flat", ("flat", "ergun"), "pressure_loss_fraction whatever the geometry, or Ergun's equation"
+        "flat", ("flat", "ergun"), "Pressure loss as a flat pressure_loss_fraction, or by Ergun's equation"
     )
     pressure_loss_fraction: float = gas_side.pressure_loss(
         0.01, "The flat pressure loss, over inlet pressure"

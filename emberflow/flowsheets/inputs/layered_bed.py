@@ -30,25 +30,33 @@ _FIELDS = {"heat_capacity": "solid_heat_capacity", "conductivity": "solid_conduc
 class Solid(Section):
     """Constants in place of the medium's data, in every layer that does not give its own."""
 
-    density: float | None = quantity(None, "kg/m^3", "Of the medium itself, without voids", ge=100, le=25e3)
-    heat_capacity: float | None = quantity(
-        None, "J/kg/K", "At all temperatures; a salt's melt has it too", ge=100, le=1e4
+    density: float | None = quantity(
+        None, "kg/m^3", "Density of the medium itself, without voids", ge=100, le=25e3
     )
-    conductivity: float | None = quantity(None, "W/m/K", "Of solid and melt", ge=0.01, le=500)
+    heat_capacity: float | None = quantity(
+        None, "J/kg/K", "Heat capacity at all temperatures, also of a salt's melt", ge=100, le=1e4
+    )
+    conductivity: float | None = quantity(
+        None, "W/m/K", "Thermal conductivity of solid and melt", ge=0.01, le=500
+    )
 
 
 class Layer(Solid):
     """A layer. Any data given here replace those of its medium; a latent heat makes any medium melt."""
 
-    medium: str | None = choice(None, medium_names, "If not given, bed.medium")
+    medium: str | None = choice(None, medium_names, "Medium of this layer; if not given, bed.medium")
     relative_height: float = number(1.0, "The layers share bed.height in this proportion", ge=0.01, le=100)
-    liquid_heat_capacity: float | None = quantity(None, "J/kg/K", "Of the melt", ge=100, le=1e4)
+    liquid_heat_capacity: float | None = quantity(None, "J/kg/K", "Heat capacity of the melt", ge=100, le=1e4)
     melting_temperature: float | None = quantity(None, "K", "Middle of the melting range", ge=230, le=2000)
     latent_heat: float | None = quantity(None, "kJ/kg", "Heat of melting", ge=1, le=2000)
     liquid_density: float | None = quantity(
-        None, "kg/m^3", "Of the melt; a capsule holds what fills it at the lesser density", ge=100, le=25e3
+        None,
+        "kg/m^3",
+        "Density of the melt; a capsule holds what fills it at the lesser density",
+        ge=100,
+        le=25e3,
     )
-    liquid_conductivity: float | None = quantity(None, "W/m/K", "Of the melt", ge=0.01, le=500)
+    liquid_conductivity: float | None = quantity(None, "W/m/K", "Conductivity of the melt", ge=0.01, le=500)
 
 
 class Layers(Section):
@@ -66,7 +74,9 @@ class Bed(BedPacking):
 
     fluid: str = choice("air", lambda: ("air", *liquid_names()), "What flows through the bed")
     film: str = choice(
-        "beek", ("wakao", "beek"), "Correlation for the film; for a liquid, wakao if not given"
+        "beek",
+        ("wakao", "beek"),
+        "Correlation for heat transfer to the particles; for a liquid, wakao if not given",
     )
     capsule_heat: bool = flag(
         False, "Whether capsule walls hold heat; if not given, true with a liquid or a vessel_thickness"
@@ -74,9 +84,11 @@ class Bed(BedPacking):
     axial_conduction: bool = flag(
         False, "Conduction, dispersion and radiation along the bed; if not given, true with a liquid"
     )
-    height: float = quantity(10, "m", "Of all the layers together", ge=0.05, le=100)
-    diameter: float = quantity(6, "m", "Inside the vessel", ge=0.05, le=100)
-    initial_temperature: float = quantity(448.15, "K", "Of the whole bed", ge=230, le=2000)
+    height: float = quantity(10, "m", "Height of all the layers together", ge=0.05, le=100)
+    diameter: float = quantity(6, "m", "Inner diameter of the vessel", ge=0.05, le=100)
+    initial_temperature: float = quantity(
+        448.15, "K", "Temperature of the whole bed at the start", ge=230, le=2000
+    )
     initial_profile: str | None = point_list(
         {
             "depth from the top": Coordinate(unit="m", ge=0, le=100),
@@ -87,10 +99,12 @@ class Bed(BedPacking):
     end_losses: bool = flag(True, "Whether the top and bottom lose heat as the side does")
     layers: int = count(3, "Number of layers", ge=1, le=5)
     medium: str | None = choice(
-        None, medium_names, f"Of each layer that names none; if not given, {', '.join(_CASCADE)} from the top"
+        None,
+        medium_names,
+        f"Medium of each layer that names none; if not given, {', '.join(_CASCADE)} from the top",
     )
     melting_range: float = quantity(
-        4, "K", "Over which a salt melts (a guess)", ge=0.1, le=50, difference=True
+        4, "K", "Temperature range over which a salt melts (a guess)", ge=0.1, le=50, difference=True
     )
     solid: Solid = Solid()
     layer: Layers = Layers()

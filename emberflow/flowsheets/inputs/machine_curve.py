@@ -72,10 +72,14 @@ class MachineCurve(Section):
     off_design_loss: float = number(1, "Multiplies the loss of efficiency off design", ge=0, le=5)
     efficiency_points: str | None = point_list(
         {"share of design": _SHARE, "efficiency": _EFFICIENCY},
-        "Your own curve, in place of the characteristic; unless 1 at design, it replaces the efficiency too",
+        "Your own efficiency curve, as points; unless it is 1 at design, it replaces the efficiency too",
     )
-    efficiency_file: Path | None = file_path("The same as a table, with columns for the axis and efficiency")
-    curve_axis: str = choice("flow", _AXES, "What that curve is against, as a share of its design value")
+    efficiency_file: Path | None = file_path(
+        "Your own efficiency curve, as a table with columns for the axis and efficiency"
+    )
+    curve_axis: str = choice(
+        "flow", _AXES, "What your own efficiency curve is plotted against, as a share of its design value"
+    )
 
     _curve: FittedCurve | None = PrivateAttr(default=None)
 

@@ -51,7 +51,7 @@ class Money(Section):
         structural=True,
     )
     base_index: float | None = number(
-        None, f"The same index in {BASE_YEAR}; if not given, {INDEX[BASE_YEAR]:g}", gt=0, structural=True
+        None, f"Your own cost index in {BASE_YEAR}; if not given, {INDEX[BASE_YEAR]:g}", gt=0, structural=True
     )
 
     def money_basis(self, escalation: str = "index") -> MoneyBasis:

@@ -15,11 +15,11 @@ _DOUBTFUL_PRICE = 2.0  # GBP/kWh
 def _price(name: str, unit: str, doc: str, default: float | None = None, **bounds: float) -> Any:
     """One that falls back to that of Brammer (2001)."""
     fallback = f"{_MODULES['prices'][name]:,g} {unit} of {_ANNUITY['cost_year']}"
-    return quantity(default, unit, f"{doc}; if it is none, {fallback}", difference=False, **bounds)
+    return quantity(default, unit, f'{doc}; "none" means {fallback}', difference=False, **bounds)
 
 
 def _gas_price(name: str) -> Any:
-    doc = f"Of {name.replace('-', ' ')} for a burner, on its lower heating value"
+    doc = f"Price of {name.replace('-', ' ')} for a burner, on its lower heating value"
     return quantity(read_data("fuel_gases")[name]["price"], "GBP/kWh", doc, ge=0, le=100)
 
 
@@ -31,7 +31,7 @@ class Prices(Section):
     )
     export: float = quantity(0.042, "GBP/kWh", "Price of power exported to the grid", ge=-10, le=100)
     heat: float | None = quantity(
-        0.10, "GBP/kWh", "Tariff for heat sold; if it is none, it falls with the heat output", ge=0, le=100
+        0.10, "GBP/kWh", "Tariff for heat sold; if not given, it falls as the heat output rises", ge=0, le=100
     )
     wind: float = quantity(0.042, "GBP/kWh", "Price of the power bought for charging", ge=-10, le=100)
     diesel: float = quantity(1.15, "GBP/L", "Price of diesel", ge=0, le=100)
@@ -44,7 +44,7 @@ class Prices(Section):
     dry_wood: float | None = quantity(
         None,
         "GBP/t",
-        "The same for a dry tonne; with neither, a price of wood is assumed",
+        "Price of a dry tonne of solid fuel; with neither price, that of wood applies",
         ge=-1000,
         le=10_000,
     )

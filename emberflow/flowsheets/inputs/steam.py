@@ -18,10 +18,18 @@ class Cooler(Section):
     """Syngas cooler, which raises low-pressure steam."""
 
     outlet_temperature: float = quantity(
-        400, "K", "Of the gas; it leaves hotter if its dew point or the approach demands", ge=300, le=900
+        400,
+        "K",
+        "Outlet temperature of the gas; it leaves hotter if its dew point or the approach demands",
+        ge=300,
+        le=900,
     )
-    steam_temperature: float = quantity(573.15, "K", "Of the steam; assumed", ge=373.15, le=1073.15)
-    approach: float = quantity(10, "K", "Least gas to water difference", ge=1, le=150, difference=True)
+    steam_temperature: float = quantity(
+        573.15, "K", "Temperature of the steam (assumed)", ge=373.15, le=1073.15
+    )
+    approach: float = quantity(
+        10, "K", "Least temperature difference between gas and water", ge=1, le=150, difference=True
+    )
     efficiency: float = fraction(0.98, "Share of the gas's heat that reaches the water; assumed", ge=0.5)
     pressure_drop: float = gas_drop(0.03)
 
@@ -29,7 +37,9 @@ class Cooler(Section):
 class Hrsg(Section):
     """Heat-recovery steam generator."""
 
-    approach: float = quantity(10, "K", "Least gas to water difference", ge=1, le=150, difference=True)
+    approach: float = quantity(
+        10, "K", "Least temperature difference between gas and water", ge=1, le=150, difference=True
+    )
     least_stack_temperature: float = quantity(
         373.15, "K", "Coolest that the gas may leave; assumed", ge=300, le=700
     )
@@ -40,15 +50,17 @@ class Hrsg(Section):
 class Steam(Section):
     """Steam cycle. The syngas cooler's steam joins it at the deaerator's pressure."""
 
-    pressure: float = quantity(80, "bar", "Of the main steam", ge=5, le=165)
-    temperature: float = quantity(773.15, "K", "Of the main steam", ge=430, le=1073.15)
+    pressure: float = quantity(80, "bar", "Pressure of the main steam", ge=5, le=165)
+    temperature: float = quantity(773.15, "K", "Temperature of the main steam", ge=430, le=1073.15)
     reheat: bool = flag(True, "Reheat the steam between two turbines")
-    reheat_pressure: float = quantity(20, "bar", "Assumed", ge=1.5, le=100)
-    reheat_temperature: float = quantity(773.15, "K", "Assumed", ge=400, le=1073.15)
-    deaerator_pressure: float = quantity(8, "bar", "Of the bleed and the cooler's steam", ge=1.05, le=40)
-    condenser_pressure: float = quantity(0.1, "bar", "Of the exhaust", ge=0.01, le=5)
-    turbine_efficiency: float = fraction(0.85, "Isentropic, of each section", ge=0.4)
-    pump_efficiency: float = fraction(0.80, "Isentropic", ge=0.3)
+    reheat_pressure: float = quantity(20, "bar", "Reheat pressure (assumed)", ge=1.5, le=100)
+    reheat_temperature: float = quantity(773.15, "K", "Reheat temperature (assumed)", ge=400, le=1073.15)
+    deaerator_pressure: float = quantity(
+        8, "bar", "Pressure of the deaerator, its bleed and the syngas cooler's steam", ge=1.05, le=40
+    )
+    condenser_pressure: float = quantity(0.1, "bar", "Pressure of the turbine's exhaust", ge=0.01, le=5)
+    turbine_efficiency: float = fraction(0.85, "Isentropic efficiency of each turbine section", ge=0.4)
+    pump_efficiency: float = fraction(0.80, "Isentropic efficiency", ge=0.3)
 
     def check(self) -> None:
         names = ("pressure", "reheat_pressure", "deaerator_pressure", "condenser_pressure")
@@ -64,22 +76,32 @@ class SteamCycle(Steam):
     """Steam cycle. The syngas cooler's steam joins it at the deaerator's pressure."""
 
     cooled_gas_temperature: float | None = quantity(
-        None, "K", "If given, it replaces cooler.outlet_temperature", ge=300, le=900
+        None,
+        "K",
+        "Temperature of the cooled syngas; if given, it replaces cooler.outlet_temperature",
+        ge=300,
+        le=900,
     )
 
 
 class SteamHeating(Section):
     """Heat sold as hot water, from the stack and then the condenser. The defaults are assumed."""
 
-    return_temperature: float = quantity(323.15, "K", "District water returned", ge=278.15, le=363.15)
-    supply_temperature: float = quantity(363.15, "K", "District water supplied", ge=313.15, le=393.15)
+    return_temperature: float = quantity(
+        323.15, "K", "Return temperature of the district water", ge=278.15, le=363.15
+    )
+    supply_temperature: float = quantity(
+        363.15, "K", "Supply temperature of the district water", ge=313.15, le=393.15
+    )
     approach: float = quantity(
         5, "K", "The steam condenses at least this far above the supply", ge=2, le=50, difference=True
     )
     gas_outlet_temperature: float = quantity(
         393.15, "K", "The stack is cooled no further than this, or its dew point", ge=323.15, le=573.15
     )
-    gas_coefficient: float = quantity(50, "W/m^2/K", "Overall, in the stack heater", ge=5, le=500)
+    gas_coefficient: float = quantity(
+        50, "W/m^2/K", "Overall heat transfer coefficient of the stack heater", ge=5, le=500
+    )
 
     def check(self) -> None:
         for hot in ("supply_temperature", "gas_outlet_temperature"):

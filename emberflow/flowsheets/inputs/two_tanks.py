@@ -5,22 +5,38 @@ from emberflow.errors import InputError
 from emberflow.flowsheets.inputs.gas_side import coefficient, effectiveness, pressure_loss
 from emberflow.inputs import Section, choice, flag, fraction, number, quantity
 
-COLD_APPROACH = 10.0  # K from ambient to the cold tank; assumed
+COLD_APPROACH = 10.0  # K; cold tank above ambient; assumed
 _LEAST_SPAN = 10.0  # K
 
 
 class TwoTanks(Section):
     """A hot and a cold tank of liquid."""
 
-    liquid: str | None = choice(None, liquid_names, "If not given, water; in a-caes, one that suits the heat")
+    liquid: str | None = choice(
+        None,
+        liquid_names,
+        "Liquid in the tanks; if not given, water, or in a-caes one that suits the temperature",
+    )
     cold_temperature: float | None = quantity(
-        None, "K", "Of the cold tank; if not given, 10 K above ambient, or 290 degC for salt", ge=250, le=800
+        None,
+        "K",
+        "Temperature of the cold tank; if not given, 10 K above ambient, or 290 degC for salt",
+        ge=250,
+        le=800,
     )
     max_temperature: float | None = quantity(
-        None, "K", "More liquid flows to keep it below this; if not given, its own limit", ge=300, le=900
+        None,
+        "K",
+        "Hottest liquid allowed, held by raising its flow; if not given, the liquid's own limit",
+        ge=300,
+        le=900,
     )
     pressure: float | None = quantity(
-        None, "bar", "Of both tanks; if not given, ambient, or enough that water cannot boil", ge=0.5, le=100
+        None,
+        "bar",
+        "Pressure of both tanks; if not given, ambient, or enough that water cannot boil",
+        ge=0.5,
+        le=100,
     )
     capacity_ratio: float = number(
         1.0, "Capacity rate of the liquid over that of the gas, while it charges", ge=1, le=10
@@ -61,8 +77,8 @@ class TwoTanks(Section):
 class TankExchanger(Section):
     """A counter-current exchanger between a gas and the liquid of a two-tank store."""
 
-    effectiveness: float = effectiveness(0.9, "Duty over the largest possible")
-    pressure_loss_fraction: float = pressure_loss(0.02, "Gas's loss over its inlet pressure (assumed)")
+    effectiveness: float = effectiveness(0.9, "Effectiveness: the duty over the largest possible")
+    pressure_loss_fraction: float = pressure_loss(0.02, "Share of the gas's pressure that is lost (assumed)")
     heat_transfer_coefficient: float = coefficient()
     off_design: bool = flag(
         False, "Whether effectiveness and pressure loss follow the flow while the pressure slides"

@@ -25,7 +25,7 @@ class TankExchangers(Exchangers):
     """The exchangers between air and liquid, and the coolers. The defaults are assumed."""
 
     discharge_effectiveness: float | None = fraction(
-        None, "Of the reheaters, if it differs from that of the others", ge=0.05, le=0.99
+        None, "Effectiveness of the reheaters, if it differs from that of the intercoolers", ge=0.05, le=0.99
     )
 
 
@@ -113,7 +113,11 @@ class AirBed(PressureBed):
 
     medium: str = choice("rock", medium_names, "What the bed is packed with")
     volume: float | None = quantity(  # type: ignore[assignment]
-        None, "m^3", "Voids included; if not given, from tes.volume_per_air", ge=0.05, le=1e6
+        None,
+        "m^3",
+        "Volume of the bed, voids included; if not given, from tes.volume_per_air",
+        ge=0.05,
+        le=1e6,
     )
 
 
@@ -121,7 +125,7 @@ class AirBeds(Section):
     """Packed beds. Bed n follows compressor stage n, so only the first compressor.stages exist."""
 
     volume_per_air: float = number(
-        1.5, "m^3 of each bed for a tonne of a cycle's air (assumed)", ge=0.05, le=100
+        1.5, "Volume of each bed, in m^3 for each tonne of air stored in a cycle (assumed)", ge=0.05, le=100
     )
     first: AirBed = Field(default=AirBed(), alias="1")
     second: AirBed = Field(default=AirBed(), alias="2")

@@ -23,7 +23,9 @@ class Operation(Section):
 
     charge_time: float = quantity(8, "h", "Hours of compression", ge=0.1, le=_YEAR)
     discharge_time: float = quantity(4, "h", "Hours of expansion", ge=0.1, le=_YEAR)
-    cycle_time: float = quantity(24, "h", "From the start of one charge to that of the next", ge=1, le=_YEAR)
+    cycle_time: float = quantity(
+        24, "h", "Time from the start of one charge to that of the next", ge=1, le=_YEAR
+    )
     discharge_start: float = quantity(
         16, "h", "Hour of the day at which a fixed schedule starts to discharge (assumed)", ge=0, le=24
     )
@@ -88,12 +90,12 @@ class Expander(gas_side.Expansion):
 class Exchangers(Section):
     """Counter-current exchangers and coolers in the air's path. The defaults are assumed."""
 
-    effectiveness: float = gas_side.effectiveness(0.9, "Duty over the largest possible")
+    effectiveness: float = gas_side.effectiveness(0.9, "Effectiveness: the duty over the largest possible")
     pressure_loss_fraction: float = gas_side.pressure_loss(
-        0.02, "Air's loss over its inlet pressure, in each exchanger with its cooler"
+        0.02, "Share of the air's pressure that is lost in each exchanger with its cooler"
     )
     cooler_approach: float = quantity(
-        20, "K", "Air out of each cooler, above ambient", ge=1, le=100, difference=True
+        20, "K", "How far above ambient the air leaves each cooler", ge=1, le=100, difference=True
     )
     heat_transfer_coefficient: float = gas_side.coefficient()
     off_design: bool = gas_side.off_design()

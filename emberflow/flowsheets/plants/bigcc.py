@@ -16,7 +16,7 @@ _NOTES = (
     "Machine efficiencies are inputs and do not follow the size. The defaults flatter a small plant.",
     "The gasifier's price covers gas cleaning, and is a first plant's times costs.gasifier_factor. "
     "No dryer is paid for. Labour, water and ash disposal are taken to be in finance.maintenance_fraction.",
-    "The gas turbine and boilers are priced by the CGAM equations, as recalled. "
+    "The gas turbine and boilers are priced by the CGAM equations, not checked against the source. "
     "No machine's price rises with its efficiency, so do not optimise an efficiency against cost.",
     "The steam turbine, cooling system and deaerator are scaled from a 740 MW plant, "
     "and the fuel reception and grid connection from plants of a few MW.",

@@ -16,7 +16,7 @@ from emberflow.flowsheets.inputs.prices import Prices
 from emberflow.flowsheets.inputs.steam import Cooler, Hrsg, Steam, SteamHeating, gas_drop
 from emberflow.inputs import Ambient, Fuel, Section, choice, flag, fraction, number, quantity
 
-_TAR_CONDENSES, _ALKALI_PASSES = 573.15, 873.15  # K; customary limits of a hot filter (recalled)
+_TAR_CONDENSES, _ALKALI_PASSES = 573.15, 873.15  # K; range of a hot filter; not checked against the source
 
 
 class Size(Generators):
@@ -32,7 +32,9 @@ class Gasifier(GibbsOrFluidised, DefaultsByModel):
     FLUIDISED: ClassVar[Mapping[str, float]] = {"equivalence_ratio": 0.2, "heat_loss": 0.02}
 
     pressure_drop: float = gas_drop(0.02)
-    compressor_efficiency: float = fraction(0.88, "Polytropic, of its air compressor", ge=0.5)
+    compressor_efficiency: float = fraction(
+        0.88, "Polytropic efficiency of the gasifier's air compressor", ge=0.5
+    )
 
     def _derive(self) -> dict[str, Any]:
         """A stated conversion is usually a large bed's, and gasifying that char takes more heat."""
@@ -47,9 +49,15 @@ class Cleaning(Section):
         "wet", ("wet", "hot"), "A scrubber, or a filter that leaves the gas its heat and water"
     )
     filter_temperature: float = quantity(
-        623.15, "K", "Hot: replaces cooler.outlet_temperature; assumed", ge=450, le=900
+        623.15,
+        "K",
+        "Hot filter: its temperature, in place of cooler.outlet_temperature (assumed)",
+        ge=450,
+        le=900,
     )
-    temperature: float = quantity(300, "K", "Wet: of the clean gas, or the ambient if warmer", ge=275, le=400)
+    temperature: float = quantity(
+        300, "K", "Scrubber: temperature of the clean gas, or ambient if that is warmer", ge=275, le=400
+    )
     pressure_drop: float = gas_drop(0.06)
 
     def warnings(self) -> list[str]:
@@ -68,10 +76,12 @@ class Heat(SteamHeating):
 class GasTurbine(Section):
     """Compressor, combustor and turbine on one shaft, with no blade cooling."""
 
-    pressure_ratio: float = number(12, "Of the compressor; assumed", ge=3, le=40)
-    inlet_temperature: float = quantity(1373.15, "K", "At the turbine inlet; assumed", ge=900, le=1900)
-    compressor_efficiency: float = fraction(0.88, "Polytropic", ge=0.5)
-    turbine_efficiency: float = fraction(0.90, "Polytropic", ge=0.5)
+    pressure_ratio: float = number(12, "Pressure ratio of the compressor (assumed)", ge=3, le=40)
+    inlet_temperature: float = quantity(
+        1373.15, "K", "Temperature at the turbine inlet (assumed)", ge=900, le=1900
+    )
+    compressor_efficiency: float = fraction(0.88, "Polytropic efficiency", ge=0.5)
+    turbine_efficiency: float = fraction(0.90, "Polytropic efficiency", ge=0.5)
     combustor_efficiency: float = fraction(0.97, "Share of the gas's LHV not lost as heat", ge=0.5)
     pressure_drop: float = gas_drop(0.02)
 

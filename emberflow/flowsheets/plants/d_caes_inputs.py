@@ -23,12 +23,17 @@ class Expander(shared.Expander):
         1, "Stages in each turbine, with no heating between them", ge=1, le=shared.MOST_STAGES
     )
     back_pressure: float = quantity(
-        0.03675, "bar", "Loss in the exhaust's ducts and stack (assumed)", ge=0, le=1, difference=True
+        0.03675,
+        "bar",
+        "Pressure loss in the exhaust's ducts and stack (assumed)",
+        ge=0,
+        le=1,
+        difference=True,
     )
 
 
 def _turbine_pressure(otherwise: str) -> Any:
-    return quantity(None, "bar", f"Into its turbine; if not given, {otherwise}", ge=1.1, le=300)
+    return quantity(None, "bar", f"Pressure into its turbine; if not given, {otherwise}", ge=1.1, le=300)
 
 
 class FirstBurner(Burner):
@@ -54,13 +59,13 @@ class Burners(Section):
 class Recuperator(Section):
     """Preheats the stored air with the exhaust. Its air side loses exchangers.pressure_loss_fraction."""
 
-    effectiveness: float = fraction(
-        0.75, "Duty over the largest possible; 0 leaves it out (assumed)", le=0.99
-    )
+    effectiveness: float = fraction(0.75, "Effectiveness; 0 leaves the recuperator out (assumed)", le=0.99)
     hot_pressure_loss_fraction: float = gas_side.pressure_loss(
-        0.0, "The exhaust's loss over its pressure, beyond expander.back_pressure"
+        0.0, "Share of the exhaust's pressure that is lost, beyond expander.back_pressure"
     )
-    heat_transfer_coefficient: float = quantity(50, "W/m^2/K", "Overall (a guess)", ge=1, le=2000)
+    heat_transfer_coefficient: float = quantity(
+        50, "W/m^2/K", "Overall heat transfer coefficient (a guess)", ge=1, le=2000
+    )
 
 
 class FiredPrices(Prices):

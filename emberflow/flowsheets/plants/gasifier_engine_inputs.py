@@ -41,7 +41,9 @@ class Dryer(RotaryDrying, BandDrying):
 
 class Gasifier(BoundaryGasification):
     type: str = choice(
-        "reverse-flow", ("reverse-flow", "updraft"), "With regenerative preheat, or with tar crackers"
+        "reverse-flow",
+        ("reverse-flow", "updraft"),
+        "Reverse-flow with regenerative preheat, or updraft with tar crackers",
     )
     oxygen_fraction: float = fraction(
         0.4, "With an oxygen plant: O2 in the oxidant, by moles", ge=0.215, le=0.85
@@ -53,7 +55,7 @@ class Oxygen(fuel_side.Oxygen):
 
 
 class Engine(GasEngine):
-    enriched: bool = flag(False, "Enrich their air too, just enough to remove the derating")
+    enriched: bool = flag(False, "Enrich the engines' air with oxygen, just enough to remove their derating")
 
 
 class Heat(DistrictHeating):

@@ -10,13 +10,13 @@ class Blast(Section):
 
     pressure: float = quantity(1.01325, "bar", "Pressure", ge=0.5, le=100)
     oxidant_temperature: float | None = quantity(
-        None, "K", "Of the oxidant; ambient if not given", ge=220, le=1800
+        None, "K", "Temperature of the oxidant; ambient if not given", ge=220, le=1800
     )
     oxygen_fraction: float | None = fraction(
         None, "Mole fraction of O2 in the dry oxidant; air if not given", ge=0.21
     )
     steam_ratio: float = number(0.0, "Mass of steam over that of dry fuel", ge=0, le=5)
-    steam_temperature: float = quantity(573.15, "K", "Of the steam", ge=373.15, le=1500)
+    steam_temperature: float = quantity(573.15, "K", "Temperature of the steam", ge=373.15, le=1500)
 
 
 class Gasifier(Blast, OptionalGraphite):

@@ -109,33 +109,35 @@ class HeatStores(Section):
 class Exchangers(Section):
     """Counter-current exchangers. HX1 and HX3 are larger than published, to dry fuel in frost."""
 
-    hx1_effectiveness: float = effectiveness(0.95, "Of HX1, first-stage air to drying air")
-    hx2_effectiveness: float = effectiveness(0.7, "Of HX2, raw syngas to compressed air")
+    hx1_effectiveness: float = effectiveness(0.95, "Effectiveness of HX1, first-stage air to drying air")
+    hx2_effectiveness: float = effectiveness(0.7, "Effectiveness of HX2, raw syngas to compressed air")
     hx3_effectiveness: float = effectiveness(
-        0.9, "Of HX3, syngas to drying air, while the gas stays warm enough"
+        0.9, "Effectiveness of HX3, syngas to drying air, while the gas stays warm enough"
     )
-    reheater_effectiveness: float = effectiveness(0.7, "Of the reheaters, engine exhaust to expander air")
+    reheater_effectiveness: float = effectiveness(
+        0.7, "Effectiveness of the reheaters, engine exhaust to expander air"
+    )
     heat_transfer_coefficient: float = coefficient()
     pressure_loss_fraction: float = pressure_loss(
-        0.02, "Compressed air's loss over its inlet pressure, in each exchanger and lumped store (assumed)"
+        0.02, "Share of the compressed air's pressure lost in each exchanger and lumped store (assumed)"
     )
     cooler_approach: float = quantity(
         5,
         "K",
-        "Trim coolers, and scrubber down to 5 degC: outlet above ambient (assumed)",
+        "How far above ambient the trim coolers and (down to 5 degC) the scrubber deliver (assumed)",
         ge=0,
         le=60,
         difference=True,
     )
     min_syngas_temperature: float = quantity(333.15, "K", "Coolest gas out of HX3", ge=300, le=600)
     min_stack_temperature: float = quantity(
-        393.15, "K", "Reheater exhaust below this is warned of", ge=300, le=600
+        393.15, "K", "Exhaust that leaves a reheater colder than this gets a warning", ge=300, le=600
     )
 
 
 class Dryer(HotAirDrying):
     air_temperature: float = quantity(
-        393.15, "K", "Drying air, if HX1 and HX3 can get it so hot (assumed)", ge=290, le=523.15
+        393.15, "K", "Temperature of the drying air, if HX1 and HX3 can reach it (assumed)", ge=290, le=523.15
     )
 
 
@@ -148,8 +150,12 @@ class Heat(HeatSupply):
         *("recovery", "supply_temperature", "return_temperature"),
         *("jacket_outlet_temperature", "jacket_inlet_temperature"),
     )
-    jacket_outlet_temperature: float = quantity(363.15, "K", "Jacket water out of the engine", ge=320, le=393)
-    jacket_inlet_temperature: float = quantity(333.15, "K", "Jacket water into the engine", ge=300, le=383)
+    jacket_outlet_temperature: float = quantity(
+        363.15, "K", "Temperature of the jacket water out of the engine", ge=320, le=393
+    )
+    jacket_inlet_temperature: float = quantity(
+        333.15, "K", "Temperature of the jacket water into the engine", ge=300, le=383
+    )
 
     def check(self) -> None:
         for hot, cold in (

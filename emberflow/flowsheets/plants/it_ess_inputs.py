@@ -16,15 +16,22 @@ class Machine(Section):
     """A turbomachine."""
 
     efficiency: float = fraction(0.85, "Efficiency", ge=0.5, le=0.99)
-    efficiency_basis: str = choice("polytropic", ("polytropic", "isentropic"), "Definition of it")
-    mechanical_efficiency: float = fraction(0.95, "Of bearings and drive, motor or generator too", ge=0.5)
+    efficiency_basis: str = choice(
+        "polytropic", ("polytropic", "isentropic"), "Whether the efficiency is isentropic or polytropic"
+    )
+    mechanical_efficiency: float = fraction(
+        0.95, "Efficiency of the bearings and drive, with the motor or generator", ge=0.5
+    )
 
 
 class Fan(Machine):
     """Charging fan. It makes up the pressure losses as they are at the end of the charge."""
 
     spare_pressure: float = fraction(
-        0.0095, "Left for filters and stack, over ambient; the default gives 1.03 bar", ge=0.0005, le=0.2
+        0.0095,
+        "Pressure left for filters and stack, as a share of ambient; the default gives 1.03 bar",
+        ge=0.0005,
+        le=0.2,
     )
 
 
@@ -37,7 +44,9 @@ class Compressor(Machine):
 class Turbine(MachineCurve, Machine):
     """Turbine, designed for the start of the discharge. Its flow and pressure ratio stay as they are."""
 
-    characteristic: str = choice("constant", EXPANDER_CHARACTERISTICS, "Its efficiency as the bed cools")
+    characteristic: str = choice(
+        "constant", EXPANDER_CHARACTERISTICS, "Law for the turbine's efficiency as the bed cools"
+    )
 
 
 class Heater(gas_side.Heater):
@@ -45,7 +54,7 @@ class Heater(gas_side.Heater):
 
 
 class Recuperator(gas_side.Recuperator):
-    fitted: bool = flag(False, "Whether there is one")
+    fitted: bool = flag(False, "Whether the plant has this recuperator")
 
 
 class ItEssPrices(Prices):

@@ -31,7 +31,7 @@ _REMEDIES = wall_remedies(_SLOWER, "Cool its inlet, or lower the flows", _SLOWER
 
 
 class AirStoreRig(PlantSection):
-    """It has no ports, and reads the tables [air_store] and [schedule]. Name it air_store.
+    """An air store alone. It reads the tables [air_store] and [schedule]. Name it air_store.
 
     [sections]
     air_store = { kind = "air-store-rig" }

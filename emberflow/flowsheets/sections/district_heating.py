@@ -35,7 +35,7 @@ def _given_up(heater: Unit) -> float:
 
 
 class DistrictHeating(PlantSection):
-    """Has the sides coolant, gas and exhaust. The coolant preheats the water, and the other two share it.
+    """District water, preheated by the side coolant and then heated by the sides gas and exhaust.
 
     If the coolant preheats too little water, return water tops it up; if too much, coolant heat is dumped.
     The side gas may be left out.

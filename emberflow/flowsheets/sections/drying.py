@@ -15,7 +15,8 @@ from emberflow.solver.evaluation import evaluate
 from emberflow.unit_models import BandDryer, HeatExchanger, HotAirDryer, Limit
 from emberflow.unit_models.starting_values import assign, copy_state
 
-_RADIATOR_COEFFICIENT = 50.0  # W/m^2/K; a guess that sets only its area, as it is priced with the engines
+# W/m^2/K; a band dryer's radiator, which sets its area and not its price; a guess
+_RADIATOR_COEFFICIENT = 50.0
 _FREEZING = 273.15  # K
 
 
@@ -38,7 +39,7 @@ class Drying(PlantSection):
 
 
 class HotAirDrying(Drying):
-    """Has the sides fuel and air, which is humid_air. Give `outlet_moisture`.
+    """A hot-air dryer, with the sides fuel and air (humid_air). Give `outlet_moisture`.
 
     [sections]
     dryer = { kind = "hot-air-drying", outlet_moisture = 0.1 }
@@ -116,7 +117,7 @@ class ShaftDrying(Drying):
 
 
 class BandDrying(Drying):
-    """Has the sides fuel and coolant, and air_outlet. It draws its air, and an engine's coolant.
+    """A band dryer heated by an engine's coolant, with the sides fuel and coolant, and air_outlet.
 
     `emberflow new gasifier-engine --flowsheet` prints an example.
     """

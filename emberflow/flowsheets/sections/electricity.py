@@ -33,7 +33,7 @@ def _hours(duration: Term) -> Term:
 
 
 class Trade(PlantSection):
-    """It has no ports. A plant has one such section."""
+    """The purchase and sale of electricity. It has no ports, and a plant has one such section."""
 
     ORDER = 9
 

@@ -36,7 +36,7 @@ _RESULTS = {
 _PHYSICAL_NOTE = (
     "The engine's efficiency on diesel rests on BASIS. Its change with the syngas fraction is reasoned, and "
     "not validated: the form of the slip, {spray_reach} and {min_excess_air} are guesses, and {lean_limit} "
-    "rests on a recalled value."
+    "is not checked against the source."
 )
 
 
@@ -78,7 +78,7 @@ class DualFuel(Engine):
     exhaust = "engine.exhaust ->"
     """
 
-    WATER_PRESSURE = 3e5  # Pa; assumed, and keeps the hottest jacket water liquid
+    WATER_PRESSURE = 3e5  # Pa; pressure that keeps hot water liquid; assumed
 
     @classmethod
     def structure(cls, settings: Settings) -> Hashable:

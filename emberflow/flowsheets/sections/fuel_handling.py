@@ -6,7 +6,7 @@ from emberflow.unit_models import FuelStore, Screen
 
 
 class FuelStorage(PlantSection):
-    """Has the ports inlet and outlet. Delivered fuel keeps its temperature, and any other cools to ambient.
+    """A store of solid fuel. Delivered fuel keeps its temperature, and any other cools to ambient.
 
     [sections]
     reception = { kind = "fuel-store" }
@@ -31,7 +31,7 @@ class FuelStorage(PlantSection):
 
 
 class Screening(PlantSection):
-    """Has the ports inlet, outlet and fines_outlet. Give `fines_fraction`.
+    """A screen, with the ports inlet, outlet and fines_outlet. Give `fines_fraction`.
 
     [sections]
     screen = { kind = "screen", fines_fraction = 0.1 }

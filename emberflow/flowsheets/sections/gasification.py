@@ -47,8 +47,9 @@ _DOWNDRAFT_REMEDY = _GIBBS_REMEDY | {
     "cold_gas_efficiency": "Move {equivalence_ratio} towards 0.35, dry the fuel or enlarge the bed.",
 }
 _DOWNDRAFT_NOTE = (
-    "The downdraft gasifier's rate constants are recalled values and its bed size is a guess; `emberflow "
-    "calibrate` fits it to measured runs. Tar is a set share of the fuel, and leaves in the char stream."
+    "The downdraft gasifier's rate constants are not checked against the source, and its bed size is a "
+    "guess; `emberflow calibrate` fits it to measured runs. Tar is a set share of the fuel, and leaves in "
+    "the char stream."
 )
 _FLUIDISED_REMEDY = _GIBBS_REMEDY | {"hydrogen_yield": "Lower {methane_factor} or {equivalence_ratio}."}
 _STATED_CONVERSION_REMEDY = {
@@ -131,7 +132,7 @@ class Gasifier(PlantSection):
 
 
 class Gasification(Gasifier):
-    """It draws its oxidant by `equivalence_ratio`, and any steam by `steam_ratio`. `model` picks the kind.
+    """A gasifier of the chosen `model`. `equivalence_ratio` sets its oxidant and `steam_ratio` any steam.
 
     It has the ports fuel_inlet, oxidant_inlet, gas_outlet and char_outlet.
 

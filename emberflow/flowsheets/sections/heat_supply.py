@@ -10,12 +10,12 @@ from emberflow.flowsheets.tables import Table
 from emberflow.unit_models import HeatExchanger, HotWaterTank, TrimCooler, state_of
 from emberflow.unit_models.starting_values import assign, solve_for
 
-_WATER_PRESSURE = 3e5  # Pa; assumed
+_WATER_PRESSURE = 3e5  # Pa; pressure that keeps hot water liquid; assumed
 _LABEL = "District exchanger and tank"
 
 
 class HeatSupply(PlantSection):
-    """Its one port, inlet, takes a dual-fuel engine's coolant. Give `recovery` and the water's temperatures.
+    """District heat from a dual-fuel engine's coolant, at inlet. Give `recovery` and the temperatures.
 
     `emberflow new hybrid-caes --flowsheet` prints an example.
     """

@@ -54,7 +54,7 @@ def _grid(inputs: Tables) -> BedGrid:
 
 
 class HotBed(PlantSection):
-    """Has the sides charge and discharge, and reads the tables [bed], [charge], [discharge] and [operation].
+    """A hot bed with the sides charge and discharge. It reads [bed], [charge], [discharge], [operation].
 
     It sets how long its two points last. The discharge feeds a turbine, and ends when the net power is zero.
     `emberflow new it-ess --flowsheet` prints an example.

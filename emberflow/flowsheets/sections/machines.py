@@ -42,7 +42,7 @@ _POOR_FIT, _UNMOVED = 0.02, 1e-4  # in efficiency, and in a share of design; our
 
 
 class Train(PlantSection):
-    """It runs off design in a rated point, and in one that drifts."""
+    """A train of stages. It runs off design in a rated point, and where conditions change in time."""
 
     SETS_PRESSURE = True
     UNIT: ClassVar[Any]

@@ -63,7 +63,7 @@ class _Oxidant:
 
 
 class OxidantSupply(PlantSection):
-    """Has the ports blast_outlet and engine_outlet. With a `plant`, the blast holds `oxygen_fraction`.
+    """Air at blast_outlet and engine_outlet. With an oxygen `plant`, the blast holds `oxygen_fraction`.
 
     Engines that take enriched_outlet in place of engine_outlet get just enough oxygen to need no derating.
     `emberflow new gasifier-engine --flowsheet` prints an example.

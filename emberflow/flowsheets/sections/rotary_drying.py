@@ -25,7 +25,7 @@ _BURNER = "Fines burner"
 
 
 class RotaryDrying(Drying):
-    """Has the side fuel, and air_outlet. With fines_inlet it has a burner, and ash_outlet.
+    """A rotary dryer, with the side fuel and air_outlet. fines_inlet adds a burner and ash_outlet.
 
     It draws what it needs from exhaust_inlet and leaves the rest at stack_outlet, and burns fines only if all
     is not enough. Or cooled_inlet takes gas from a district-heating section, which has what can be spared;

@@ -56,12 +56,12 @@ _TURBINES_WITHOUT_REHEAT = {
 _GENERATORS = {"hrsg": "Steam generator", "syngas_cooler": "Syngas cooler"}
 _JUNCTIONS = "Steam and water junctions"
 _PRESSURE_ROUNDING = 1.0  # Pa
-_HOTTEST_STEAM = 893.15  # K; about the most for boiler steels (recalled)
-_EVAPORATIVE_COOLING = 2.0  # K below the air that a wet tower is trusted to reach; a guess
+_HOTTEST_STEAM = 893.15  # K; hottest steam for boiler steels; not checked against the source
+_EVAPORATIVE_COOLING = 2.0  # K; how far below the air a wet tower can cool; a guess
 
 
 class SteamCycle(PlantSection):
-    """Has the sides exhaust and syngas, and reads the tables [hrsg] and [cooler] beside its own.
+    """A steam cycle heated by the sides exhaust and syngas. It also reads [hrsg] and [cooler].
 
     With the side water, which a steam-heating section feeds, its condenser heats district water.
     `emberflow new bigcc --flowsheet` prints an example.

@@ -16,14 +16,14 @@ from emberflow.solver.evaluation import evaluate
 from emberflow.unit_models import HeatExchanger, state_of
 from emberflow.unit_models.starting_values import assign, copy_state, solve_for
 
-_WATER_PRESSURE = 3e5  # Pa; assumed, and enough to keep the hottest supply liquid
+_WATER_PRESSURE = 3e5  # Pa; pressure that keeps hot water liquid; assumed
 _LEAST_COOLING = 0.5  # K; keeps the heater's area defined if the gas arrives as cool as it may leave
 _DEW_MARGIN, _ROUNDING = 0.1, 0.01  # K
 _LABEL = "Stack heater"
 
 
 class SteamHeating(PlantSection):
-    """Has the side exhaust, and water_outlet, which feeds the side water of a steam-cycle.
+    """District water, heated by the side exhaust. water_outlet feeds the side water of a steam-cycle.
 
     It draws the return water that the stack and the condenser together bring to `supply_temperature`, and
     raises the turbine's back pressure to suit.

@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 
 PHASES = ("charge", "discharge")
 _LONG_CYCLE = 36.0  # h; our own choice
-_BOILING_MARGIN = 5.0  # K from the hottest water to its boiling point; assumed
+_BOILING_MARGIN = 5.0  # K; hottest water below its boiling point; assumed
 _OTHER_LIQUID = "or choose another {liquid}."
 REMEDIES = {
     "": "Change {cold_temperature}, " + _OTHER_LIQUID,

@@ -31,7 +31,7 @@ from emberflow.unit_models.beds.sampled_gas import (
 )
 from emberflow.unit_models.vapour import require_properties
 
-MELTING_RANGE = 4.0  # K; a guess
+MELTING_RANGE = 4.0  # K; melting range of a salt; a guess
 PARTICLE_MODELS = ("lumped", "isothermal", "resolved")
 _MICRO = 1e-6
 _COEFFICIENT = units.W / units.m**2 / units.K

@@ -15,7 +15,7 @@ from emberflow.unit_models.beds.overshoot import describe_overshoot
 from emberflow.unit_models.limits import Limit
 
 _GRAVITY = 9.80665  # m/s^2, standard
-_FEWEST_ACROSS = 10  # particles; a recalled rule of thumb for when the wall's looser packing matters
+_FEWEST_ACROSS = 10  # fewest particles across a bed before the wall matters; not checked against the source
 _MOST_HELD_GAS = 0.05  # of the gas that passes; our own choice
 _AMPLE = 1.5  # of the default grid; our own choice
 _ENOUGH = 0.6  # of the default grid; our own choice

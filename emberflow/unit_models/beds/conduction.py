@@ -16,7 +16,7 @@ DISPERSION = 0.5  # Wakao's factor on Re Pr k
 GAS_ANCHOR = 500.0  # K, at which a gas's conductivity is given
 _GAS_EXPONENT = 0.78  # of temperature in it; that of air from 300 to 1000 K
 _STEFAN_BOLTZMANN = 5.670374e-8  # W/m^2/K^4, CODATA
-_EMISSIVITY = 0.8  # a guess for stone, ceramics and oxidised steel
+_EMISSIVITY = 0.8  # emissivity of stone, ceramics and oxidised steel; a guess
 
 
 def stagnant_conductivity(void_fraction: Any, solid: Any, fluid: Any) -> Any:

@@ -15,12 +15,12 @@ class Film(NamedTuple):
     reynolds_range: tuple[float, float]
 
 
-# The forms are as in Diyoke (2018), eqs. 3.21 and 3.19. The ranges are recalled or assumed.
+# Reynolds ranges of the films, whose forms are those of Diyoke (2018), eqs. 3.21 and 3.19; assumed
 FILMS = {
     "wakao": Film(lambda re, pr: 2 + 1.1 * re**0.6 * pr ** (1 / 3), (15, 8500)),
     "beek": Film(lambda re, pr: 3.22 * (re * pr) ** (1 / 3) + 0.117 * re**0.8 * pr**0.4, (40, 1e4)),
 }
-_STEEL_CAPACITY = 7850 * 500.0  # J/m^3/K: kg/m^3 times J/kg/K, recalled for carbon and stainless steels
+_STEEL_CAPACITY = 7850 * 500.0  # J/m^3/K; heat capacity of a bed's steel; not checked against the source
 _STEEP_POWER = -5
 LEAST_FLOW = 1e-9  # kg/s
 # Mixture rules are costly, so they are applied at these temperatures (K) and joined by a cubic in root T.

@@ -9,7 +9,7 @@ class Chemistry(NamedTuple):
     methane_reacts: bool
     """Whether the char bed forms and reforms methane."""
     shift_factor: float
-    """On the recalled rate of the water-gas shift."""
+    """Factor on the rate constant of the water-gas shift."""
     carbon_per_ash: float
     """The kg of char that each kg of ash takes through the grate unconverted."""
 

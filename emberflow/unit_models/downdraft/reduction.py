@@ -28,7 +28,7 @@ class Reaction(NamedTuple):
     activation: float  # J/mol
 
 
-# Recalled values, attributed to Wang and Kinoshita (1993) and not checked against that paper.
+# Rate constants of Wang and Kinoshita (1993); not checked against the source
 REACTIONS = (
     Reaction({"graphite": -1, "CO2": -1, "CO": 2}, 36.16, 77.39e3),
     Reaction({"graphite": -1, "H2O": -1, "CO": 1, "H2": 1}, 1.517e4, 121.62e3),

@@ -33,7 +33,8 @@ from emberflow.unit_models.starting_values import assign, solve_for
 _MOL_PER_KG = units.mol / units.kg
 _VOLUME_PER_FEED = units.m**3 * units.s / units.kg
 _INERT = ("N2", "Ar", "H2S", "SO2")
-_BED_PER_FEED = 0.166 / (20 / 3600)  # m^3 per kg/s; a guess, 0.25 m of a 0.92 m bore at 20 kg/h
+# m^3 s/kg; char bed over feed, as 0.25 m of a 0.92 m bore at 20 kg/h; a guess
+_BED_PER_FEED = 0.166 / (20 / 3600)
 # The limits and ranges below are our own choices.
 _POOR_GAS = 0.3  # cold gas efficiency
 _FLAME_RANGE = (500.0, 973.15, 2300.0, 2900.0)  # K: no pyrolysis, tarry, dissociating, end of the data

@@ -15,11 +15,11 @@ from emberflow.solver.smooth import positive, smooth_max
 
 TAR_FORMULA = {element: amount / TAR_ATOMS["C"] for element, amount in TAR_ATOMS.items()}
 ETHYLENE = {"C": 2, "H": 4}  # it stands for all C2 hydrocarbons
-ETHYLENE_LHV = 52.5e3 - burnt_enthalpy(ETHYLENE)  # J/mol; formation enthalpy from JANAF (recalled)
+# J/mol; LHV of ethylene, from JANAF's formation enthalpy; not checked against the source
+ETHYLENE_LHV = 52.5e3 - burnt_enthalpy(ETHYLENE)
 _SHIFT = {"CO2": 1, "H2": 1, "CO": -1, "H2O": -1}
 _MID_TEMPERATURE, _MID_RATIO = 1073.15, 0.3  # K, and equivalence ratio: the middle of the data
-# Assumed, since every fitted run is near 1 atm: about 15 % more methane at 20 bar.
-_PRESSURE_EXPONENT = 0.1
+_PRESSURE_EXPONENT = 0.1  # exponent of pressure in the law for methane, about 15 % more at 20 bar; assumed
 # The bounds below are our own choices. They keep the gases positive far from the data.
 _MOST_UNCONVERTED = 0.75  # of the carbon, with no oxygen
 _MOST_METHANE = 0.6  # of the fuel's hydrogen, with no oxygen

@@ -10,7 +10,7 @@ from pyomo.environ import exp
 
 from emberflow.solver.smooth import positive, rounded_max
 
-# Far outside its range a law would reach zero. Both figures are guesses, and a share above 0.5 is unchanged.
+# Least share of the design efficiency, and the rounding that starts at their sum; a guess
 _LEAST_SHARE, _ROUNDING = 0.3, 0.2
 _TINY = 1e-4
 AXES = {

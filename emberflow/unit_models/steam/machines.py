@@ -12,7 +12,7 @@ from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import assign, solve_for
 from emberflow.unit_models.steam.base import pascal, range_limits, require_steam, start_state
 
-_DRIEST_NEEDED = 0.88  # vapour fraction; a customary floor against blade erosion (recalled)
+_DRIEST_NEEDED = 0.88  # least dryness of a turbine's exhaust, against erosion; not checked against the source
 _ROUNDING = 1e-4  # vapour fraction that still counts as liquid
 
 

@@ -14,8 +14,8 @@ from emberflow.unit_models.limits import Limit
 from emberflow.unit_models.starting_values import assign
 from emberflow.unit_models.steam.base import range_limits, require_steam, start_state
 
-_USUAL_APPROACH = 10.0  # K between condensing steam and the ambient; a guess
-_CLOSEST_APPROACH = 1.5  # K between it and the water that it has heated; a guess
+_USUAL_APPROACH = 10.0  # K; condensing steam above its coolant; a guess
+_CLOSEST_APPROACH = 1.5  # K; condensing steam above the water that it has heated; a guess
 
 
 class SaturatingData(SteadyUnitData):
