@@ -57,25 +57,27 @@ def section_text(section: Section) -> list[str]:
     ]
 
 
-def section_link(section: Section) -> list[str]:
+def subject_row(section: Section) -> list[object]:
     anchor = re.sub(r"[^\w\- ]", "", heading(section).lower()).replace(" ", "-")
     free = count([check for check in section.checks if evidence_of(check.figure) == section.kind])
-    score = f"with nothing fitted, {free.agree} of {free.figures} agree" if free.figures else "all fitted"
-    return [f"[The figures]({FIGURES_PAGE}#{anchor}): {score}."]
+    score = f"{free.agree} of {free.figures}" if free.figures else "all fitted"
+    return [KINDS[section.kind], f"[{heading(section)}]({FIGURES_PAGE}#{anchor})", score]
 
 
-def by_subject(validation: Validation, text) -> str:
+def by_subject(validation: Validation) -> str:
     blocks = []
     for kind, title in KINDS.items():
         blocks.append(f"## {title}")
         for section in sections(validation):
-            blocks += [f"### {heading(section)}", *text(section)] if section.kind == kind else []
+            blocks += [f"### {heading(section)}", *section_text(section)] if section.kind == kind else []
     return "\n\n".join(filter(None, blocks)) + "\n"
 
 
 def pages(validation: Validation) -> dict[str, str]:
     rules = [[title, *(RULES[basis].get(name, "") for basis in BASES)] for name, title in CLASSES.items()]
+    subjects = [subject_row(x) for kind in KINDS for x in sections(validation) if x.kind == kind]
     summary = TEXT.format(
+        subjects=table(["Evidence", "Subject", "Nothing fitted: agree"], subjects),
         measured=table(MEASURED_COLUMNS, measured_rows(validation)),
         counts=table(EVIDENCE_COLUMNS, evidence_rows(validation)),
         verdict=textwrap.fill(verdict(validation), 110),
@@ -87,8 +89,8 @@ def pages(validation: Validation) -> dict[str, str]:
         f"# Validation: every figure\n\n[Validation](validation.md) has the counts and the method. {LEGEND}"
     )
     return {
-        "validation.md": f"{summary}\n{by_subject(validation, section_link)}",
-        FIGURES_PAGE: f"{opening}\n\n{by_subject(validation, section_text)}",
+        "validation.md": summary,
+        FIGURES_PAGE: f"{opening}\n\n{by_subject(validation)}",
     }
 
 

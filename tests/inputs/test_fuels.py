@@ -11,7 +11,7 @@ from emberflow.inputs.common_sections import Fuel
 pytestmark = pytest.mark.unit
 
 CELLULOSE = {"carbon": 0.4445, "hydrogen": 0.0622, "oxygen": 0.4933}
-CELLULOSE_HHV = 17.4  # MJ/kg, the handbook value (recalled)
+CELLULOSE_HHV = 17.4  # MJ/kg, the handbook value (not checked against the source)
 
 
 @pytest.mark.parametrize("name", fuel_names())
