@@ -12,6 +12,7 @@ from emberflow.runtime.turns import my_turn
 from emberflow.runtime.views import provide_views
 
 if TYPE_CHECKING:
+    from emberflow.reporting.display_units import in_units
     from emberflow.reporting.json_format import load_result
     from emberflow.reporting.notebook.study_plots import plot
     from emberflow.solver import use_embedded_ipopt
@@ -38,6 +39,7 @@ __all__ = [
     "add_plant",
     "calibrate",
     "dispatch",
+    "in_units",
     "load_case",
     "load_result",
     "optimize",
@@ -57,6 +59,7 @@ _HOMES = {
     "add_plant": "emberflow.studies.embedding.flowsheet",
     "calibrate": "emberflow.studies.calibration.study",
     "dispatch": "emberflow.studies.dispatching.study",
+    "in_units": "emberflow.reporting.display_units",
     "load_case": "emberflow.studies.case",
     "load_result": "emberflow.reporting.json_format",
     "optimize": "emberflow.studies.optimization.study",

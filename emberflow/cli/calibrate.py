@@ -6,7 +6,15 @@ from typing import Annotated
 import typer
 
 import emberflow
-from emberflow.cli.options import CaseArgument, JsonOption, OutOption, SetOption, SolverOption, read_case
+from emberflow.cli.options import (
+    CaseArgument,
+    JsonOption,
+    OutOption,
+    SetOption,
+    SolverOption,
+    UnitsOption,
+    read_case,
+)
 from emberflow.cli.streams import reported_failures
 from emberflow.cli.study import present
 
@@ -24,6 +32,7 @@ def calibrate(
     as_json: JsonOption = False,
     out: OutOption = None,
     solver: SolverOption = "auto",
+    units: UnitsOption = None,
     fit: Annotated[
         list[str] | None,
         typer.Option(
@@ -47,5 +56,9 @@ def calibrate(
     with reported_failures(as_json=as_json):
         loaded = read_case(case, settings)
         present(
-            lambda: emberflow.calibrate(loaded, runs_file, solver=solver, fit=fit), as_json, out, case_files
+            lambda: emberflow.calibrate(loaded, runs_file, solver=solver, fit=fit),
+            as_json,
+            out,
+            case_files,
+            units=units,
         )

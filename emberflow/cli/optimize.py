@@ -16,6 +16,7 @@ from emberflow.cli.options import (
     PluginOption,
     SetOption,
     SolverOption,
+    UnitsOption,
     option,
     read_case,
 )
@@ -56,12 +57,13 @@ def optimize(
     as_json: JsonOption = False,
     out: OutOption = None,
     solver: SolverOption = "auto",
+    units: UnitsOption = None,
 ) -> None:
     """Find the best design. With no --vary or --choose, run the case's own [optimize] table."""
     from emberflow.reporting.case_template import optimum_files
     from emberflow.studies.variations import split_assignments
 
-    with reported_failures(as_json=as_json), _best_so_far_on_interruption(as_json):
+    with reported_failures(as_json=as_json), _best_so_far_on_interruption(as_json, units):
         loaded = read_case(case, settings, plugins)
         ranges = split_assignments("--vary", vary or [], "engine.syngas_fraction=0.2:0.8")
         options = split_assignments("--choose", choose or [], "compressor.stages=3,4,5")
@@ -85,11 +87,12 @@ def optimize(
             as_json,
             out,
             lambda result: optimum_files(loaded, result),
+            units=units,
         )
 
 
 @contextmanager
-def _best_so_far_on_interruption(as_json: bool) -> Iterator[None]:
+def _best_so_far_on_interruption(as_json: bool, units: list[str] | None) -> Iterator[None]:
     from emberflow.reporting.json_format import failure_json, result_json
     from emberflow.reporting.summary import summary
 
@@ -98,7 +101,7 @@ def _best_so_far_on_interruption(as_json: bool) -> Iterator[None]:
     except KeyboardInterrupt as interruption:
         if result := getattr(interruption, "result", None):
             document = json.loads(result_json(result)) | {"status": "unfinished"}
-            write(json.dumps(document, indent=2) + "\n" if as_json else summary(result))
+            write(json.dumps(document, indent=2) + "\n" if as_json else summary(result, units or None))
         else:
             message = "Stopped, with no design to show."
             print(message, file=sys.stderr)

@@ -33,6 +33,12 @@ OutOption = Annotated[
         "--out", metavar="DIR", help="Also write report.html, report.xlsx, JSON, CSV and plots here."
     ),
 ]
+UnitsOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--units", metavar="degC,MW", help="Units for the summary and reports; not for JSON or CSV."
+    ),
+]
 JobsOption = Annotated[int, typer.Option("--jobs", metavar="N", help="Processes to solve on.")]
 SchedulerOption = Annotated[
     str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Solve on this Dask cluster instead.")
@@ -57,6 +63,13 @@ def read_case(case: str, settings: list[str] | None, plugins: list[str] | None =
         raise InputError("\n".join([*faults, str(error)])) from None
     warn(faults)
     return loaded
+
+
+def check_units(units: list[str] | None) -> None:
+    from emberflow.inputs.display import read_units
+
+    if units:
+        read_units(units, "--units")
 
 
 def load_plugins(files: list[str] | None) -> list[str]:

@@ -12,6 +12,7 @@ from emberflow.cli.options import (
     PluginOption,
     SetOption,
     SolverOption,
+    UnitsOption,
     read_case,
 )
 from emberflow.cli.streams import reported_failures
@@ -25,12 +26,14 @@ def run(
     as_json: JsonOption = False,
     out: OutOption = None,
     solver: SolverOption = "auto",
+    units: UnitsOption = None,
     check_grid: Annotated[
         bool,
         typer.Option("--check-grid", help="Solve the beds again on a finer grid, and report the change."),
     ] = False,
+    full: Annotated[bool, typer.Option("--full", help="On a terminal, print all, as for a pipe.")] = False,
 ) -> None:
-    """Solve a case and print its results."""
+    """Solve a case and print its results: on a terminal, one screen of them."""
     with reported_failures(as_json=as_json):
         loaded = read_case(case, settings, plugins)
 
@@ -43,4 +46,4 @@ def run(
 
             return with_price_map(loaded, result)
 
-        present(solved, as_json, out)
+        present(solved, as_json, out, units=units, fits_screen=not full)

@@ -13,6 +13,7 @@ from emberflow.cli.options import (
     SchedulerOption,
     SetOption,
     SolverOption,
+    UnitsOption,
     option,
     read_case,
 )
@@ -38,6 +39,7 @@ def sensitivity(
     settings: SetOption = None,
     plugins: PluginOption = None,
     solver: SolverOption = "auto",
+    units: UnitsOption = None,
     as_json: JsonOption = False,
     out: OutOption = None,
 ) -> None:
@@ -55,4 +57,5 @@ def sensitivity(
             lambda: sensitivity_study(loaded, workers, results, inputs, reach, sobol, ranges, samples, seed),
             as_json,
             out,
+            units=units,
         )

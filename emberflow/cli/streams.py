@@ -22,6 +22,8 @@ def prepare_streams() -> None:
 
 def write(text: str) -> None:
     """Write to standard output. A reader that has left, as `head` does, is not a failure."""
+    if "°".encode(getattr(sys.stdout, "encoding", None) or "utf-8", "ignore") == b"":
+        text = text.replace("°C", "degC")
     try:
         print(text, end="", flush=True)
     except OSError as error:

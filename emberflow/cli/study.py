@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import shlex
+import shutil
 import subprocess
 import sys
 from collections.abc import Callable
@@ -11,6 +12,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from emberflow.cli.options import check_units
 from emberflow.cli.streams import stdout_to_stderr, write
 from emberflow.errors import InputError
 from emberflow.runtime.progress import progress, shown
@@ -24,17 +26,29 @@ def present(
     as_json: bool,
     out: str | None,
     case_files: Callable[[Result], dict[str, str]] = lambda _: {},
+    *,
+    units: list[str] | None = None,
+    fits_screen: bool = False,
 ) -> None:
     from emberflow.reporting.json_format import result_json
     from emberflow.reporting.summary import summary
 
+    check_units(units)
     folder = checked_folder(out)
     with shown(), stdout_to_stderr():
         result = study()
     if folder:
         result = with_command(result)
-        save(result, folder, case_files(result))
-    write(result_json(result) if as_json else summary(result))
+        save(result, folder, case_files(result), units or None)
+    if as_json:
+        write(result_json(result))
+    elif fits_screen and sys.stdout.isatty():
+        from emberflow.reporting.screen import screen
+
+        size = shutil.get_terminal_size()
+        write(screen(result, size.columns, size.lines, units or None))
+    else:
+        write(summary(result, units or None))
 
 
 def checked_folder(out: str | None) -> Path | None:
@@ -47,12 +61,14 @@ def checked_folder(out: str | None) -> Path | None:
     return folder
 
 
-def save(result: Result, folder: Path, case_files: dict[str, str] | None = None) -> None:
+def save(
+    result: Result, folder: Path, case_files: dict[str, str] | None = None, units: list[str] | None = None
+) -> None:
     from emberflow.reporting.folder import write_folder
 
     with shown():
         progress("Writing the report")
-        write_folder(result, folder, case_files)
+        write_folder(result, folder, case_files, units=units)
     print(f"Wrote the results to {folder}; start with report.html", file=sys.stderr)
 
 

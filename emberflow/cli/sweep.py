@@ -17,6 +17,8 @@ from emberflow.cli.options import (
     SchedulerOption,
     SetOption,
     SolverOption,
+    UnitsOption,
+    check_units,
     option,
     read_case,
 )
@@ -61,6 +63,7 @@ def sweep(
     settings: SetOption = None,
     plugins: PluginOption = None,
     solver: SolverOption = "auto",
+    units: UnitsOption = None,
 ) -> None:
     """Solve a grid or a table of points. After an interruption the same command resumes."""
     from emberflow.studies.sweeps.study import plan_sweep
@@ -74,6 +77,11 @@ def sweep(
         optimises = optimize or any(goal.values())
         if plot is not None and out is None:
             raise emberflow.InputError("--plot needs --out FILE.csv, beside which the plot is written.")
+        check_units(units)
+        if units and out is None:
+            raise emberflow.InputError(
+                "--units needs --out FILE.csv: it is for the report, not for the rows."
+            )
         plan = plan_sweep(
             loaded, axes, points, goal if optimises else False, jobs, scheduler, solver, dispatch
         )
@@ -95,7 +103,7 @@ def sweep(
                     write(block)
         else:
             print(f"Wrote the rows to {path}", file=sys.stderr)
-            _report(loaded, path, plot, solver, tally)
+            _report(loaded, path, plot, solver, tally, units or None)
 
 
 def _check(plan: Sweep, path: Path, plot: str | None) -> None:
@@ -109,14 +117,16 @@ def _check(plan: Sweep, path: Path, plot: str | None) -> None:
             check_result_names(plan.job, plan.points, {plot})
 
 
-def _report(case: Case, path: Path, name: str | None, solver: str, tally: Tally) -> None:
+def _report(
+    case: Case, path: Path, name: str | None, solver: str, tally: Tally, units: list[str] | None
+) -> None:
     from emberflow.reporting.contents import gather
     from emberflow.reporting.sweep_files import write_plots, write_reports
     from emberflow.studies.sweeps.report import sweep_result, with_design_point, with_rows
 
     result = with_rows(sweep_result(case, path, name, case.plant.model_class().HEADLINE), path, tally.warned)
     with shown(), stdout_to_stderr():
-        contents = gather(with_command(with_design_point(result, case, solver)))
+        contents = gather(with_command(with_design_point(result, case, solver)), units)
     print(*write_plots(result, path, contents.plots), sep="\n", file=sys.stderr)
     print("Wrote the report to {} and {}".format(*write_reports(contents, path)), file=sys.stderr)
 

@@ -11,6 +11,7 @@ from emberflow.cli.options import (
     SchedulerOption,
     SetOption,
     SolverOption,
+    UnitsOption,
     option,
     read_case,
 )
@@ -28,6 +29,7 @@ def uncertainty(
     settings: SetOption = None,
     plugins: PluginOption = None,
     solver: SolverOption = "auto",
+    units: UnitsOption = None,
     as_json: JsonOption = False,
     out: OutOption = None,
 ) -> None:
@@ -38,4 +40,4 @@ def uncertainty(
     with reported_failures(as_json=as_json):
         loaded = read_case(case, settings, plugins)
         workers = Workers(jobs, scheduler, solver, progress=True)
-        present(lambda: uncertainty_study(loaded, workers, results, samples, seed), as_json, out)
+        present(lambda: uncertainty_study(loaded, workers, results, samples, seed), as_json, out, units=units)

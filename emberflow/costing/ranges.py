@@ -1,10 +1,15 @@
 """The sizes that a cost correlation covers, and the warning for one that it does not."""
 
+import re
 from dataclasses import dataclass
 
 from emberflow.solver.smooth import parallel_units
 
 _EXTRAPOLATED = "its cost is extrapolated"
+_IN_PARALLEL = re.compile(
+    r"(.+): the (.+) of (\d.*) is outside the (assumed range of|range taken for) its cost correlation "
+    r"\((.+)\), so it is priced as (\S+) parallel units\."
+)
 
 
 @dataclass(frozen=True)
@@ -36,6 +41,23 @@ class SizeRange:
             f"the {self.size} of {actual} is outside the {which} its "
             f"cost correlation ({_rounded(low)} to {limit}), so {treatment}."
         )
+
+
+def merge_parallel(warnings: list[str]) -> list[str]:
+    """The warnings, with one in place of all those of items that are priced as parallel units."""
+    alike = {text: found for text in warnings if (found := _IN_PARALLEL.fullmatch(text))}
+    if len(alike) < 2:
+        return warnings
+    groups: dict[str, list[str]] = {}
+    for item, size, amount, which, span, count in (found.groups() for found in alike.values()):
+        basis = f"By {size} ({which.rpartition(' ')[0]}: {span})"
+        groups.setdefault(basis, []).append(f"{item}, {amount} as {count} units")
+    lists = " ".join(f"{basis}: {'; '.join(items)}." for basis, items in groups.items())
+    merged = (
+        f"{len(alike)} items are too large for their cost correlations, and priced as parallel units. {lists}"
+    )
+    first = next(iter(alike))
+    return [merged if text == first else text for text in warnings if text == first or text not in alike]
 
 
 def _rounded(number: float) -> str:

@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from emberflow.errors import InputError
+from emberflow.inputs.display import check_display
 from emberflow.inputs.text import decode, read_bytes
 
 FORMAT = 1
 HEADER_KEYS = ("format", "plant", "extends", "description")
-STUDY_TABLES = ("optimize", "uncertainty")
+STUDY_TABLES = ("optimize", "uncertainty", "display")
 WIRING_KEYS = (
     *("points", "fluids", "sections", "streams", "inputs", "equations", "results", "limits", "losses"),
     *("headline", "notes", "costed"),
@@ -62,6 +63,7 @@ def parse_case_file(document: dict[str, Any], label: str, text: str = "") -> Cas
     for key in STUDY_TABLES:
         if not isinstance(document.get(key, {}), dict):
             raise InputError(f"{label}: {key} must be a table, headed [{key}].")
+    check_display(document.get("display", {}), label)
     wiring = (
         {}
         if document.get("plant") or document.get("extends")

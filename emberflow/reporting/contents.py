@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass, replace
 
+from emberflow.inputs.display import Units
 from emberflow.reporting.csv_format import stream_table
+from emberflow.reporting.display_units import in_units
 from emberflow.reporting.drawing.flowsheet import flowsheet_scenes
 from emberflow.reporting.drawing.sankey import KINDS, sankey_scene, supplied
 from emberflow.reporting.drawing.scene import Scene
@@ -57,7 +59,7 @@ class Contents:
         flows, unit = self.design.energy["flows"], self.design.energy["unit"]
         total = supplied(self.design.energy)
         rows = [[KINDS[k][0], name, x, x / total] for k in KINDS for kind, name, x in flows if kind == k]
-        title = "Energy flows in one cycle" if unit == "kWh" else "Energy flows"
+        title = "Energy flows in one cycle" if unit.endswith("Wh") else "Energy flows"
         return Table(title, [("kind", ""), ("flow", ""), ("energy", unit), ("share", "")], rows)
 
     def warnings(self) -> list[str]:
@@ -88,7 +90,8 @@ class Contents:
         return [(name, str(text)) for name, text in facts.items() if text]
 
 
-def gather(result: Result) -> Contents:
+def gather(result: Result, units: Units | None = None) -> Contents:
+    result = in_units(result, units)
     design = result.design or result
     plots = {name: chart_png(chart, result.tables[chart.table]) for name, chart in result.charts.items()}
     contents = Contents(result, design, plots, flowsheet_scenes(design), sankey_scene(design.energy), None)

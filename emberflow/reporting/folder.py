@@ -11,6 +11,7 @@ from itertools import count
 from pathlib import Path
 
 from emberflow.errors import EmberflowError, InputError
+from emberflow.inputs.display import Units
 from emberflow.reporting.csv_format import result_tables, table_csv
 from emberflow.reporting.json_format import load_result, result_json
 from emberflow.reporting.plots import is_own_plot
@@ -39,10 +40,13 @@ def check_folder(folder: Path) -> None:
         raise InputError(f"--out {folder}: cannot write there ({error.strerror}).") from None
 
 
-def write_folder(result: Result, folder: Path, case_files: Mapping[str, str] | None = None) -> None:
+def write_folder(
+    result: Result, folder: Path, case_files: Mapping[str, str] | None = None, *, units: Units | None = None
+) -> None:
     """Write the reports, result.json, CSV tables and plots in place of an earlier result, and nothing else.
 
     A case file is never deleted, and is written under a new name if the one there has been edited.
+    `units`, such as "degC,MW", are those of the reports and plots; JSON and CSV keep their fixed units.
     """
     from emberflow.reporting.contents import gather
 
@@ -51,7 +55,7 @@ def write_folder(result: Result, folder: Path, case_files: Mapping[str, str] | N
     names = (*pictures.values(), *contents, *_REPORT_FILES)
     try:
         _refuse_foreign(folder, names)
-        drawn = gather(result)
+        drawn = gather(result, units)
         contents |= {pictures[name]: png for name, png in drawn.plots.items()} | report_files(drawn, _REPORT)
         own = _refuse_foreign(folder, names)  # again, since a long workbook takes a while
         folder.mkdir(parents=True, exist_ok=True)

@@ -1,15 +1,13 @@
 """Values as people read them."""
 
 import math
-import re
 from collections.abc import Iterable
 
+from emberflow.inputs.display import names_a_share
 from emberflow.reporting.json_format import plain
 
 _FIGURES = 4
-_PERCENT_NAMES = re.compile(
-    r"efficiency|conversion|fraction|share|moisture|humidity$|heat_loss|_change$|^(equity_)?irr$|^(dry|wet|y)_[A-Z]"
-)
+LEAST_POWER = 1e-7  # MW; less is round-off
 
 
 def column_text(name: str, unit: str, values: list[object]) -> tuple[list[str], str]:
@@ -20,6 +18,10 @@ def column_text(name: str, unit: str, values: list[object]) -> tuple[list[str], 
     typical = max(sizes[len(sizes) // 2], sizes[-1] / 100) if sizes else 1.0
     shared = 2 if unit == "%" else _decimals(typical)
     cells = [cell_text(value, shared if unit else None) for value in values]
+    if unit.startswith("MW"):  # a small power beside large ones must not read as 0
+        for place, value in enumerate(values):
+            if isinstance(value, float) and LEAST_POWER <= abs(value) < 10.0**-shared:
+                cells[place] = cell_text(value, _decimals(value) - 2 if abs(value) >= 1e-3 else None)
     return cells, unit
 
 
@@ -32,7 +34,7 @@ def clipped(text: object, most: int) -> str:
 def as_shown(name: str, unit: str, values: Iterable[object]) -> tuple[list[object], str]:
     """Fractions become percentages."""
     shown = [plain(value) for value in values]
-    if not unit and _PERCENT_NAMES.search(name) and any(isinstance(value, float) for value in shown):
+    if not unit and names_a_share(name) and any(isinstance(value, float) for value in shown):
         return [100.0 * value if isinstance(value, float | int) else value for value in shown], "%"
     return shown, unit
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from emberflow.reporting.conversions import in_per_cent, per_cent
 from emberflow.reporting.formatting import cell_text
 from emberflow.studies.result import Quantity, Result, Table
 
@@ -45,7 +46,10 @@ def band_text(name: str, results: Results) -> str:
     return " to ".join(_text(end, _decimals(name, end, results)) for end in ends)
 
 
-def rounded_table(name: str, table: Table, results: Results) -> Table:
+def rounded_table(name: str, table: Table, results: Results, objective: str = "") -> Table:
+    """The table as people read it. `objective` is the result that any multipliers are of."""
+    goal = per_cent(objective, results[objective].unit, [0.0]) if objective in results else None
+    table = in_per_cent(name, table, goal)
     if name == "results_compared":
         rows = [
             [row[0], *(_cell(x) if _is_money(row[-1], results) else x for x in row[1:])] for row in table.rows
@@ -62,7 +66,10 @@ def rounded_table(name: str, table: Table, results: Results) -> Table:
 
 
 def rounded_tables(result: Result) -> dict[str, Table]:
-    return {name: rounded_table(name, table, result.results) for name, table in result.tables.items()}
+    objective = result.study.get("objective", "")
+    return {
+        name: rounded_table(name, table, result.results, objective) for name, table in result.tables.items()
+    }
 
 
 def _is_money(unit: str, results: Results) -> bool:

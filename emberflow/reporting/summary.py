@@ -4,7 +4,9 @@ import textwrap
 from collections.abc import Sequence
 from dataclasses import replace
 
+from emberflow.inputs.display import Units
 from emberflow.reporting.csv_format import stream_table
+from emberflow.reporting.display_units import in_units
 from emberflow.reporting.formatting import as_shown, cell_text, column_text, printable
 from emberflow.reporting.json_format import plain
 from emberflow.reporting.rounding import band_text, money_text, rounded_tables, without_band_ends
@@ -17,8 +19,12 @@ _LEFT_TO_FILES = ("cash_flow", "limits", "capital_ranges")
 _MOST_PLOTTED_ROWS = 12
 
 
-def summary(result: Result) -> str:
-    """Headline results, the other results, streams, tables, balances, notes, warnings and the solver."""
+def summary(result: Result, units: Units | None = None) -> str:
+    """Headline results, the other results, streams, tables, balances, notes, warnings and the solver.
+
+    `units`, such as "degC,MW", replace those of the case's [display].
+    """
+    result = in_units(result, units)
     if result.study:
         return _study_summary(result)
     headline = {name: result.results[name] for name in result.headline if name in result.results}
@@ -62,19 +68,23 @@ def _joined(blocks: list[list[str]]) -> str:
 
 
 def _quantities(title: str, entries: dict[str, Quantity], results: dict[str, Quantity]) -> list[str]:
+    return [title, *quantity_lines(entries, results)] if entries else []
+
+
+def quantity_lines(entries: dict[str, Quantity], results: dict[str, Quantity]) -> list[str]:
+    """A line for each entry, with any band that it has among `results`."""
     rows = []
     for name, entry in entries.items():
         (value,), unit = as_shown(name, entry.unit, [entry.value])
         text = "none" if value is None else money_text(name, results) or cell_text(value)
         if ends := band_text(name, results):
             unit = f"{unit} ({ends})"
-        rows.append((name, text, "" if value is None else unit))
+        rows.append((printable(name), text, "" if value is None else unit))
     if not rows:
         return []
     name_width = max(len(name) for name, _, _ in rows)
     value_width = max((len(text) for _, text, _ in rows if len(text) <= _MIN_TEXT_WIDTH), default=0)
-    lines = [f"  {name:<{name_width}}  {text:>{value_width}} {unit}".rstrip() for name, text, unit in rows]
-    return [title, *lines]
+    return [f"  {name:<{name_width}}  {text:>{value_width}} {unit}".rstrip() for name, text, unit in rows]
 
 
 def _stream_tables(result: Result) -> list[Table]:

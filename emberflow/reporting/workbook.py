@@ -15,7 +15,7 @@ from openpyxl.utils import get_column_letter
 
 from emberflow.reporting.contents import ENERGY_BASIS, SECTIONS, Contents
 from emberflow.reporting.drawing.scene import PNG_SCALE
-from emberflow.reporting.formatting import as_shown, clipped
+from emberflow.reporting.formatting import LEAST_POWER, as_shown, clipped
 from emberflow.reporting.json_format import plain
 from emberflow.studies.cells import heading
 from emberflow.studies.result import Quantity, Table
@@ -115,7 +115,10 @@ def _format(name: str, unit: str, values: Sequence[Any]) -> dict[str, str]:
     typical = max(sizes[len(sizes) // 2], sizes[-1] / 100)
     if not 1e-4 <= typical < 1e13:
         return {"number_format": "0.000E+00"}
-    return {"number_format": ("#,##0." + "0" * max(3 - math.floor(math.log10(typical)), 0)).rstrip(".")}
+    decimals = max(3 - math.floor(math.log10(typical)), 0)
+    if unit.startswith("MW"):  # a small power beside large ones must not read as 0
+        decimals = max(decimals, -math.floor(math.log10(next(x for x in sizes if x >= LEAST_POWER))))
+    return {"number_format": ("#,##0." + "0" * decimals).rstrip(".")}
 
 
 def _table(book: Any, name: str, table: Table, keys: int = 1) -> Any:

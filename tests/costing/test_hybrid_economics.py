@@ -101,5 +101,5 @@ def test_a_huge_plant_warns_and_keeps_a_sane_cost_per_kilowatt(default):
     overrides = {"wind.power": "400 MW", "engine.power": "120 MW", "fuel.name": "wheat-straw"}
     result, figures = solved(overrides=overrides)
     assert 0.5 < figures["capital_cost"] / (400 * default[1]["capital_cost"]) < 1
-    assert any(text.startswith("Gasifier") and "parallel units" in text for text in result.warnings)
+    assert any("Gasifier" in text and "parallel units" in text for text in result.warnings)
     assert any("priced as wood" in text for text in result.warnings)

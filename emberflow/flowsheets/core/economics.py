@@ -13,6 +13,7 @@ from emberflow.costing.finance import Project
 from emberflow.costing.investment import TERMS
 from emberflow.costing.items import is_ours
 from emberflow.costing.maintenance import yearly_maintenance
+from emberflow.costing.ranges import merge_parallel
 from emberflow.data import read_data
 from emberflow.data.money_basis import BASE_YEAR
 from emberflow.errors import InputError
@@ -326,7 +327,7 @@ class PlantEconomics:
 
     def warnings(self) -> list[str]:
         """Why any cost is doubtful."""
-        items = self.costing.warnings(self._labels)
+        items = merge_parallel(self.costing.warnings(self._labels))
         return [*items, *(self._wood_price_warnings() if self._prices_fuel_as_wood else [])]
 
     def notes(self) -> list[str]:

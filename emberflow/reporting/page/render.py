@@ -10,7 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from emberflow.reporting.contents import ENERGY_BASIS, SECTIONS, Contents
 from emberflow.reporting.formatting import clipped
 from emberflow.reporting.page.tables import figure, result_figure, shown, with_bars
-from emberflow.reporting.rounding import rounded_table, without_band_ends
+from emberflow.reporting.rounding import rounded_table, rounded_tables, without_band_ends
 from emberflow.studies.result import Result, Table
 
 _LONGEST_TEXT = 2000  # letters
@@ -70,9 +70,8 @@ def _headline(result: Result) -> list[dict[str, str]]:
 
 
 def _tables(result: Result, names: list[str]) -> list[dict[str, Any]]:
-    tables = [
-        rounded_table(name, result.tables[name], result.results) for name in names if result.tables[name].rows
-    ]
+    rounded = rounded_tables(result)
+    tables = [rounded[name] for name in names if rounded[name].rows]
     return [shown(table, _FIRST_ROWS if len(table.rows) > _LONG else len(table.rows)) for table in tables]
 
 

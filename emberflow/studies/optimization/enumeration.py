@@ -5,6 +5,7 @@ from itertools import product
 from typing import Any
 
 from emberflow.errors import InfeasibleError, InputError
+from emberflow.inputs.display import figure_text
 from emberflow.runtime.progress import counted, progress
 from emberflow.studies.case import Case
 from emberflow.studies.grid_check import REFINEMENT, has_grid
@@ -141,9 +142,13 @@ def _confirm(case: Case, problem: DesignProblem, found: Search, solver: str) -> 
         if not isinstance(objective, float):
             raise InfeasibleError(f"{request.objective} does not exist at the best design that was found.")
         if not has_grid(case) and abs(objective - found.best.objective) > _agreement(problem, objective):
+            unit = result.results[request.objective].unit
+            plain, own = (
+                figure_text(request.objective, x, unit, 6) for x in (objective, found.best.objective)
+            )
             raise InfeasibleError(
-                f"A plain run of the optimum gives {request.objective} = {objective:.6g}, and the optimiser "
-                f"{found.best.objective:.6g}. An input that varies also sets others: state those in the case."
+                f"A plain run of the optimum gives {request.objective} = {plain}, and the optimiser "
+                f"{own}. An input that varies also sets others: state those in the case."
             )
         if not (broken := _breaches(problem, result)):
             return result

@@ -7,6 +7,7 @@ import numpy as np
 
 from emberflow.costing.repricing import REPRICED, PricedDesign
 from emberflow.errors import InfeasibleError, InputError
+from emberflow.inputs.display import figure_text
 from emberflow.solver.evaluation import evaluate
 from emberflow.studies.case import Case
 from emberflow.studies.grid_check import has_grid
@@ -66,7 +67,8 @@ def add_price_map(result: Result, problem: DesignProblem, best: Design) -> Resul
     chart = Chart(table.title, "syngas_map", DIESEL, (CARBON, FRACTION, "tie"), kind="map")
     others = len(problem.ranges) > 1 and not problem.has_beds
     note = (
-        f"The map compares syngas fractions of {', '.join(f'{x.inputs[FRACTION]:.3g}' for x in designs)}, "
+        "The map compares syngas fractions of "
+        f"{', '.join(figure_text(FRACTION, x.inputs[FRACTION], figures=3) for x in designs)}, "
         "which meet the limits and constraints. The other inputs are "
         f"{'optimised for each at the prices of the case' if others else 'those of this design'}, and are "
         f"held as the two prices move. A tie is where the best beats another in under {CLEAR:.0%} of the "

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from emberflow.flowsheets.tables import plain_columns
+from emberflow.inputs.display import figure_text
 from emberflow.runtime.progress import counted
 from emberflow.studies.case import Case
 from emberflow.studies.grid_check import NOTABLE_CHANGE, has_grid
@@ -192,12 +193,13 @@ class _Report:
         value, given = switch_value(self.problem, self.best, varied, price), self.after.inputs[price]
         low, high = self.problem.ranges[varied]
         self.results["switch_value"] = Quantity(value, given.unit)
-        ends = f"the two ends of {varied}, {low:g} and {high:g},"
+        span = " and ".join(figure_text(varied, x, self.after.inputs[varied].unit, 6) for x in (low, high))
+        ends = f"the two ends of {varied}, {span},"
         if value is None:
             self.notes.append(f"No allowed value of {price} was found at which {ends} are equally good.")
             return
-        unit = f" {given.unit}".rstrip()
-        said = f"At {price} = {value:.4g}{unit} (now {given.value:.4g}) {ends} give the same {self.goal[0]}"
+        tied, now = figure_text(price, value, given.unit), figure_text(price, given.value, given.unit)
+        said = f"At {price} = {tied} (now {now}) {ends} give the same {self.goal[0]}"
         at_end = self.best.inputs[varied] in (low, high)
         self.notes.append(
             f"{said}: past it the {'optimum changes ends' if at_end else 'other end is the better'}."

@@ -9,6 +9,7 @@ import numpy as np
 from emberflow.costing.errors import draw_scores, price_factors
 from emberflow.costing.repricing import REPRICED, PricedDesign
 from emberflow.data.returns import RETURNS
+from emberflow.inputs.display import figure_text
 from emberflow.studies.optimization.design import Design
 from emberflow.studies.optimization.design_problem import DesignProblem
 from emberflow.studies.optimization.request import Request
@@ -73,7 +74,7 @@ def rivals_of(problem: DesignProblem, optima: Sequence[Design], choices: dict[st
     units = problem.case.inputs.flatten()
 
     def mark(design: Design) -> str:
-        return "".join(f"{key} = {design.inputs[key]:.4g} {units[key].unit}".rstrip() for key in telling)
+        return "".join(f"{key} = {figure_text(key, design.inputs[key], units[key].unit)}" for key in telling)
 
     return [
         Rival(choices, number, mark(design), design.objective, priced_design(problem, design))

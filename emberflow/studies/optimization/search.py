@@ -7,6 +7,7 @@ from numpy.random import default_rng
 from scipy.stats.qmc import LatinHypercube
 
 from emberflow.errors import InfeasibleError
+from emberflow.inputs.display import figure_text
 from emberflow.runtime.progress import progress
 from emberflow.solver.reduced import Sample
 from emberflow.studies.optimization.bed_search import BedSearch
@@ -135,14 +136,14 @@ def _explain(problem: DesignProblem, closest: list[Design]) -> str:
     design = min(closest, key=lambda eased: eased.solution.objective or 0.0)
     broken, lines = problem.breaches(design), []
     for k, condition in enumerate(problem.conditions):
-        (quantity, bound), unit = design.levels[k], f" {condition.unit}".rstrip()
+        quantity, bound = (figure_text(condition.name, x, condition.unit, 6) for x in design.levels[k])
         if k in broken or (
             problem.is_movable(k) and abs(design.solution.dual(problem.block.holds[k])) > _NOTABLE
         ):
             whose = "your constraint" if condition.kind == "constraint" else "the plant's limit"
-            nearest = f"; the nearest design gives {quantity:.6g}{unit}" if k in broken else ""
+            nearest = f"; the nearest design gives {quantity}" if k in broken else ""
             relax = "" if condition.hard else f" (--relax {condition.name} drops it)"
-            lines.append(f"  {whose} {condition.name} {condition.sense} {bound:.6g}{unit}{nearest}{relax}")
+            lines.append(f"  {whose} {condition.name} {condition.sense} {bound}{nearest}{relax}")
     for key, (low, high) in design.ranges.items():
         pull = abs(sum(design.solution.bound_multipliers(problem.plant.spec[key]))) * (high - low)
         if design.inputs[key] in (low, high) and pull > _NOTABLE:
@@ -150,5 +151,5 @@ def _explain(problem: DesignProblem, closest: list[Design]) -> str:
                 "lower" if design.inputs[key] == low else "upper",
                 problem.case.inputs.flatten()[key].unit,
             )
-            lines.append(f"  the {end} bound of {key}, {design.inputs[key]:g} {unit}".rstrip())
+            lines.append(f"  the {end} bound of {key}, {figure_text(key, design.inputs[key], unit, 6)}")
     return "\n".join(["No design was found that meets all of these together:", *lines])

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from emberflow.inputs.display import figure_text
 from emberflow.studies.case import Case
 from emberflow.studies.grid_check import has_grid
 from emberflow.studies.optimization.request import Request
@@ -47,7 +48,8 @@ class BestSoFar:
     def told(self, stage: str) -> str:
         """A stage as the progress line shows it."""
         best = self._results.get(self._request.objective)
-        so_far = f", best {self._request.objective} {best.value:.5g}" if best else ""
+        name = self._request.objective
+        so_far = f", best {name} {figure_text(name, best.value, best.unit, 5)}" if best else ""
         return f"{self.round}{stage}{so_far}"
 
     def result(self, case: Case) -> Result | None:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from emberflow.flowsheets.tables import plain_columns
+from emberflow.inputs.display import figure_text
 from emberflow.runtime.progress import progress
 from emberflow.studies.case import Case
 from emberflow.studies.result import Quantity, Result, Table
@@ -107,7 +108,7 @@ def _notes(sizing: Sizing, best: Confirmed, parts: dict[str, float]) -> list[str
     active = sizing.resting_on(sample)
     for name, sense, number in sizing.bounds:
         if abs(sample.year[name] + search.shifts.get(name, 0.0) - number) <= _ACTIVE * abs(number):
-            active.append(f"{name} {sense} {number:g}")
+            active.append(f"{name} {sense} {figure_text(name, number, sizing.units[name], 6)}")
     notes.append(
         f"The optimum rests on these bounds and limits: {', '.join(active)}."
         if active

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from emberflow.errors import InfeasibleError, InputError
+from emberflow.inputs.display import figure_text
 from emberflow.runtime.progress import counted, progress
 from emberflow.studies.case import Case
 from emberflow.studies.dispatching.comparison import compare
@@ -90,7 +91,8 @@ class Sizing:
 
     def _broken(self, year: Year, tolerance: float, shifts: dict[str, float] | None = None) -> list[str]:
         return [
-            f"{name} {sense} {number:.6g} {self.units[name]}".rstrip() + f" (the nearest gives {found:.6g})"
+            f"{name} {sense} {figure_text(name, number, self.units[name], 6)} "
+            f"(the nearest gives {figure_text(name, found, self.units[name], 6)})"
             for name, sense, number in self.bounds
             if shortfall(sense, found := year[name] + (shifts or {}).get(name, 0.0), number)
             > tolerance * (abs(number) or abs(self.search.samples[0].year[name]) * 1e-3)
@@ -103,7 +105,11 @@ class Sizing:
 
     def resting_on(self, sample: Sample) -> list[str]:
         """The ends of ranges, and the plant's limits, that hold a design."""
-        ends = [f"{key} = {x:g}" for key, x in sample.values.items() if x in self.request.ranges[key]]
+        ends = [
+            f"{key} = {figure_text(key, x, figures=6)}"
+            for key, x in sample.values.items()
+            if x in self.request.ranges[key]
+        ]
         limits = np.flatnonzero(self.search.moved & (np.abs(sample.year.design.room) < _ACTIVE))
         return [*ends, *(self.plant.limits[k] for k in limits)]
 
