@@ -12,6 +12,7 @@ from emberflow.runtime.turns import my_turn
 from emberflow.runtime.views import provide_views
 
 if TYPE_CHECKING:
+    from emberflow.reporting.comparison.study import compare
     from emberflow.reporting.display_units import in_units
     from emberflow.reporting.json_format import load_result
     from emberflow.reporting.notebook.study_plots import plot
@@ -38,6 +39,7 @@ __all__ = [
     "__version__",
     "add_plant",
     "calibrate",
+    "compare",
     "dispatch",
     "in_units",
     "load_case",
@@ -58,6 +60,7 @@ __all__ = [
 _HOMES = {
     "add_plant": "emberflow.studies.embedding.flowsheet",
     "calibrate": "emberflow.studies.calibration.study",
+    "compare": "emberflow.reporting.comparison.study",
     "dispatch": "emberflow.studies.dispatching.study",
     "in_units": "emberflow.reporting.display_units",
     "load_case": "emberflow.studies.case",

@@ -12,6 +12,7 @@ import typer
 from emberflow.cli import (
     calibrate,
     cases,
+    compare,
     dispatch,
     new,
     optimize,
@@ -36,6 +37,7 @@ app = typer.Typer(
 app.command()(cases.cases)
 app.command()(new.new)
 app.command()(run.run)
+app.command()(compare.compare)
 app.command()(optimize.optimize)
 app.command()(sweep.sweep)
 app.command()(sensitivity.sensitivity)

@@ -13,6 +13,7 @@ from emberflow.studies.result import Chart, Result, Table
 
 _STUDIES = {
     "optimize": "Optimisation",
+    "compare": "Comparison",
     "sobol": "Sobol sensitivity",
     "calibrate": "Calibration",
     "validate": "Validation",

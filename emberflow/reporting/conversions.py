@@ -41,7 +41,7 @@ def is_number(value: Any) -> bool:
 
 def by_column(table: Table, conversions: Sequence[Conversion]) -> Table:
     columns = [(name, x.unit) for (name, _), x in zip(table.columns, conversions, strict=True)]
-    if columns == table.columns:
+    if columns == table.columns and all(x.scale == 1 for x in conversions):
         return table
     rows = [[x(value) for x, value in zip(conversions, row, strict=True)] for row in table.rows]
     return replace(table, columns=columns, rows=rows)
@@ -80,6 +80,17 @@ def by_row(table: Table, rule: Rule, goal: Conversion | None = None) -> Table:
             top = (goal and goal.unit) or str(row[n]).partition(" per ")[0]
             row[n] = " per ".join(filter(None, [top, own.unit]))
         rows.append(row)
+    return replace(table, rows=rows)
+
+
+def has_case_columns(name: str) -> bool:
+    """Whether this table is of a name, its unit, and then a column under each case's own name."""
+    return name in ("comparison", "comparison_all", "comparison_bases", "comparison_capital")
+
+
+def by_case(table: Table, rule: Rule) -> Table:
+    rules = [rule(row[0], row[1], row[2:]) for row in table.rows]
+    rows = [[row[0], x.unit, *(x(v) for v in row[2:])] for row, x in zip(table.rows, rules, strict=True)]
     return replace(table, rows=rows)
 
 

@@ -10,7 +10,14 @@ from dataclasses import replace
 from typing import Any
 
 from emberflow.inputs.display import DisplayUnits, Units, names_a_temperature, read_units
-from emberflow.reporting.conversions import Conversion, by_column, by_row, is_number
+from emberflow.reporting.conversions import (
+    Conversion,
+    by_case,
+    by_column,
+    by_row,
+    has_case_columns,
+    is_number,
+)
 from emberflow.studies.result import Quantity, Result, Table
 
 CELSIUS = Conversion("°C", 1.0, -273.15)
@@ -90,6 +97,8 @@ class _Display:
         return energy | {"unit": rule.unit, "flows": [[*flow[:2], rule(flow[2])] for flow in energy["flows"]]}
 
     def _table(self, name: str, table: Table, result: Result) -> Table:
+        if has_case_columns(name):
+            return by_case(table, self.rule)
         kind, _, subject = name.partition("_")
         goal = None
         slope_of = subject if kind == "derivatives" else result.study.get("objective")

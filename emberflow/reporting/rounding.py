@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from emberflow.reporting.conversions import in_per_cent, per_cent
+from emberflow.data.money_basis import currency_of
+from emberflow.reporting.conversions import Conversion, by_case, has_case_columns, in_per_cent, per_cent
 from emberflow.reporting.formatting import cell_text
 from emberflow.studies.result import Quantity, Result, Table
 
@@ -14,6 +15,7 @@ _FIGURES = 3  # for money with no band
 _BORROWED = {"break_even_price": "coe", "life_cycle_cost": "capital_cost", "npv": "capital_cost"}
 # Tables that rank designs keep their figures, since a difference is surer than either amount.
 _ROUNDED_TABLES = ("capital", "capital_ranges", "capital_compared", "cash_flow", "loan")
+_RATES = ("_rate", ".inflation", "_interest", ".grant", ".capacity_factor")  # of finance
 
 Results = Mapping[str, Quantity]
 
@@ -48,6 +50,8 @@ def band_text(name: str, results: Results) -> str:
 
 def rounded_table(name: str, table: Table, results: Results, objective: str = "") -> Table:
     """The table as people read it. `objective` is the result that any multipliers are of."""
+    if has_case_columns(name):
+        return _cases_as_text(table)
     goal = per_cent(objective, results[objective].unit, [0.0]) if objective in results else None
     table = in_per_cent(name, table, goal)
     if name == "results_compared":
@@ -70,6 +74,23 @@ def rounded_tables(result: Result) -> dict[str, Table]:
     return {
         name: rounded_table(name, table, result.results, objective) for name, table in result.tables.items()
     }
+
+
+def _cases_as_text(table: Table) -> Table:
+    """As text, since a column's name is a user's and says nothing of how to show it."""
+
+    def rule(name: str, unit: str, values: Any) -> Conversion:
+        is_rate = name.startswith("finance.") and name.endswith(_RATES)
+        return Conversion("%", 100.0) if is_rate else per_cent(name, unit, values)
+
+    def text(value: Any, unit: str) -> str:
+        if not _is_amount(value):
+            return cell_text(value)
+        return _text(value, min(_significant(value, _FIGURES), 6)) if currency_of(unit) else cell_text(value)
+
+    rows = [[*row[:2], *(text(x, row[1]) for x in row[2:])] for row in by_case(table, rule).rows]
+    widths = [max(len(name), *(len(row[n]) for row in rows), 0) for n, (name, _) in enumerate(table.columns)]
+    return replace(table, rows=[[*row[:2], *map(str.rjust, row[2:], widths[2:])] for row in rows])
 
 
 def _is_money(unit: str, results: Results) -> bool:

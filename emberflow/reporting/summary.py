@@ -53,9 +53,10 @@ def summary(result: Result, units: Units | None = None) -> str:
 def _study_summary(result: Result) -> str:
     """The study's own tables, without the design point's."""
     tables = rounded_tables(result)
+    heading = "Cases" if result.study.get("kind") == "compare" else "Case"
     return _joined(
         [
-            [f"Case {printable(result.case)}"],
+            [f"{heading} {printable(result.case)}"],
             *(_table(tables[name]) for name in result.study["tables"]),
             _sentences("Notes", result.notes, "- "),
             _sentences("Warnings", result.warnings, "! "),

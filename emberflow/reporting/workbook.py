@@ -14,6 +14,7 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
 from emberflow.reporting.contents import ENERGY_BASIS, SECTIONS, Contents
+from emberflow.reporting.conversions import has_case_columns, in_per_cent
 from emberflow.reporting.drawing.scene import PNG_SCALE
 from emberflow.reporting.formatting import LEAST_POWER, as_shown, clipped
 from emberflow.reporting.json_format import plain
@@ -31,6 +32,7 @@ _HEADING = {
     "fill": PatternFill("solid", fgColor="243B53"),
     "alignment": Alignment(wrap_text=True, vertical="center"),
 }
+_PER_CENT = {"number_format": "0.00%"}
 _BOLD = {"font": Font(bold=True)}
 _PROSE = {"alignment": Alignment(wrap_text=True, vertical="top")}
 
@@ -109,7 +111,7 @@ def _format(name: str, unit: str, values: Sequence[Any]) -> dict[str, str]:
     if not sizes:
         return {}
     if not unit and as_shown(name, unit, sizes[:1])[1] == "%":
-        return {"number_format": "0.00%"}
+        return _PER_CENT
     if not unit and len(values) > 1:  # it may hold different kinds of thing
         return {}
     typical = max(sizes[len(sizes) // 2], sizes[-1] / 100)
@@ -129,14 +131,22 @@ def _table(book: Any, name: str, table: Table, keys: int = 1) -> Any:
         for title, values in zip(titles, samples, strict=True)
     ]
     is_short = len(table.rows) * len(titles) <= _MOST_FORMATTED
+    by_case = has_case_columns(name)
     styles = [
         _format(*column, x) if is_short else {} for column, x in zip(table.columns, samples, strict=True)
     ]
     sheet = _sheet(book, name, widths)
     sheet.freeze_panes = f"{get_column_letter(keys + 1)}2"
     sheet.append([_cell(sheet, title, **_HEADING) for title in titles])
-    for row in table.rows[:_MOST_ROWS]:
-        sheet.append([_cell(sheet, x, **style) for x, style in zip(row, styles, strict=True)])
+    per_cent = in_per_cent(name, table) if is_short and not by_case else table
+    for row, shown in zip(table.rows[:_MOST_ROWS], per_cent.rows, strict=False):
+        own = styles
+        if by_case:  # a row holds one kind of thing, and a column's name is a user's
+            own = [_format(row[0], row[1], [x]) for x in row]
+        elif per_cent is not table:
+            cells = zip(row, shown, styles, strict=True)
+            own = [_PER_CENT if isinstance(x, float) and x and y == 100 * x else z for x, y, z in cells]
+        sheet.append([_cell(sheet, x, **style) for x, style in zip(row, own, strict=True)])
     return sheet
 
 

@@ -1,0 +1,1 @@
+"""Solved cases side by side, in one money, with the ways in which their bases differ."""
