@@ -77,6 +77,7 @@ class StorageMedium:
 
 
 def medium_names() -> tuple[str, ...]:
+    """The storage media in the library."""
     return tuple(read_data("media"))
 
 

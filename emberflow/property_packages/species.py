@@ -23,9 +23,12 @@ NORMAL_MOLAR_VOLUME = GAS_CONSTANT * 273.15 / 101325.0  # m^3/mol at 0 C and 1 a
 ATOMIC_MASS = {"C": 12.011e-3, "H": 1.008e-3, "O": 15.999e-3, "N": 14.007e-3, "S": 32.06e-3, "Ar": 39.95e-3}
 ELEMENTS = tuple(ATOMIC_MASS)
 GASES = ("N2", "O2", "Ar", "CO2", "H2O", "H2", "CO", "CH4", "H2S", "SO2")
+"""The species that `GasProperties` knows."""
 # Mole fractions of air (US Standard Atmosphere 1976), with trace gases as CO2; not checked against the source
 DRY_AIR = {"N2": 0.78084, "O2": 0.20946, "Ar": 0.00934, "CO2": 0.00036}
+"""Mole fractions of dry air, by species."""
 HUMID_AIR = (*DRY_AIR, "H2O")
+"""The species of dry air, and water."""
 
 _DATA = read_data("species")
 LOWEST_POWER = -2
@@ -33,6 +36,7 @@ _THETA = 1000.0  # K
 
 ATOMS: dict[str, dict[str, int]] = {name: table["atoms"] for name, table in _DATA.items()}
 MOLAR_MASS = {name: sum(ATOMIC_MASS[e] * n for e, n in atoms.items()) for name, atoms in ATOMS.items()}
+"""Molar masses in kg/mol, by species."""
 AIR_MOLAR_MASS = sum(MOLAR_MASS[name] * share for name, share in DRY_AIR.items())  # kg/mol, dry
 FORMATION_ENTHALPY: dict[str, float] = {name: table["enthalpy"] for name, table in _DATA.items()}
 

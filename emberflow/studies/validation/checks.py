@@ -34,6 +34,7 @@ class Check:
 
     @property
     def outcome(self) -> str:
+        """One of "agrees", "disagrees" (as is known), "misses", "moved", "refuted" and "unsolved"."""
         figure, band = self.figure, self.band
         if self.computed is None:
             return UNSOLVED
@@ -45,25 +46,29 @@ class Check:
 
     @property
     def passed(self) -> bool:
+        """Whether it agrees, or is a known disagreement that has not moved."""
         return self.outcome in (AGREES, DISAGREES)
 
     @property
     def unexplained(self) -> bool:
+        """Whether it is a known disagreement with no known cause."""
         return (self.figure.reason or "").startswith(UNEXPLAINED)
 
 
 @dataclass(frozen=True, repr=False)
 class Validation(Shown):
-    """`passed` is whether each figure agrees, or is a known disagreement that has not moved."""
+    """Each published figure beside our value."""
 
     checks: list[Check]
 
     @property
     def failures(self) -> list[Check]:
+        """The checks that did not pass."""
         return [check for check in self.checks if not check.passed]
 
     @property
     def passed(self) -> bool:
+        """Whether every check passed."""
         return not self.failures
 
     def to_frame(self) -> "pd.DataFrame":
