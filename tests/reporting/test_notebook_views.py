@@ -147,6 +147,25 @@ def test_a_study_is_plotted_from_the_rows_that_are_kept():
     assert [bar.get_width() for bar in emberflow.plot(slopes).axes[0].patches] == [-0.5, 0.1]
 
 
+def test_display_units_reach_text_and_figures_but_not_frames(tmp_path):
+    stated = {"display": {"units": "degC,MW"}}
+    result = replace(DRAWN, results={"net_power": Quantity(1500.0, "kW")}, provenance=stated)
+    assert "net_power = 1.500 MW" in repr(result)
+    assert "1.500" in result._repr_html_()
+    assert result.plot("power").axes[0].lines[0].get_ydata()[-1] == pytest.approx(0.046)
+    assert "MW" in result.energy_diagram().svg()
+    assert list(result.to_frame().loc["net_power"]) == [1500, "kW"]
+
+    rows = pd.DataFrame(
+        {"a.temperature [K]": [300.0, 400], "status": "ok", "message": "", "power [kW]": [1e3, 2e3]}
+    )
+    drawn = emberflow.plot(rows, units="degC,MW").axes[0].lines[0].get_xydata()
+    assert drawn == pytest.approx(np.array([[26.85, 1], [126.85, 2]]))
+
+    (path := tmp_path / "warm.toml").write_text('extends = "gasifier"\n[display]\nunits = "degC"\n')
+    assert "= 26.85 °C" in repr(emberflow.load_case(path, {"ambient.temperature": "300 K"}))
+
+
 def test_showing_a_case_loads_no_heavy_package():
     code = (
         "import sys, emberflow; repr(emberflow.load_case('gasifier')); "

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from emberflow.errors import InputError
+from emberflow.reporting.display_units import in_units
 from emberflow.reporting.formatting import clipped
 from emberflow.studies.result import Chart, Result, Table
 
@@ -58,7 +59,7 @@ def plottable(result: Result) -> dict[str, tuple[Chart, Table]]:
 
 
 def result_figure(result: Result, name: str | None) -> Figure:
-    if not (found := plottable(result)):
+    if not (found := plottable(in_units(result))):
         raise InputError("This result has no plots.")
     if name is not None and name not in found:
         raise InputError(f'"{name}" is not a plot of this result. Allowed: {", ".join(found)}.')
@@ -74,7 +75,7 @@ class Figures(dict[str, "Figure"]):
 
 
 def result_figures(result: Result) -> Figures:
-    return Figures({name: chart_figure(*pair) for name, pair in plottable(result).items()})
+    return Figures({name: chart_figure(*pair) for name, pair in plottable(in_units(result)).items()})
 
 
 @dataclass(frozen=True, repr=False)
@@ -134,6 +135,7 @@ class Diagram:
 def flowsheet_diagram(result: Result) -> Diagram:
     from emberflow.reporting.drawing.flowsheet import MOST_STREAMS, flowsheet_scenes
 
+    result = in_units(result)
     if not (scenes := flowsheet_scenes(result.design or result)):
         raise InputError(f"This result has no flowsheet to draw. That needs 1 to {MOST_STREAMS} streams.")
     return Diagram(f"Flowsheet of {result.case}", scenes)
@@ -142,6 +144,7 @@ def flowsheet_diagram(result: Result) -> Diagram:
 def energy_diagram(result: Result) -> Diagram:
     from emberflow.reporting.drawing.sankey import sankey_scene
 
+    result = in_units(result)
     if (scene := sankey_scene((result.design or result).energy)) is None:
         raise InputError("This result has no energy flows to draw.")
     return Diagram(f"Energy flows of {result.case}", [scene])

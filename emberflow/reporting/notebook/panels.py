@@ -7,6 +7,7 @@ from typing import Any
 
 from emberflow.reporting.contents import Contents
 from emberflow.reporting.csv_format import stream_table
+from emberflow.reporting.display_units import in_units
 from emberflow.reporting.formatting import clipped
 from emberflow.reporting.notebook.figures import plottable
 from emberflow.reporting.notebook.tables import case_inputs, modes_table, stores_table
@@ -98,7 +99,7 @@ def _grid(table: Table) -> dict[str, Any]:
 
 def _panel(item: Any) -> Panel:
     if isinstance(item, Result):
-        return _result(item)
+        return _result(in_units(item))
     if isinstance(item, Case):
         return _case(item)
     if isinstance(item, Table):
@@ -139,7 +140,12 @@ def _result(result: Result) -> Panel:
 
 
 def _case(case: Case) -> Panel:
-    inputs = _figures(case_inputs(case))
+    stated = case_inputs(case)
+    if "units" in case.studies.get("display", {}):
+        from emberflow.studies.provenance import provenance
+
+        stated = in_units(Result(case.name, stated, {}, provenance=provenance(case))).inputs
+    inputs = _figures(stated)
     extends = f"Extends {case.builtin}." if case.builtin not in (None, case.name) else ""
     return Panel(
         "Case",

@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 from emberflow.errors import InputError
 from emberflow.flowsheets.tables import plain_columns
-from emberflow.reporting.notebook.figures import chart_figure, result_figure
+from emberflow.inputs.display import Units
+from emberflow.reporting.display_units import in_units
+from emberflow.reporting.notebook.figures import result_figure
 from emberflow.studies.result import Chart, Result, Table
 from emberflow.studies.sweeps.report import name_and_unit, sweep_chart
 
@@ -19,19 +21,25 @@ _MOST_BARS = 15
 _MOST_LINES = 8
 
 
-def plot(study: pd.DataFrame | Result, name: str | None = None) -> Figure:
+def plot(study: pd.DataFrame | Result, name: str | None = None, *, units: Units | None = None) -> Figure:
     """A matplotlib figure of the result `name` in the rows of `sweep`, `sensitivity` or `uncertainty`.
 
     The rows may be filtered first. Without a name it plots `coe`, else `npv`, else the first result.
-    For a `Result`, this is `study.plot(name)`.
+    For a `Result`, this is `study.plot(name)`. `units`, such as "degC,MW", are those of the axes.
     """
     if isinstance(study, Result):
-        return result_figure(study, name)
+        return result_figure(in_units(study, units), name)
+    chart, table = _chart(study, name)
+    alone = Result("", {}, {}, tables={chart.table: table}, charts={"plot": chart})
+    return result_figure(in_units(alone, units), "plot")
+
+
+def _chart(study: Any, name: str | None) -> tuple[Chart, Table]:
     titles = list(getattr(study, "columns", []))
     if titles and study.empty:
         raise InputError("There are no rows to plot.")
     if {"result", "input"} <= set(titles) and {"elasticity", "total"} & set(titles):
-        return chart_figure(*_ranking(study, _chosen(name, study["result"])))
+        return _ranking(study, _chosen(name, study["result"]))
     if not {"status", "message"} <= set(titles):
         raise InputError(
             "plot takes a Result, or the DataFrame of sweep, sensitivity or uncertainty with all its columns."
@@ -42,10 +50,10 @@ def plot(study: pd.DataFrame | Result, name: str | None = None) -> Figure:
     }
     title = numeric[_chosen(name and name_and_unit(name)[0], numeric)]
     if {"input", "change [%]"} <= set(titles):
-        return chart_figure(*_swings(study, title))
+        return _swings(study, title)
     if "samples" in study.attrs.get("results", {}):
-        return chart_figure(*_histogram(study, title))
-    return chart_figure(*sweep_chart(study.reset_index(drop=True), titles[: titles.index("status")], title))
+        return _histogram(study, title)
+    return sweep_chart(study.reset_index(drop=True), titles[: titles.index("status")], title)
 
 
 def _chosen(name: str | None, results: Iterable[str]) -> str:
