@@ -12,7 +12,7 @@ from emberflow.reporting.formatting import clipped
 from emberflow.reporting.notebook.figures import plottable
 from emberflow.reporting.notebook.tables import case_inputs, modes_table, stores_table
 from emberflow.reporting.page.tables import figure, result_figure, shown
-from emberflow.reporting.rounding import rounded_table, without_band_ends
+from emberflow.reporting.rounding import rounded_tables, without_band_ends
 from emberflow.studies.case import Case
 from emberflow.studies.cells import heading
 from emberflow.studies.result import Chart, Quantity, Result, Table
@@ -120,7 +120,7 @@ def _result(result: Result) -> Panel:
     figures = {name: result_figure(name, result.results) for name in without_band_ends(result.results)}
     first = [name for name in result.headline if name in figures] or list(figures)[:_MOST_HEADLINES]
     own = [name for name in result.study.get("tables", []) if name in result.tables]
-    tables = {x: rounded_table(x, result.tables[x], result.results) for x in (*own, *result.tables)}
+    tables = rounded_tables(result)
     kind = result.study.get("kind")
     plots = ", ".join(plottable(result))
     return Panel(
@@ -129,7 +129,7 @@ def _result(result: Result) -> Panel:
         " ".join([result.description, *result.notes[: "rivals" in own]]),
         {name: figures[name] for name in first},
         contents.warnings(),
-        tables.pop(own[0]) if kind == "optimize" and own else None,
+        tables.pop(own[0]) if kind in ("optimize", "compare") and own else None,
         {"Other results": {name: x for name, x in figures.items() if name not in first}},
         {name: tables[name] for name in own if name in tables}
         | {"streams": stream_table(design.streams)}
