@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from emberflow.inputs.display import Units
+from emberflow.reporting.conversions import plotted_in_per_cent
 from emberflow.reporting.csv_format import stream_table
 from emberflow.reporting.display_units import in_units
 from emberflow.reporting.drawing.flowsheet import flowsheet_scenes
@@ -94,7 +95,10 @@ class Contents:
 def gather(result: Result, units: Units | None = None) -> Contents:
     result = in_units(result, units)
     design = result.design or result
-    plots = {name: chart_png(chart, result.tables[chart.table]) for name, chart in result.charts.items()}
+    plots = {}
+    for name, chart in result.charts.items():
+        table = result.tables[chart.table]
+        plots[name] = chart_png(chart, plotted_in_per_cent(chart, table) if result.study else table)
     contents = Contents(result, design, plots, flowsheet_scenes(design), sankey_scene(design.energy), None)
     cash = contents.section("cash_flow")
     if cash is None or not {"year", *_CUMULATIVE} <= dict(cash.columns).keys():

@@ -7,7 +7,7 @@ from numbers import Real
 from typing import Any, NamedTuple
 
 from emberflow.inputs.display import names_a_share
-from emberflow.studies.result import Table
+from emberflow.studies.result import Chart, Table
 
 # The columns of a table with a unit in each row. With a number in any other, the table is left as it is.
 _LEVELS = re.compile(
@@ -97,6 +97,16 @@ def by_case(table: Table, rule: Rule) -> Table:
 def per_cent(name: str, unit: str, values: Sequence[Any]) -> Conversion:
     is_share = not unit and names_a_share(name) and any(isinstance(x, float) for x in values)
     return Conversion("%", 100.0) if is_share else Conversion(unit)
+
+
+def plotted_in_per_cent(chart: Chart, table: Table) -> Table:
+    """The table for a study's plot, with shares in per cent. Lines on one axis have one unit."""
+    rules = {name: per_cent(name, unit, [0.0]) for name, unit in table.columns if name in (chart.x, *chart.y)}
+    if chart.kind == "tornado":
+        rules |= dict.fromkeys(chart.y, rules[chart.y[0]])
+    if chart.kind == "map" or (chart.kind != "contour" and len({rules[name] for name in chart.y}) > 1):
+        return table
+    return by_column(table, [rules.get(name, Conversion(unit)) for name, unit in table.columns])
 
 
 def in_per_cent(name: str, table: Table, goal: Conversion | None = None) -> Table:

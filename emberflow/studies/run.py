@@ -89,6 +89,7 @@ def collect_result(case: Case, plant: Plant, outcome: SolveOutcome) -> Result:
     from emberflow.flowsheets.overview.diagram import connections
     from emberflow.flowsheets.overview.energy import energy_flows
     from emberflow.solver.evaluation import Evaluator
+    from emberflow.studies.temperature_differences import hidden_differences
 
     progress("Reading the results")
     value = Evaluator()
@@ -128,5 +129,5 @@ def collect_result(case: Case, plant: Plant, outcome: SolveOutcome) -> Result:
         description=case.description,
         flowsheet=connections(plant),
         energy=energy_flows(plant, powers) if plant.members else {},
-        provenance=provenance(case),
+        provenance=provenance(case, () if case.builtin else hidden_differences(plant)),
     )

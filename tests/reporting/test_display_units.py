@@ -129,6 +129,7 @@ hot = { from = "heater" }
 [results]
 added_temperature = { value = "= hot.temperature - cold.temperature", unit = "K" }
 flue = { value = "= hot.temperature", unit = "K" }
+own_temperature = { value = "= hot.temperature - ambient.temperature", unit = "K" }
 [limits]
 top_temperature = { value = "= hot.temperature", at_most = "773.15 K", unit = "K" }
 heated_temperature = { value = "= hot.temperature - cold.temperature", at_most = "500 K", unit = "K" }
@@ -139,6 +140,7 @@ temperatures = ["flue"]
     result = emberflow.run(case)
     text = " ".join(summary(result).split())
     assert "added_temperature 600.0 K" in text
+    assert re.search(r"own_temperature 6\d\d.\d K", text)
     assert "flue 626.9 °C" in text or "flue 626.8 °C" in text
     assert "°C; it should be at most 500 °C" in text
     assert "is 600 K; it should be at most 500 K" in text

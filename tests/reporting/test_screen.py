@@ -16,10 +16,11 @@ from sample_result import RESULT
 
 from emberflow.costing.ranges import SizeRange, merge_parallel
 from emberflow.flowsheets.tables import plain_columns
+from emberflow.reporting.conversions import plotted_in_per_cent
 from emberflow.reporting.rounding import rounded_tables
 from emberflow.reporting.screen import screen
 from emberflow.reporting.summary import summary
-from emberflow.studies.result import Quantity, Result, Table
+from emberflow.studies.result import Chart, Quantity, Result, Table
 
 pytestmark = pytest.mark.component
 
@@ -76,6 +77,12 @@ def test_a_study_shows_shares_in_per_cent_and_its_multipliers_follow():
         ["fuel.moisture", 10, "%", -0.2, "% per %"],
         ["gas_temperature", 1000, "K", pytest.approx(-0.03), "% per K"],
     ]
+
+
+def test_a_studys_plot_shows_shares_in_per_cent():
+    table = Table("", [("coe", "GBP/kWh"), ("total_efficiency", "")], [[0.1, 0.5], [0.2, None]])
+    shown = plotted_in_per_cent(Chart("", "front", "coe", ("total_efficiency",)), table)
+    assert (shown.columns[1], shown.rows) == (("total_efficiency", "%"), [[0.1, 50], [0.2, None]])
 
 
 def test_items_priced_as_parallel_units_share_one_warning():
