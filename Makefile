@@ -14,6 +14,7 @@ demo: $(VENV)/.installed
 	$(BIN)/emberflow run hybrid-caes
 
 test: $(VENV)/.installed-test
+	@$(BIN)/python -c 'import sys; sys.path[0] = "tests"; from explorer_session import chromium; chromium() or print("Note: Chromium is not installed, so the tests of the explorer in a browser are skipped.")'
 	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -q $(TESTS)
 
 # The tests again, in an environment of their own with the oldest version of each dependency.

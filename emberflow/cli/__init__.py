@@ -14,6 +14,7 @@ from emberflow.cli import (
     cases,
     compare,
     dispatch,
+    explore,
     new,
     optimize,
     run,
@@ -38,6 +39,7 @@ app.command()(cases.cases)
 app.command()(new.new)
 app.command()(run.run)
 app.command()(compare.compare)
+app.command()(explore.explore)
 app.command()(optimize.optimize)
 app.command()(sweep.sweep)
 app.command()(sensitivity.sensitivity)

@@ -255,3 +255,17 @@ def mean_state(port: Port, value: Evaluator) -> dict[str, tuple[float, str]]:
         mean = sum(weight * value(getattr(state_of(port, t), name)) for t, weight in weights.items())
         state[key] = (mean / size, state[key][1])
     return state
+
+
+def mean_conditions(port: Port, value: Evaluator) -> dict[str, tuple[float, str]]:
+    """Only the flow, temperature and pressure of `mean_state`, which are much quicker to read."""
+    weights = time_weights(times_of(port))
+    states = [(weight, state_of(port, t)) for t, weight in weights.items()] if len(weights) > 1 else []
+    states = states or [(1.0, state_of(port))]
+    read = {"mass_flow": ("flow_mass", "kg/s"), "temperature": ("temperature", "K")}
+    if "pressure" in states[0][1].define_state_vars():
+        read["pressure"] = ("pressure", "bar")
+    return {
+        key: (sum(weight * value(getattr(state, name)) for weight, state in states) / _DRIFTING[key], unit)
+        for key, (name, unit) in read.items()
+    }

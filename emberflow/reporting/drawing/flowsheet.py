@@ -36,7 +36,7 @@ def _scene(result: Result, streams: Mapping[str, list[Any]]) -> Scene:
     numbers = {name: number for number, name in enumerate(result.streams, 1)}
     labels = {x: clipped(result.flowsheet["units"][x], _LONGEST) for e in streams.values() for x in e if x}
     units = {x: Node(max(text_width(label, _UNIT_TEXT) + 14, 110), 26) for x, label in labels.items()}
-    words = {name: _words(numbers[name], name, result.streams[name]) for name in streams}
+    words = {name: stream_words(numbers[name], name, result.streams[name]) for name in streams}
     tags = {name: Node(max(text_width(x, _STREAM_TEXT) for x in words[name]) + 4, 30) for name in streams}
     edges: dict[Edge, tuple[str, bool]] = {}  # the stream, and whether it flows upwards
     # The richest streams are laid first, so that a loop's poorest is the one that runs back up.
@@ -77,7 +77,7 @@ def _scene(result: Result, streams: Mapping[str, list[Any]]) -> Scene:
     return scene
 
 
-def _words(number: int, name: str, state: Mapping[str, Quantity]) -> tuple[str, str]:
+def stream_words(number: int, name: str, state: Mapping[str, Quantity]) -> tuple[str, str]:
     parts = []
     for key in ("temperature", "pressure", "mass_flow"):
         if key in state and isinstance(value := state[key].value, int | float):

@@ -160,6 +160,11 @@ class PlantModel:
         shown = np.where(np.abs(results) < _ROUND_OFF, 0.0, results)
         return Reading(shown, broken, imbalance, watched.tolist(), creating)
 
+    def limits_at(self, state: State) -> list[Limit]:
+        """Every limit, with numbers for its quantity and bound."""
+        levels = self.system.outputs(*state)[self._ends[0] : self._ends[1]].reshape(-1, 2).tolist()
+        return [replace(x, quantity=q, bound=b) for x, (q, b) in zip(self._limits, levels, strict=True)]
+
     def check(self, reading: Reading) -> None:
         """Raise InfeasibleError unless this is a design that can work, with closed balances."""
         refuse_breaches(reading.broken, self.plant)

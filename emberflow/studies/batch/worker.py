@@ -6,15 +6,15 @@ from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 from threadpoolctl import threadpool_limits
 
 from emberflow.errors import EmberflowError, InfeasibleError, InputError
 from emberflow.runtime.turns import my_turn
 from emberflow.solver.graph import ExternalFunctionError
 from emberflow.studies.batch.chunks import Chunk
-from emberflow.studies.batch.model import PlantModel, Reading, State
+from emberflow.studies.batch.model import PlantModel
 from emberflow.studies.batch.points import Row
+from emberflow.studies.batch.warm import Neighbours, solve_checked
 from emberflow.studies.case import Case
 from emberflow.studies.dispatching.study import dispatch
 from emberflow.studies.optimization.study import optimize
@@ -23,7 +23,7 @@ from emberflow.studies.result import Quantity, Result
 from emberflow.studies.run import run
 from emberflow.studies.variations import with_values
 
-_MODELS_KEPT, _FACTORS_KEPT = 3, 100
+_MODELS_KEPT = 3
 _models: OrderedDict[Hashable, PlantModel] = OrderedDict()
 
 
@@ -71,37 +71,12 @@ def _row(number: int, result: Result, found: Mapping[str, Quantity]) -> Row:
     return Row(number, " ".join(result.warnings), columns, [quantity.value for quantity in found.values()])
 
 
-class _Neighbours:
-    """The designs of one chunk that one model has solved."""
-
-    def __init__(self, model: PlantModel, capacity: int) -> None:
-        self.model, self._states = model, [] if model.anchor is None else [model.anchor]
-        self._places = np.empty((capacity + 1, len(model.keys)))
-        if model.anchor is not None:
-            self._places[0] = model.anchor.parameters
-        self.factors: dict[int, Any] = {id(model.anchor): model.anchor_factors}
-        """By the id of a state, those of the Jacobian near it."""
-        self.confirmed: set[str] = set()
-        """Hard limits that a cold start has also found broken."""
-
-    def add(self, state: State) -> None:
-        self._places[len(self._states)] = state.parameters
-        self._states.append(state)
-
-    def nearest(self, parameters: np.ndarray) -> State | None:
-        if not self._states:
-            return None
-        gaps = np.abs(self._places[: len(self._states)] - parameters)
-        gaps /= np.maximum(gaps.max(axis=0, initial=0.0), 1e-300)
-        return self._states[int(np.argmin((gaps**2).sum(axis=1)))]
-
-
 class _ChunkSolver:
     """Starts come from the chunk and the model's anchor alone, so a row does not depend on its worker."""
 
     def __init__(self, chunk: Chunk) -> None:
         self._chunk = chunk
-        self._neighbours: dict[Hashable, _Neighbours] = {}
+        self._neighbours: dict[Hashable, Neighbours] = {}
         self._compiles = True
 
     def solve(self, number: int, case: Case) -> Row:
@@ -115,46 +90,11 @@ class _ChunkSolver:
         return _row(number, result, result.results)
 
     def _solve_compiled(self, number: int, case: Case) -> Row:
-        model, reading = self._solve(case, {})
-        if changes := model.plant.better_structure(case.inputs):
-            model, reading = self._solve(with_values(case, changes), changes)
-        model.check(reading)
+        _, model, _, reading = solve_checked(case, self._neighbours_of)
         values, warnings = model.report(reading)
         return Row(number, " ".join(warnings), model.columns, values)
 
-    def _solve(self, case: Case, changes: Mapping[str, Any]) -> tuple[PlantModel, Reading]:
-        known = self._neighbours_of(case, changes)
-        model = known.model
-        parameters = model.parameters(case.inputs)
-        start = known.nearest(parameters)
-        state = None if start is None else model.solve_warm(parameters, start, known.factors.get(id(start)))
-        warm = state
-        reading = None if state is None else model.read(state)
-        if state is None or reading is None or not self._is_trusted(known, reading):
-            try:
-                # With a start, the way from a solved neighbour has been tried already.
-                state = model.solve_cold(case.inputs, () if start is None else known.confirmed)
-            except InfeasibleError:
-                # The model now holds the cold estimate.
-                known.confirmed |= {limit.name for limit in model.plant.broken_limits() if limit.hard}
-                raise
-            reading = model.read(state)
-            known.confirmed |= {limit.name for limit in reading.broken if limit.hard}
-        if not any(limit.hard for limit in reading.broken):
-            known.add(state)
-            if state is warm and len(known.factors) < _FACTORS_KEPT:
-                known.factors[id(state)] = model.system.last_factors
-        model.load(state, case.inputs)
-        return model, reading
-
-    @staticmethod
-    def _is_trusted(known: _Neighbours, reading: Reading) -> bool:
-        """A warm start may find an unphysical root, so a new kind of failure is tried again from cold."""
-        if hard := {limit.name for limit in reading.broken if limit.hard}:
-            return not hard.isdisjoint(known.confirmed)
-        return reading.is_balanced and not reading.creating_exergy
-
-    def _neighbours_of(self, case: Case, changes: Mapping[str, Any]) -> _Neighbours:
+    def _neighbours_of(self, case: Case, changes: Mapping[str, Any]) -> Neighbours:
         chunk, shape = self._chunk, case.plant.structure(case.inputs)
         key = (chunk.job.token, chunk.structure, shape, tuple(changes.items()))
         if key not in _models:
@@ -166,7 +106,7 @@ class _ChunkSolver:
             gc.freeze()  # or the collector would walk the models again between points
         _models.move_to_end(key)
         if key not in self._neighbours:
-            self._neighbours[key] = _Neighbours(_models[key], len(chunk.points))
+            self._neighbours[key] = Neighbours(_models[key], len(chunk.points))
         return self._neighbours[key]
 
     def _compile(self, case: Case, changes: Mapping[str, Any], shape: Hashable) -> PlantModel:

@@ -44,12 +44,14 @@ def solved_model(case: Case, solver: str, plant: Plant | None = None) -> SolvedM
     return solved
 
 
-def derivatives_of(solved: SolvedModel) -> Derivatives:
+def derivatives_of(solved: SolvedModel, with_implicit: bool = True) -> Derivatives:
+    """Results with equations of their own, such as IRR, add those to the model."""
     case, model, state = solved
     names = list(model.plant.outputs())
     tangents, by_parameter = model.system.tangents(*state, len(names))
     existing = {name for name, (value, _) in model.plant.derived().items() if value is not None}
-    if implicit := [name for name in model.plant.implicit_results() if name in existing]:
+    implicit = [name for name in model.plant.implicit_results() if name in existing]
+    if implicit and with_implicit:
         names += implicit
         by_parameter = np.vstack([by_parameter, _implicit_slopes(model, implicit, tangents)])
     columns, shape = {}, case.plant.structure(case.inputs)

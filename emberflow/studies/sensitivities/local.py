@@ -57,7 +57,7 @@ def derivative_result(
         if not own:
             raise InputError(f"--result {name} has no derivative in this case. Use `emberflow sweep` for it.")
         if not keys:
-            movable = (row for row in own if row[2] and row[3] and _moves_alone(case, row[1], row[2]))
+            movable = (row for row in own if row[2] and row[3] and moves_alone(case, row[1], row[2]))
             own = list(islice(movable, _BED_INPUTS if has_grid(case) else _INPUTS))
         figures[name] = base.results[name]
         title = f"Derivatives of {name} [{figures[name].unit or '-'}], per unit of each input"
@@ -77,7 +77,7 @@ def derivative_result(
     )
 
 
-def _moves_alone(case: Case, key: str, value: float) -> bool:
+def moves_alone(case: Case, key: str, value: float) -> bool:
     """A main part of a fuel analysis does not, since the parts must sum to 1. One heating value does."""
     fuel = getattr(case.inputs, "fuel", None)
     if isinstance(fuel, Fuel) and key in (f"fuel.{name}" for name in fuel.echoes()):

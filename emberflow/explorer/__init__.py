@@ -1,0 +1,1 @@
+"""`emberflow explore`: a local page on which a plant is solved again as its inputs move."""

@@ -1,0 +1,68 @@
+"""What a worker process does for the page. Each task takes plain values and returns plain values."""
+
+from dataclasses import replace
+from typing import Any
+
+from emberflow.errors import InfeasibleError, InputError
+from emberflow.explorer import views
+from emberflow.explorer.catalogue import Catalogue, typed_text
+from emberflow.explorer.designs import Designs
+from emberflow.explorer.diagram import Diagram
+from emberflow.explorer.ranking import ranked_inputs
+from emberflow.runtime.progress import progress
+from emberflow.studies.case import Case
+from emberflow.studies.optimization.study import optimize
+from emberflow.studies.optimization.unfinished import OptimizationInterrupted
+from emberflow.studies.run import run
+
+Changes = dict[str, str]
+Answer = dict[str, Any]
+
+
+class Tasks:
+    def __init__(self, case: Case, solver: str) -> None:
+        self._catalogue, self._solver = Catalogue(case), solver
+        self._designs, self._diagram = Designs(solver), Diagram()
+
+    def solve(self, changes: Changes, detail: str, drawn: str) -> Answer:
+        case = self._catalogue.changed(changes)
+        inputs = {"inputs": self._catalogue.differences(case)}
+        try:
+            design = self._designs.solve(case)
+        except (InfeasibleError, InputError) as error:
+            return inputs | {"error": str(error)}
+        return inputs | views.design_view(design, detail, self._diagram, drawn)
+
+    def rank(self, changes: Changes) -> Answer:
+        design = self._designs.solve(self._catalogue.changed(changes))
+        progress("Ranking the inputs")
+        return {"ranks": ranked_inputs(design.compiled, views.headline(design)) if design.compiled else {}}
+
+    def optimize(
+        self, changes: Changes, sense: str, objective: str, vary: dict[str, Any], subject_to: list[str]
+    ) -> Answer:
+        self._catalogue.permit(vary)
+        case = replace(self._catalogue.changed(changes), studies={})
+        goal: dict[str, Any] = {sense: objective}
+        try:
+            result = optimize(case, **goal, vary=vary, subject_to=subject_to, solver=self._solver)
+        except OptimizationInterrupted as interruption:
+            if interruption.result is None:
+                raise
+            result = interruption.result
+        found = {key: result.inputs[key] for key in result.study["varied"]}
+        return {
+            "stopped": bool(result.study.get("unfinished")),
+            "found": {key: typed_text(x.value, x.unit) for key, x in found.items()},
+            "tables": views.study_tables(result),
+            "warnings": result.warnings,
+            "notes": result.notes,
+        }
+
+    def report(self, changes: Changes) -> Answer:
+        from emberflow.reporting.contents import gather
+        from emberflow.reporting.page.render import page_html
+
+        result = run(self._catalogue.changed(changes), solver=self._solver)
+        progress("Writing the report")
+        return {"text": page_html(gather(result))}
