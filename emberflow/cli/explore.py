@@ -2,12 +2,21 @@
 
 import threading
 import webbrowser
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from emberflow.cli.options import CaseArgument, PluginOption, SetOption, SolverOption, read_case
+from emberflow.cli.options import (
+    CaseArgument,
+    PluginOption,
+    SetOption,
+    SolverOption,
+    UnitsOption,
+    check_units,
+    read_case,
+)
 from emberflow.cli.streams import reported_failures, write
 from emberflow.errors import InstallError
 
@@ -24,6 +33,7 @@ def explore(
     ] = 0,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the page's address.")] = False,
     solver: SolverOption = "auto",
+    units: UnitsOption = None,
 ) -> None:
     """Open a page on which the plant follows its inputs as you move them."""
 
@@ -34,7 +44,11 @@ def explore(
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
 
     with reported_failures():
+        check_units(units)
         loaded = read_case(case, settings, plugins)
+        if units:
+            display = {**loaded.studies.get("display", {}), "units": ",".join(units)}
+            loaded = replace(loaded, studies={**loaded.studies, "display": display})
         try:
             import starlette  # noqa: F401
             import uvicorn  # noqa: F401

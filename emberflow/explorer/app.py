@@ -35,7 +35,7 @@ class Explorer:
         self.live = Solver(opening, studies=False)
         search, report = Solver(opening, studies=True), Solver(opening, studies=True)
         self.solvers = (self.live, search, report)
-        self._tasks = {
+        self._tasks: dict[str, tuple[type[orders.Order], Solver]] = {
             "solve": (orders.Solve, self.live),
             "rank": (orders.Order, self.live),
             "optimize": (orders.Optimize, search),

@@ -57,8 +57,8 @@ class Catalogue:
 
     def differences(self, case: Case) -> dict[str, Entry]:
         """The entries that differ from the first case's, whether they were typed or follow from others."""
-        first = self._first
-        return self._entries(case, {key for key, *held in case.inputs.walk() if _facts(*held) != first[key]})
+        facts = {key: _facts(section, name, kind) for key, section, name, kind in case.inputs.walk()}
+        return self._entries(case, {key for key in facts if facts[key] != self._first[key]})
 
     def typed_entry(self, changes: Mapping[str, str], key: str, typed: str) -> Entry:
         """Raises InputError if the value is bad in itself. It may still contradict another input."""

@@ -1,5 +1,6 @@
 """The reports' flowsheet, laid out once for each model, so that only its figures change as inputs move."""
 
+from collections.abc import Callable
 from typing import Any
 from uuid import uuid4
 
@@ -13,7 +14,10 @@ from emberflow.studies.result import Quantity, Result
 
 
 class Diagram:
-    def __init__(self) -> None:
+    """`displayed` makes a Result of some of its parts, in the units that the user reads."""
+
+    def __init__(self, displayed: Callable[..., Result]) -> None:
+        self._displayed = displayed
         self._plant: Plant | None = None
         self._scenes: list[Scene] = []
         self._name = ""
@@ -21,11 +25,11 @@ class Diagram:
     def view(self, plant: Plant, drawn: str) -> dict[str, Any]:
         """`texts` are all the drawing's words in order. `svgs` are left out if the page has `drawn` them."""
         if plant is not self._plant:
-            result = Result(
-                "", {}, {}, streams=_as_quantities(plant.stream_states()), flowsheet=connections(plant)
+            result = self._displayed(
+                streams=_as_quantities(plant.stream_states()), flowsheet=connections(plant)
             )
             self._plant, self._scenes, self._name = plant, flowsheet_scenes(result), uuid4().hex
-        streams = _as_quantities(_conditions(plant))
+        streams = self._displayed(streams=_as_quantities(_conditions(plant))).streams
         states = dict(stream_words(number, *stream) for number, stream in enumerate(streams.items(), 1))
         texts = [shape.text for scene in self._scenes for shape in scene.shapes if isinstance(shape, Text)]
         # A stream's state is the text after its title.

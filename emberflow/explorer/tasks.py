@@ -7,8 +7,8 @@ from emberflow.errors import InfeasibleError, InputError
 from emberflow.explorer import views
 from emberflow.explorer.catalogue import Catalogue, typed_text
 from emberflow.explorer.designs import Designs
-from emberflow.explorer.diagram import Diagram
 from emberflow.explorer.ranking import ranked_inputs
+from emberflow.reporting.display_units import in_units
 from emberflow.runtime.progress import progress
 from emberflow.studies.case import Case
 from emberflow.studies.optimization.study import optimize
@@ -22,7 +22,7 @@ Answer = dict[str, Any]
 class Tasks:
     def __init__(self, case: Case, solver: str) -> None:
         self._catalogue, self._solver = Catalogue(case), solver
-        self._designs, self._diagram = Designs(solver), Diagram()
+        self._designs, self._views = Designs(solver), views.Views(case)
 
     def solve(self, changes: Changes, detail: str, drawn: str) -> Answer:
         case = self._catalogue.changed(changes)
@@ -31,7 +31,7 @@ class Tasks:
             design = self._designs.solve(case)
         except (InfeasibleError, InputError) as error:
             return inputs | {"error": str(error)}
-        return inputs | views.design_view(design, detail, self._diagram, drawn)
+        return inputs | self._views.of(design, detail, drawn)
 
     def rank(self, changes: Changes) -> Answer:
         design = self._designs.solve(self._catalogue.changed(changes))
@@ -42,7 +42,8 @@ class Tasks:
         self, changes: Changes, sense: str, objective: str, vary: dict[str, Any], subject_to: list[str]
     ) -> Answer:
         self._catalogue.permit(vary)
-        case = replace(self._catalogue.changed(changes), studies={})
+        case = self._catalogue.changed(changes)
+        case = replace(case, studies={name: x for name, x in case.studies.items() if name != "optimize"})
         goal: dict[str, Any] = {sense: objective}
         try:
             result = optimize(case, **goal, vary=vary, subject_to=subject_to, solver=self._solver)
@@ -51,6 +52,7 @@ class Tasks:
                 raise
             result = interruption.result
         found = {key: result.inputs[key] for key in result.study["varied"]}
+        result = in_units(result)
         return {
             "stopped": bool(result.study.get("unfinished")),
             "found": {key: typed_text(x.value, x.unit) for key, x in found.items()},

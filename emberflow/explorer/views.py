@@ -2,17 +2,22 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from emberflow.explorer.designs import Design
 from emberflow.explorer.diagram import Diagram
 from emberflow.flowsheets.overview.energy import energy_flows
+from emberflow.flowsheets.tables import plain_columns
 from emberflow.reporting.contents import ENERGY_BASIS
+from emberflow.reporting.display_units import in_units
 from emberflow.reporting.drawing.sankey import sankey_scene
 from emberflow.reporting.formatting import as_shown, cell_text
 from emberflow.reporting.page.tables import result_figure, shown, with_bars, words
 from emberflow.reporting.rounding import rounded_tables, without_band_ends
-from emberflow.studies.result import Quantity, Result
+from emberflow.studies.case import Case
+from emberflow.studies.provenance import provenance
+from emberflow.studies.result import Quantity, Result, Table
 from emberflow.unit_models import Limit
 
 _HEADLINE_OF_ANY_PLANT = 6  # results, if a plant names none
@@ -34,22 +39,40 @@ def figures(results: Mapping[str, Quantity]) -> dict[str, dict[str, Any]]:
     return views
 
 
-def design_view(design: Design, detail: str, diagram: Diagram, drawn: str) -> dict[str, Any]:
-    """`detail` is the page's open panel, and `drawn` the flowsheet that it has already."""
-    view: dict[str, Any] = {"figures": figures(design.results), "warnings": design.warnings}
-    if detail == "point":
+class Views:
+    """In the units of the case's [display] table."""
+
+    def __init__(self, case: Case) -> None:
+        self._blank = Result(case.name, {}, {}, provenance=provenance(case))
+        self._diagram = Diagram(self._displayed)
+
+    def of(self, design: Design, detail: str, drawn: str) -> dict[str, Any]:
+        """`detail` is the page's open panel, and `drawn` the flowsheet that it has already."""
+        plant, limits = design.plant, sorted(design.limits, key=_room)
+        rows = [[x.name, float(x.quantity), x.sense, float(x.bound), x.unit] for x in limits]
+        table = Table("Limits", plain_columns("limit", "value", "sense", "bound", "unit"), rows)
+        result = self._displayed(results=design.results, warnings=design.warnings, tables={"limits": table})
+        view: dict[str, Any] = {"figures": figures(result.results), "warnings": result.warnings}
+        if detail == "point":
+            return view
+        view |= {"headline": headline(design), "capital": _capital(design)}
+        view["limits"] = [
+            [*_limit_texts(*row), limit.is_broken()]
+            for row, limit in zip(result.tables["limits"].rows, limits, strict=True)
+        ]
+        if detail == "flowsheet":
+            view["flowsheet"] = self._diagram.view(plant, drawn)
+        elif detail == "energy":
+            powers = {name: entry.value for name, entry in design.results.items() if entry.unit == "kW"}
+            flows = energy_flows(plant, powers) if plant.members else {}
+            scene = sankey_scene(self._displayed(energy=flows).energy)
+            view["energy"] = scene and {"svg": scene.svg(), "basis": ENERGY_BASIS}
+        elif detail == "results":
+            view["notes"] = plant.notes()
         return view
-    plant = design.plant
-    view |= {"headline": headline(design), "capital": _capital(design), "limits": _limits(design.limits)}
-    if detail == "flowsheet":
-        view["flowsheet"] = diagram.view(plant, drawn)
-    elif detail == "energy":
-        powers = {name: entry.value for name, entry in design.results.items() if entry.unit == "kW"}
-        scene = sankey_scene(energy_flows(plant, powers) if plant.members else {})
-        view["energy"] = scene and {"svg": scene.svg(), "basis": ENERGY_BASIS}
-    elif detail == "results":
-        view["notes"] = plant.notes()
-    return view
+
+    def _displayed(self, **parts: Any) -> Result:
+        return in_units(replace(self._blank, **parts))
 
 
 def study_tables(result: Result) -> list[dict[str, Any]]:
@@ -67,17 +90,9 @@ def _capital(design: Design) -> dict[str, Any] | None:
     return {"unit": costs.unit, "rows": list(zip(items.cells, costs.cells, view["bars"], strict=False))}
 
 
-def _limits(limits: list[Limit]) -> list[list[Any]]:
-    """Name, value, condition and whether it is broken; the nearest to its bound first."""
-    return [
-        [
-            words(x.name.replace(".", ": ").replace("[", " ").replace("]", "")),
-            cell_text(float(x.quantity)),
-            f"{'≥' if x.sense == '>=' else '≤'} {x.bound:,.5g} {x.unit}".strip(),
-            x.is_broken(),
-        ]
-        for x in sorted(limits, key=_room)
-    ]
+def _limit_texts(name: str, value: float, sense: str, bound: float, unit: str) -> tuple[str, str, str]:
+    condition = f"{'≥' if sense == '>=' else '≤'} {float(f'{bound:.5g}'):z,.10g} {unit}"
+    return words(name.replace(".", ": ")), cell_text(value), condition.strip()
 
 
 def _room(limit: Limit) -> float:
