@@ -49,6 +49,10 @@ class Designs:
                 pass  # `run` has more ways to a solution, and its own message if there is none
         return self._solve_afresh(case)
 
+    def result_names(self) -> list[str]:
+        """Those of the last model, which an impossible design has too."""
+        return [name for known in list(self._models.values())[-1:] for name, _ in known.model.columns]
+
     def _solve_compiled(self, case: Case) -> Design:
         _, model, state, reading = checked = solve_checked(case, self._neighbours_of)
         if breaches := model.plant.breaches():

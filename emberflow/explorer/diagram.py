@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 from uuid import uuid4
 
-from emberflow.flowsheets.core.accounts import mean_conditions
+from emberflow.flowsheets.core.accounts import condition_terms
 from emberflow.flowsheets.overview.diagram import connections
 from emberflow.flowsheets.plant import Plant
 from emberflow.reporting.drawing.flowsheet import flowsheet_scenes, stream_words
@@ -21,6 +21,7 @@ class Diagram:
         self._plant: Plant | None = None
         self._scenes: list[Scene] = []
         self._name = ""
+        self._terms: dict[str, dict[str, tuple[Any, str]]] = {}
 
     def view(self, plant: Plant, drawn: str) -> dict[str, Any]:
         """`texts` are all the drawing's words in order. `svgs` are left out if the page has `drawn` them."""
@@ -29,7 +30,8 @@ class Diagram:
                 streams=_as_quantities(plant.stream_states()), flowsheet=connections(plant)
             )
             self._plant, self._scenes, self._name = plant, flowsheet_scenes(result), uuid4().hex
-        streams = self._displayed(streams=_as_quantities(_conditions(plant))).streams
+            self._terms = {}
+        streams = self._displayed(streams=_as_quantities(self._conditions(plant))).streams
         states = dict(stream_words(number, *stream) for number, stream in enumerate(streams.items(), 1))
         texts = [shape.text for scene in self._scenes for shape in scene.shapes if isinstance(shape, Text)]
         # A stream's state is the text after its title.
@@ -37,12 +39,15 @@ class Diagram:
         svgs = None if drawn == self._name else [scene.svg() for scene in self._scenes]
         return {"name": self._name, "svgs": svgs, "texts": texts}
 
-
-def _conditions(plant: Plant) -> dict[str, dict[str, tuple[float, str]]]:
-    if type(plant).stream_states is not Plant.stream_states:
-        return plant.stream_states()
-    value = Evaluator()
-    return {name: mean_conditions(port, value) for name, port in plant.streams.items()}
+    def _conditions(self, plant: Plant) -> dict[str, dict[str, tuple[float, str]]]:
+        if type(plant).stream_states is not Plant.stream_states:
+            return plant.stream_states()
+        self._terms = self._terms or {name: condition_terms(port) for name, port in plant.streams.items()}
+        value = Evaluator()
+        return {
+            name: {key: (value(term), unit) for key, (term, unit) in terms.items()}
+            for name, terms in self._terms.items()
+        }
 
 
 def _as_quantities(states: dict[str, dict[str, tuple[float, str]]]) -> dict[str, dict[str, Quantity]]:

@@ -30,7 +30,7 @@ class Tasks:
         try:
             design = self._designs.solve(case)
         except (InfeasibleError, InputError) as error:
-            return inputs | {"error": str(error)}
+            return inputs | {"error": str(error), "names": self._designs.result_names()}
         return inputs | self._views.of(design, detail, drawn)
 
     def rank(self, changes: Changes) -> Answer:

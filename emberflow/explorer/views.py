@@ -83,7 +83,7 @@ def study_tables(result: Result) -> list[dict[str, Any]]:
 
 def _capital(design: Design) -> dict[str, Any] | None:
     economics = design.plant.economics
-    if not (economics and (table := economics.tables().get("capital")) and table.rows):
+    if not (economics and (table := economics.capital_table()).rows):
         return None
     view = with_bars(table, "capital", design.results)
     items, costs, *_ = view["blocks"][0]

@@ -59,4 +59,4 @@ def cell_text(value: object, decimals: int | None = None) -> str:
 
 def printable(text: str) -> str:
     """Users' text cannot move the cursor or colour the terminal."""
-    return "".join(letter if letter.isprintable() else " " for letter in text)
+    return text if text.isprintable() else "".join(letter if letter.isprintable() else " " for letter in text)

@@ -6,8 +6,9 @@ import { byId, difference, element, setText, withUnit } from "./dom.js";
 const MOST_PINS = 6;
 export const pins = [];
 
-function pin() {
-  if (state() !== "current") return;
+async function pin() {
+  await design.typing;
+  if (state() !== "current") return setText(byId("notice"), "Not pinned, since an input had just changed. Pin it once it is solved.");
   const { changes, view } = design.good;
   const same = pins.find((other) => alike(other.changes, changes));
   if (same) return setText(byId("notice"), `This design is pinned already, as ${same.name}.`);
@@ -16,6 +17,7 @@ function pin() {
   const { inputs, figures, headline, warnings } = view;
   pins.push({ name: letter, changes, view: { inputs, figures, headline, warnings } });
   setText(byId("spoken"), `Pinned as ${letter}.`);
+  setText(byId("notice"), "");
   showPins();
 }
 

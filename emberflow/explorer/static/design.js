@@ -16,6 +16,7 @@ export const design = {
   stage: "", // of a long solve
   detail: "flowsheet",
   lastMoved: "",
+  typing: null, // ends when the value that was last typed has been read
 };
 let answered = null; // the changes that the last solve was for
 let job = null;
@@ -98,6 +99,7 @@ export const numericInputs = () =>
 
 /** The results that are numbers, with the headline first. */
 export function numericResults() {
-  const { figures = {}, headline = [] } = design.good?.view ?? {};
+  if (!design.good) return (design.refusal?.names ?? []).map((name) => [name, name.replaceAll("_", " ")]);
+  const { figures, headline } = design.good.view;
   return [...new Set([...headline, ...Object.keys(figures)])].filter((name) => figures[name]).map((name) => [name, figures[name].name]);
 }

@@ -18,7 +18,7 @@ class Row {
     this.field = entry.options
       ? element("select", described, entry.options.map((name) => element("option", {}, name)))
       : element("input", { ...described, type: "text", autocomplete: "off", spellcheck: "false", maxlength: 2000, title: entry.allowed });
-    this.field.addEventListener("change", () => this.typed());
+    this.field.addEventListener("change", () => (design.typing = this.typed()));
     this.field.addEventListener("input", () => (this.isTyping = true));
     this.field.addEventListener("blur", () => this.field.value === this.entry.text && this.restore());
     this.field.addEventListener("keydown", (event) => event.key === "Escape" && this.restore());

@@ -41,11 +41,13 @@ function setUpDownloads(name) {
   const stem = name.replace(/[^\p{L}\p{N}_-]+/gu, "-");
   let report = null;
   byId("save-case").addEventListener("click", async () => {
+    await design.typing; // the click may itself have ended the typing
     const { text, error } = await ask("case-file", { changes: design.changes });
     if (error) notify(error);
     else save(`${stem}-explored.toml`, text);
   });
   byId("save-report").addEventListener("click", async () => {
+    await design.typing;
     if (report) return;
     setText(byId("save-report"), "Writing…");
     report = startJob("report", { changes: design.changes });

@@ -39,6 +39,7 @@ function showOptimum({ tables, warnings, notes }) {
 
 async function begin(event) {
   event.preventDefault();
+  await design.typing;
   if (job) return;
   const ranges = [...byId("varied").rows].map((row) => [row.dataset.key, [...row.querySelectorAll("input")].map((end) => asTyped(end.value, row.dataset.unit))]);
   if (!ranges.length) return say("Add at least one input to vary.");

@@ -23,6 +23,7 @@ function proposeRange() {
 
 async function begin(event) {
   event.preventDefault();
+  await design.typing;
   const input = byId("plot-input").value;
   const { unit, whole } = design.inputs[input];
   const ends = [];
@@ -66,13 +67,14 @@ function stop() {
 
 export function showPlot() {
   if (byId("plot").hidden) return;
-  offer(byId("plot-result"), numericResults(), "coe");
+  const results = numericResults();
+  const plotted = Object.entries(plot?.points.find((point) => point.figures)?.figures ?? {});
+  offer(byId("plot-result"), results.length ? results : plotted.map(([name, figure]) => [name, figure.name]), "coe");
   const before = byId("plot-input").value;
   offer(byId("plot-input"), numericInputs(), design.lastMoved || document.querySelector("#ranked .row")?.dataset.key);
   if (byId("plot-input").value !== before) proposeRange();
   if (!plot) return say("Choose a result and an input. The other inputs stay as they are now.");
   const { points, values, input, unit } = plot;
-  if (!design.good) offer(byId("plot-result"), Object.entries(points.find((x) => x.figures)?.figures ?? {}).map(([name, figure]) => [name, figure.name]));
   const name = byId("plot-result").value;
   const failed = points.filter((point) => point.error).length;
   const warned = points.filter((point) => point.warnings?.length).length;

@@ -257,8 +257,8 @@ def mean_state(port: Port, value: Evaluator) -> dict[str, tuple[float, str]]:
     return state
 
 
-def mean_conditions(port: Port, value: Evaluator) -> dict[str, tuple[float, str]]:
-    """Only the flow, temperature and pressure of `mean_state`, which are much quicker to read."""
+def condition_terms(port: Port) -> dict[str, tuple[Term, str]]:
+    """The flow, temperature and pressure of `mean_state` as expressions, to read after each solve."""
     weights = time_weights(times_of(port))
     states = [(weight, state_of(port, t)) for t, weight in weights.items()] if len(weights) > 1 else []
     states = states or [(1.0, state_of(port))]
@@ -266,6 +266,6 @@ def mean_conditions(port: Port, value: Evaluator) -> dict[str, tuple[float, str]
     if "pressure" in states[0][1].define_state_vars():
         read["pressure"] = ("pressure", "bar")
     return {
-        key: (sum(weight * value(getattr(state, name)) for weight, state in states) / _DRIFTING[key], unit)
+        key: (sum(weight * getattr(state, name) for weight, state in states) / _DRIFTING[key], unit)
         for key, (name, unit) in read.items()
     }

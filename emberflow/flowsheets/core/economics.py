@@ -308,14 +308,19 @@ class PlantEconomics:
         """Add one of those to the model, as a variable with its equation."""
         return add_return(self.costing, name)
 
-    def tables(self) -> dict[str, Table]:
-        """Capital by item, largest first, and the cash flow."""
+    def capital_table(self) -> Table:
+        """By item, largest first."""
         costs = [(self._label(block), value(cost)) for block, cost in self.costing.capital_by_item().items()]
         total = sum(cost for _, cost in costs) or 1.0
-        capital: list[list[Any]] = [[label, self.price_level * cost, cost / total] for label, cost in costs]
-        capital.sort(key=lambda row: -row[1])
+        rows: list[list[Any]] = [[label, self.price_level * cost, cost / total] for label, cost in costs]
+        rows.sort(key=lambda row: -row[1])
+        columns = [("item", ""), ("cost", self.spec.money.currency), ("share", "")]
+        return Table("Installed capital", columns, rows)
+
+    def tables(self) -> dict[str, Table]:
+        """Capital, its ranges, and the cash flow."""
         tables = {
-            "capital": Table("Installed capital", [("item", ""), ("cost", "GBP"), ("share", "")], capital),
+            "capital": self.capital_table(),
             **range_tables(self.costing, self._label, self.price_level),
             "cash_flow": cash_flow_table(self.project()),
             **loan_tables(self.project()),
