@@ -12,12 +12,14 @@ from pathlib import Path
 import psutil
 import pytest
 from explorer_session import served
+from own_plant_cases import PIPE, notebook, registry  # noqa: F401
 from typer.testing import CliRunner
 
 import emberflow
 from emberflow.cli import app
 from emberflow.explorer.catalogue import Catalogue
 from emberflow.explorer.designs import Designs
+from emberflow.explorer.tasks import Tasks
 from emberflow.inputs.case_file import builtin_case_names
 
 OWN_PLANT = Path(__file__).parents[2] / "examples" / "own_plant.py"
@@ -38,6 +40,17 @@ def test_each_design_equals_run_whatever_came_before():
         assert [x.quantity for x in design.limits] == pytest.approx(
             [row[1] for row in expected.tables["limits"].rows], rel=1e-6, abs=1e-9
         )
+
+
+@pytest.mark.component
+@pytest.mark.solver
+def test_a_plant_with_a_number_built_in_still_follows_it():
+    notebook(PIPE.replace('self.spec["thickness"] /', "(self.inputs.thickness * units.m) /"))
+    tasks = Tasks(emberflow.load_case("pipe"), "auto")
+    for changes in ({"thickness": "1 cm"}, {"thickness": "4 cm"}):
+        shown = tasks.solve(changes, "flowsheet", "")["figures"]["cost"]["value"]
+        assert shown == pytest.approx(emberflow.run("pipe", changes).results["cost"].value)
+    assert tasks.rank({}) == {"ranks": {}}
 
 
 @pytest.mark.unit

@@ -99,6 +99,8 @@ def test_an_impossible_design_names_its_limit_and_keeps_the_last_good_one(page):
     assert "last design that worked, with gasifier.equivalence_ratio = 0.35" in page.inner_text("#kept")
     assert headline(page) == good
     assert page.is_disabled("#pin") and page.is_disabled("#save-report")
+    page.click("#reason button:text('engine.power')")
+    assert page.input_value("#find") == "engine.power"
     page.click("#go-back")
     page.wait_for_selector("[data-state=current]")
     assert page.locator("#changes span").all_text_contents() == ["air_store.max_pressure = 8 MPa"]

@@ -36,7 +36,7 @@ export function keepInStep(parent, items, make, update) {
 /** `options` are [value, label]. The choice stays if it is still among them, and is otherwise `wanted`. */
 export function offer(select, options, wanted) {
   const values = options.map(([value]) => value);
-  if (values.join("\n") === [...select.options].map((option) => option.value).join("\n") && values.length) return;
+  if (String(options) === String([...select.options].map((option) => [option.value, option.textContent]))) return;
   const chosen = [select.options.length ? select.value : null, wanted, values[0]].find((x) => values.includes(x));
   select.replaceChildren(...options.map(([value, label]) => element("option", { value }, label)));
   select.value = chosen;

@@ -111,6 +111,12 @@ function find() {
   setText(byId("found-count"), words.length ? `${found.length} of ${keys.length} inputs match${cut}` : "");
 }
 
+export function findInput(key) {
+  byId("find").value = key;
+  find();
+  byId("found").querySelector(".value > :first-child").focus();
+}
+
 function showRanked() {
   const ranked = ranks[byId("rank-by").value] ?? [];
   byId("leading").hidden = !ranked.length;

@@ -81,7 +81,7 @@ export function showPlot() {
   byId("plot-stop").hidden = !plot.isRunning;
   const counts = `${points.length} of ${values.length} points${failed ? `; ${failed} with no feasible design (✕)` : ""}${warned ? `; ${warned} with warnings (amber)` : ""}.`;
   say(plot.isRunning ? `Solving point ${points.length + 1} of ${values.length}…` : isStale() ? "Other inputs have changed since this was plotted." : `${plot.fault ?? ""} ${counts}`);
-  const present = isStale() ? null : design.inputs[input].value;
+  const present = isStale() || design.inputs[input].unit !== unit ? null : design.inputs[input].value;
   const line = ({ x, error, figures, warnings }) =>
     element("tr", {}, element("td", { class: "number" }, withUnit(String(+x.toPrecision(7)), unit)),
       element("td", { class: "number" }, figures?.[name] ? withUnit(figures[name].text, figures[name].unit) : ""), element("td", {}, error ?? warnings.join(" ")));

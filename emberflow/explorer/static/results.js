@@ -2,6 +2,7 @@
 
 import { design, inputText, isSlow, setChanges, state, stopSolving, watch } from "./design.js";
 import { byId, difference, drawing, element, keepInStep, setText, withUnit } from "./dom.js";
+import { findInput } from "./inputs.js";
 
 const FIRST_LIMITS = 10;
 const SMALLEST_SCALE = 0.7; // of a flowsheet, below which it scrolls
@@ -11,6 +12,12 @@ let showsAllLimits = false;
 let flowsheetTexts = [];
 let speaking = null;
 let fading = null;
+
+/** A message in which each input's key finds that input. */
+function withLinks(message) {
+  const link = (key) => element("button", { class: "link", onclick: () => findInput(key) }, key);
+  return message.split(/(\w+(?:\.\w+)+)/).map((part) => (Object.hasOwn(design.first, part) ? link(part) : part));
+}
 
 function showState() {
   const now = state();
@@ -23,7 +30,7 @@ function showState() {
   byId("refusal").hidden = !refusal;
   document.body.classList.toggle("refused", Boolean(refusal));
   if (refusal) {
-    setText(byId("reason"), refusal.error);
+    if (byId("reason").textContent !== refusal.error) byId("reason").replaceChildren(...withLinks(refusal.error));
     const keys = Object.keys({ ...good?.changes, ...design.changes }).filter((key) => good?.changes[key] !== design.changes[key]);
     const had = good && keys.length ? `, with ${keys.map((key) => `${key} = ${inputText(good.view, key)}`).join(", ")}` : "";
     setText(byId("kept"), good ? `The greyed results are those of the last design that worked${had}.` : "No design has worked yet. Change an input to find one.");
@@ -100,7 +107,8 @@ function showFlowsheet({ flowsheet }) {
   if (flowsheet.svgs && panel.dataset.name !== flowsheet.name) {
     const drawings = flowsheet.svgs.map((svg, place) => drawing(svg, `Flowsheet, part ${place + 1}`));
     for (const node of drawings) node.style.minWidth = `${SMALLEST_SCALE * node.getAttribute("width")}px`;
-    panel.replaceChildren(...(drawings.length ? drawings : [element("p", { class: "remark" }, "This plant has no flowsheet to draw.")]));
+    const remark = drawings.length ? "A stream that changes in time shows its mean." : "This plant has no flowsheet to draw.";
+    panel.replaceChildren(...drawings, element("p", { class: "remark" }, remark));
     panel.dataset.name = flowsheet.name;
     flowsheetTexts = [...panel.querySelectorAll("text")];
   }
