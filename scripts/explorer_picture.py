@@ -19,4 +19,5 @@ if __name__ == "__main__":
         page.fill("#find", "")
         page.locator("#find").blur()
         picture = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
-    picture.quantize(256, Image.Quantize.FASTOCTREE).save(ROOT / "docs" / "explorer.png", optimize=True)
+    small = picture.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=3, dither=Image.Dither.NONE)
+    small.save(ROOT / "docs" / "explorer.png", optimize=True)

@@ -57,7 +57,7 @@ export const asTyped = (text, unit) => (/^[-+−]?[\d.,\s]+(e[-+]?\d+)?$/i.test(
 export function difference(figure, other) {
   if (figure?.value == null || other?.value == null || figure.unit !== other.unit) return "";
   const gap = figure.value - other.value;
-  if (Math.abs(gap) <= 1e-6 * Math.abs(other.value) + 1e-9) return "";
+  if (Math.abs(gap) <= 2e-5 * Math.abs(other.value) + 1e-9) return "";
   const size = Math.abs(gap).toLocaleString("en", { maximumSignificantDigits: 2 });
   return `${gap > 0 ? "+" : "−"}${size}${figure.unit === "%" ? " pt" : ""}`;
 }
