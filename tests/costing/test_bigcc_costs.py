@@ -317,7 +317,8 @@ def test_a_larger_plant_is_cheaper_for_each_kilowatt(plant):
 @pytest.mark.parametrize(
     ("sizes", "words"),
     [
-        ({"size": 10}, "dry feed of 40 kg/s is outside the range taken for its cost correlation (0.1 to 10"),
+        ({"size": 10}, "By dry feed (range taken: 0.1 to 10"),
+        ({"size": 10}, "40 kg/s as 4.0 units"),
         ({"size": 1 / 30}, "Steam turbine: the electric power of 400 kW"),
         ({"hot": 1700}, "inlet temperature of 1,700 K"),
         ({"firing": 0.01}, "Duct burner: the fuel power of 180 kW"),
